@@ -1,0 +1,23 @@
+//! The functions and methods of YSH, one module a topic, and the data formats.
+
+pub mod check;
+pub mod core;
+pub mod formats;
+pub mod query;
+pub mod reflect;
+pub mod stdlib;
+
+use expr::Topic;
+
+/// Every topic, in the order of the reference.
+pub fn topics() -> impl Iterator<Item = &'static Topic> {
+    let libraries = [
+        core::TOPICS,
+        reflect::TOPICS,
+        query::TOPICS,
+        formats::TOPICS,
+        check::TOPICS,
+        stdlib::TOPICS,
+    ];
+    libraries.into_iter().flatten().copied()
+}

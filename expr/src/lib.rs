@@ -1,0 +1,23 @@
+//! Values, the variable stack, the compiler and the VM. The outside is reached through [`Host`].
+
+extern crate self as expr;
+
+pub mod builtin;
+mod error;
+mod frame;
+mod gc;
+mod host;
+pub mod limits;
+pub mod ops;
+pub mod pattern;
+pub mod regex;
+pub mod value;
+mod vm;
+
+pub use builtin::{Builtin, Callback, Reach, Topic};
+pub use error::{Call, Cause, Error, Failure, Result, Unwind, status, suggestion};
+pub use frame::Frame;
+pub use host::{GlobFilters, Host, Stream};
+pub use macros::builtin;
+pub use value::{Bound, Closure, Dict, List, Map, Number, Obj, Place, Quotation, Str, Value};
+pub use vm::{Bindings, Vm};

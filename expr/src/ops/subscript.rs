@@ -1,0 +1,84 @@
+//! Indexing and slicing.
+
+use super::to_int;
+use crate::{Error, Map, Result, Str, Value, limits, suggestion};
+
+fn position(index: &Value, length: usize) -> Result<usize> {
+    let index = to_int(index)?;
+    let from_start = if index < 0 { index + length as i64 } else { index };
+    let found = usize::try_from(from_start).ok().filter(|&at| at < length);
+    found.ok_or_else(|| {
+        Error::new(format!("Index {index} is out of range for a length of {length}"))
+    })
+}
+
+fn dict_key(key: &Value) -> Result<&Str> {
+    match key {
+        Value::Str(key) => Ok(key),
+        _ => Err(Error::new(format!("A Dict key should be a Str, got {}", key.type_name()))),
+    }
+}
+
+#[cold]
+pub fn missing_key(map: &Map, key: &Str) -> Error {
+    Error::new(format!("Dict entry '{key}' not found{}", suggestion(key, map.keys())))
+}
+
+/// `container[key]`
+pub fn index(container: &Value, key: &Value) -> Result<Value> {
+    match container {
+        Value::List(list) => {
+            let items = list.items();
+            Ok(items[position(key, items.len())?].clone())
+        }
+        Value::Dict(dict) => {
+            let key = dict_key(key)?;
+            dict.get(key).ok_or_else(|| missing_key(&dict.map(), key))
+        }
+        Value::Str(text) => position(key, text.len()).map(|at| text[at..=at].into()),
+        _ => Err(Error::new(format!("Can't index a value of type {}", container.type_name()))),
+    }
+}
+
+/// `setvar container[key] = value`
+pub fn set_index(container: &Value, key: &Value, value: Value) -> Result<()> {
+    let dict = match container {
+        Value::List(list) => {
+            let at = position(key, list.len())?;
+            list.items_mut()[at] = value;
+            return Ok(());
+        }
+        Value::Dict(dict) => dict,
+        Value::Obj(obj) => &obj.properties,
+        _ => {
+            return Err(Error::new(format!(
+                "Can't assign to a part of a {}",
+                container.type_name()
+            )));
+        }
+    };
+    let key = dict_key(key)?;
+    if dict.len().is_power_of_two() && !dict.map().contains(key) {
+        limits::check_items(dict.len() + 1)?;
+    }
+    dict.set(key, value);
+    Ok(())
+}
+
+/// `container[start:end]`, with `Undef` for a bound left out.
+pub fn slice(container: &Value, start: &Value, end: &Value) -> Result<Value> {
+    let range = |length: usize| {
+        let clamp = |bound: &Value, default: usize| {
+            let index = if bound.is_defined() { to_int(bound)? } else { default as i64 };
+            let from_start = if index < 0 { index + length as i64 } else { index };
+            Ok::<_, Error>(from_start.clamp(0, length as i64) as usize)
+        };
+        let start = clamp(start, 0)?;
+        Ok::<_, Error>(start..clamp(end, length)?.max(start))
+    };
+    match container {
+        Value::Str(text) => Ok(text[range(text.len())?].into()),
+        Value::List(list) => Ok(list.items()[range(list.len())?].to_vec().into()),
+        _ => Err(Error::new(format!("Can't slice a value of type {}", container.type_name()))),
+    }
+}

@@ -1,0 +1,117 @@
+//! Dicts, and the Objs made of them.
+
+use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::rc::Rc;
+
+use super::{Map, Str, Value};
+use crate::gc;
+
+/// A shared, mutable [`Map`]. Cloning gives another handle to the same one.
+#[derive(Clone, Default)]
+pub struct Dict(pub(crate) Rc<DictCell>);
+
+#[derive(Default)]
+pub(crate) struct DictCell {
+    pub(crate) watched: Cell<bool>,
+    pub(crate) map: RefCell<Map>,
+}
+
+impl Dict {
+    #[inline]
+    pub fn new(map: Map) -> Dict {
+        Dict(Rc::new(DictCell { watched: Cell::new(false), map: RefCell::new(map) }))
+    }
+
+    /// Do not hold this across a call of user code, which may change the Dict: use [`Dict::to_map`].
+    #[inline]
+    pub fn map(&self) -> Ref<'_, Map> {
+        self.0.map.borrow()
+    }
+
+    #[inline]
+    pub fn map_mut(&self) -> RefMut<'_, Map> {
+        if !self.0.watched.replace(true) {
+            gc::watch_dict(self);
+        }
+        self.0.map.borrow_mut()
+    }
+
+    pub fn len(&self) -> usize {
+        self.map().len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline]
+    pub fn get(&self, key: &Str) -> Option<Value> {
+        self.map().get(key).cloned()
+    }
+
+    pub fn field(&self, key: &str) -> Option<Value> {
+        self.get(&key.into())
+    }
+
+    #[inline]
+    pub fn set(&self, key: impl Into<Str>, value: impl Into<Value>) {
+        let value = value.into();
+        // Only a value that holds others can close a cycle.
+        let mut map = if value.is_counted() { self.map_mut() } else { self.0.map.borrow_mut() };
+        map.insert(key.into(), value);
+    }
+
+    pub fn to_map(&self) -> Map {
+        self.map().clone()
+    }
+
+    /// The same for two handles to one Dict.
+    pub fn id(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+}
+
+impl<K: Into<Str>, V: Into<Value>> FromIterator<(K, V)> for Dict {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Dict {
+        Dict::new(pairs.into_iter().collect())
+    }
+}
+
+impl Drop for DictCell {
+    fn drop(&mut self) {
+        gc::drop_nested(std::mem::take(self.map.get_mut()));
+    }
+}
+
+/// Properties, and a prototype that holds the methods.
+pub struct Obj {
+    pub properties: Dict,
+    pub prototype: Option<Rc<Obj>>,
+}
+
+impl Obj {
+    pub fn new(properties: Dict, prototype: Option<Rc<Obj>>) -> Rc<Obj> {
+        Rc::new(Obj { properties, prototype })
+    }
+
+    /// This Obj, then its prototypes.
+    pub fn chain(&self) -> impl Iterator<Item = &Obj> {
+        std::iter::successors(Some(self), |obj| obj.prototype.as_deref())
+    }
+
+    /// Looks in the properties, then in the prototypes.
+    pub fn lookup(&self, name: &Str) -> Option<Value> {
+        self.chain().find_map(|obj| obj.properties.get(name))
+    }
+
+    /// Looks in the prototypes only.
+    pub fn inherited(&self, name: &Str) -> Option<Value> {
+        self.prototype.as_ref()?.lookup(name)
+    }
+}
+
+impl Drop for Obj {
+    fn drop(&mut self) {
+        gc::drop_nested(self.prototype.take());
+    }
+}

@@ -1,0 +1,88 @@
+//! Lists.
+
+use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::rc::Rc;
+
+use super::Value;
+use crate::{Result, gc, limits};
+
+/// A shared, mutable sequence. Cloning gives another handle to the same one.
+#[derive(Clone, Default)]
+pub struct List(pub(crate) Rc<ListCell>);
+
+#[derive(Default)]
+pub(crate) struct ListCell {
+    pub(crate) watched: Cell<bool>,
+    pub(crate) items: RefCell<Vec<Value>>,
+}
+
+impl List {
+    #[inline]
+    pub fn new(items: Vec<Value>) -> List {
+        gc::note_allocation(size_of_val(items.as_slice()));
+        List(Rc::new(ListCell { watched: Cell::new(false), items: RefCell::new(items) }))
+    }
+
+    /// Do not hold this across a call of user code, which may change the List: use [`List::iter`].
+    #[inline]
+    pub fn items(&self) -> Ref<'_, Vec<Value>> {
+        self.0.items.borrow()
+    }
+
+    #[inline]
+    pub fn items_mut(&self) -> RefMut<'_, Vec<Value>> {
+        if !self.0.watched.replace(true) {
+            gc::watch_list(self);
+        }
+        self.0.items.borrow_mut()
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.items().len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<Value> {
+        self.items().get(index).cloned()
+    }
+
+    /// Appends, within the size limit.
+    #[inline]
+    pub fn push(&self, item: Value) -> Result<()> {
+        // Only an item that holds others can close a cycle.
+        let mut items =
+            if item.is_counted() { self.items_mut() } else { self.0.items.borrow_mut() };
+        limits::push(&mut items, item)
+    }
+
+    /// Copies of the items, up to the present length. User code may run between steps.
+    pub fn iter(&self) -> impl Iterator<Item = Value> + '_ {
+        (0..self.len()).map_while(|index| self.get(index))
+    }
+
+    pub fn to_vec(&self) -> Vec<Value> {
+        self.items().clone()
+    }
+
+    /// The same for two handles to one List.
+    pub fn id(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+}
+
+impl<T: Into<Value>> FromIterator<T> for List {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> List {
+        List::new(items.into_iter().map(Into::into).collect())
+    }
+}
+
+impl Drop for ListCell {
+    fn drop(&mut self) {
+        gc::drop_nested(std::mem::take(self.items.get_mut()));
+    }
+}

@@ -1,0 +1,111 @@
+//! Numbers to and from text.
+
+use std::cmp::Ordering;
+
+use super::Value;
+
+/// An Int or a Float.
+#[derive(Debug, Clone, Copy)]
+pub enum Number {
+    Int(i64),
+    Float(f64),
+}
+
+/// `1`, or `1_000`.
+fn is_digit_run(text: &[u8]) -> bool {
+    text.split(|&byte| byte == b'_')
+        .all(|run| !run.is_empty() && run.iter().all(u8::is_ascii_digit))
+}
+
+/// The Int that YSH sees in a Str: decimal digits, with an optional `-`, `_` between digits and
+/// white space around. None if it is not one, or too large.
+pub fn parse_int(text: &[u8]) -> Option<i64> {
+    let text = text.trim_ascii();
+    let (sign, digits) = text.strip_prefix(b"-").map_or((1, text), |digits| (-1, digits));
+    if !is_digit_run(digits) {
+        return None;
+    }
+    let mut digits = digits.iter().filter(|&&byte| byte != b'_');
+    digits.try_fold(0i64, |sum, digit| {
+        sum.checked_mul(10)?.checked_add(sign * i64::from(digit - b'0'))
+    })
+}
+
+/// The Float that YSH sees in a Str: an Int's digits, then a fraction, an exponent or neither.
+pub fn parse_float(text: &[u8]) -> Option<f64> {
+    let text = std::str::from_utf8(text.trim_ascii()).ok()?;
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, "0"));
+    let exponent = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+    let is_valid = [whole, fraction, exponent].iter().all(|run| is_digit_run(run.as_bytes()));
+    is_valid.then(|| text.replace('_', "").parse().ok())?
+}
+
+/// The fewest digits that read back the same: `1.0`, `1e+16`, `1e-05`, `inf`, `nan`.
+pub fn format_float(float: f64) -> String {
+    let text = format!("{float:?}");
+    match text.split_once('e') {
+        Some((mantissa, exponent)) => match exponent.strip_prefix('-') {
+            Some(digits) => format!("{mantissa}e-{digits:0>2}"),
+            None => format!("{mantissa}e+{exponent}"),
+        },
+        None if float.is_nan() => "nan".to_owned(),
+        None => text,
+    }
+}
+
+/// The Int equal to `float`, if there is one.
+pub fn float_to_int(float: f64) -> Option<i64> {
+    const BOUND: f64 = -(i64::MIN as f64);
+    ((-BOUND..BOUND).contains(&float) && float.fract() == 0.0).then_some(float as i64)
+}
+
+impl Number {
+    /// What arithmetic sees in a value: a number, or a Str that spells one.
+    #[inline]
+    pub fn coerce(value: &Value) -> Option<Number> {
+        match value {
+            Value::Int(int) => Some(Number::Int(*int)),
+            Value::Float(float) => Some(Number::Float(*float)),
+            Value::Str(text) => match parse_int(text) {
+                Some(int) => Some(Number::Int(int)),
+                // Too many digits for an Int must not quietly become a rounded Float.
+                None if !text.iter().any(|byte| b".eE".contains(byte)) => None,
+                None => parse_float(text).map(Number::Float),
+            },
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn to_float(self) -> f64 {
+        match self {
+            Number::Int(int) => int as f64,
+            Number::Float(float) => float,
+        }
+    }
+
+    /// Exact, even for an Int that no Float holds. None if either is NAN.
+    #[inline]
+    pub fn compare(self, other: Number) -> Option<Ordering> {
+        match (self, other) {
+            (Number::Int(a), Number::Int(b)) => Some(a.cmp(&b)),
+            (Number::Float(a), Number::Float(b)) => a.partial_cmp(&b),
+            (Number::Int(a), Number::Float(b)) => match (a as f64).partial_cmp(&b)? {
+                Ordering::Equal => Some(i128::from(a).cmp(&(b as i128))),
+                unequal => Some(unequal),
+            },
+            (Number::Float(_), Number::Int(_)) => other.compare(self).map(Ordering::reverse),
+        }
+    }
+}
+
+impl From<Number> for Value {
+    fn from(number: Number) -> Value {
+        match number {
+            Number::Int(int) => Value::Int(int),
+            Number::Float(float) => Value::Float(float),
+        }
+    }
+}

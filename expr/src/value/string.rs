@@ -1,0 +1,355 @@
+//! Byte strings.
+
+use std::alloc::{self, Layout};
+use std::borrow::Borrow;
+use std::cell::Cell;
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::ops::Deref;
+use std::ptr::{self, NonNull};
+
+use crate::{Result, limits};
+
+const INLINE: usize = 15;
+const _: () = assert!(cfg!(target_endian = "little") && size_of::<usize>() == 8);
+
+/// The first byte of a [`Str`]: an inline length, or `Shared`. `Value` keeps its tag in the rest of the range.
+#[repr(u8)]
+#[derive(Clone, Copy, PartialEq)]
+#[expect(dead_code, reason = "the lengths are written as bytes")]
+#[rustfmt::skip]
+enum Form { L0, L1, L2, L3, L4, L5, L6, L7, L8, L9, L10, L11, L12, L13, L14, L15, Shared }
+
+/// An immutable string of any bytes, in 16 bytes.
+///
+/// Up to 15 bytes are held inline and padded with zeros, so two words compare or hash them.
+/// A longer string is a length and a pointer to a counted buffer that only ever grows at its end:
+/// whoever holds the longest prefix may append in place, which makes `s = s ++ x` linear.
+#[repr(C)]
+pub struct Str {
+    form: Form,
+    /// Inline bytes, or the length.
+    low: [u8; 7],
+    /// Inline bytes, or the buffer.
+    high: *const Header,
+}
+
+struct Header {
+    references: Cell<usize>,
+    used: Cell<usize>,
+    capacity: usize,
+}
+
+fn buffer_layout(capacity: usize) -> Layout {
+    Layout::from_size_align(size_of::<Header>() + capacity, align_of::<Header>())
+        .expect("a slice's length fits in a layout")
+}
+
+/// Up to 15 bytes as a number, in a few overlapping loads; `memcpy` costs more than all the rest.
+#[inline]
+fn load_short(bytes: &[u8]) -> u128 {
+    let length = bytes.len();
+    if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        u128::from(u64::from_le_bytes(*first))
+            | u128::from(u64::from_le_bytes(*last)) << (8 * (length - 8))
+    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        (u64::from(u32::from_le_bytes(*first))
+            | u64::from(u32::from_le_bytes(*last)) << (8 * (length - 4)))
+            .into()
+    } else if length > 0 {
+        let at = |index: usize| u32::from(bytes[index]) << (8 * index);
+        (at(0) | at(length / 2) | at(length - 1)).into()
+    } else {
+        0
+    }
+}
+
+impl Str {
+    pub const EMPTY: Str = Str { form: Form::L0, low: [0; 7], high: ptr::null() };
+
+    #[inline]
+    pub fn new(bytes: &[u8]) -> Str {
+        if bytes.len() <= INLINE {
+            Str::inline(load_short(bytes), bytes.len())
+        } else {
+            Str::allocate(bytes, &[], bytes.len())
+        }
+    }
+
+    #[inline]
+    fn inline(bytes: u128, length: usize) -> Str {
+        debug_assert!(length <= INLINE);
+        let bits = bytes << 8 | length as u128;
+        Str::from_words(bits as u64, ptr::without_provenance((bits >> 64) as usize))
+    }
+
+    #[inline]
+    fn from_words(low: u64, high: *const Header) -> Str {
+        // SAFETY: the layouts match, and every caller's lowest byte is a `Form`.
+        unsafe {
+            std::mem::transmute::<[*const Header; 2], Str>([
+                ptr::without_provenance(low as usize),
+                high,
+            ])
+        }
+    }
+
+    #[inline]
+    fn shared(header: *const Header, length: usize) -> Str {
+        Str::from_words((length as u64) << 8 | Form::Shared as u64, header)
+    }
+
+    #[inline]
+    fn low_word(&self) -> u64 {
+        // SAFETY: the first eight bytes are plain data, and aligned.
+        unsafe { ptr::from_ref(self).cast::<u64>().read() }
+    }
+
+    fn allocate(first: &[u8], second: &[u8], capacity: usize) -> Str {
+        let length = first.len() + second.len();
+        assert!(length <= capacity);
+        crate::gc::note_allocation(capacity);
+        let layout = buffer_layout(capacity);
+        // SAFETY: the layout is not empty, and has room for the header and both slices.
+        unsafe {
+            let Some(header) = NonNull::new(alloc::alloc(layout).cast::<Header>()) else {
+                alloc::handle_alloc_error(layout)
+            };
+            header.write(Header { references: Cell::new(1), used: Cell::new(length), capacity });
+            let data = header.add(1).cast::<u8>().as_ptr();
+            data.copy_from_nonoverlapping(first.as_ptr(), first.len());
+            if !second.is_empty() {
+                data.add(first.len()).copy_from_nonoverlapping(second.as_ptr(), second.len());
+            }
+            Str::shared(header.as_ptr(), length)
+        }
+    }
+
+    #[inline]
+    fn header(&self) -> Option<&Header> {
+        // SAFETY: a shared string holds a count on its buffer.
+        (self.form == Form::Shared).then(|| unsafe { &*self.high })
+    }
+
+    #[inline]
+    pub fn as_bytes(&self) -> &[u8] {
+        // SAFETY: both forms have that many bytes written, and written bytes never change.
+        unsafe {
+            if self.form == Form::Shared {
+                std::slice::from_raw_parts(self.high.add(1).cast(), (self.low_word() >> 8) as usize)
+            } else {
+                std::slice::from_raw_parts(
+                    ptr::from_ref(self).cast::<u8>().add(1),
+                    self.form as usize,
+                )
+            }
+        }
+    }
+
+    /// The text, if it is UTF-8.
+    pub fn to_str(&self) -> Option<&str> {
+        std::str::from_utf8(self).ok()
+    }
+
+    /// This string and then `tail`.
+    #[inline]
+    pub fn concat(&self, tail: &[u8]) -> Result<Str> {
+        let length = self.len() + tail.len();
+        if length <= INLINE {
+            let head = (u128::from(self.low_word()) | (self.high.addr() as u128) << 64) >> 8;
+            return Ok(Str::inline(head | load_short(tail) << (8 * self.len()), length));
+        }
+        self.concat_long(tail, length)
+    }
+
+    fn concat_long(&self, tail: &[u8], length: usize) -> Result<Str> {
+        let Some(header) = self.header().filter(|header| header.used.get() == self.len()) else {
+            limits::check_bytes(length)?;
+            return Ok(Str::allocate(self, tail, length));
+        };
+        if length > header.capacity {
+            limits::check_bytes(length)?;
+            let capacity = (length + self.len() / 2).min(limits::MAX_BYTES);
+            return Ok(Str::allocate(self, tail, capacity));
+        }
+        // SAFETY: the bytes past `used` are within the capacity, and no string can see them.
+        unsafe {
+            let end = self.high.add(1).cast::<u8>().cast_mut().add(self.len());
+            end.copy_from_nonoverlapping(tail.as_ptr(), tail.len());
+        }
+        header.used.set(length);
+        header.references.set(header.references.get() + 1);
+        Ok(Str::shared(self.high, length))
+    }
+
+    /// The hash that Dicts use.
+    #[inline]
+    pub(crate) fn key_hash(&self) -> u64 {
+        if self.form == Form::Shared {
+            return foldhash::fast::FixedState::default().hash_one(self.as_bytes());
+        }
+        let fold = |a: u64, b: u64| {
+            let product = u128::from(a) * u128::from(b);
+            product as u64 ^ (product >> 64) as u64
+        };
+        let mixed = fold(
+            self.low_word() ^ 0x243f_6a88_85a3_08d3,
+            self.high.addr() as u64 ^ 0x1319_8a2e_0370_7344,
+        );
+        fold(mixed, 0x9e37_79b9_7f4a_7c15)
+    }
+}
+
+impl Clone for Str {
+    #[inline]
+    fn clone(&self) -> Str {
+        if let Some(header) = self.header() {
+            header.references.set(header.references.get() + 1);
+        }
+        Str::from_words(self.low_word(), self.high)
+    }
+}
+
+impl Drop for Str {
+    #[inline]
+    fn drop(&mut self) {
+        let Some(header) = self.header() else { return };
+        header.references.set(header.references.get() - 1);
+        if header.references.get() == 0 {
+            // SAFETY: this was the last reference, and the layout is the one allocated.
+            unsafe { alloc::dealloc(self.high.cast_mut().cast(), buffer_layout(header.capacity)) }
+        }
+    }
+}
+
+impl PartialEq for Str {
+    #[inline]
+    fn eq(&self, other: &Str) -> bool {
+        self.low_word() == other.low_word()
+            && (self.high == other.high
+                || self.form == Form::Shared && self.as_bytes() == other.as_bytes())
+    }
+}
+
+impl Eq for Str {}
+
+impl PartialOrd for Str {
+    fn partial_cmp(&self, other: &Str) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Str {
+    fn cmp(&self, other: &Str) -> std::cmp::Ordering {
+        self.as_bytes().cmp(other)
+    }
+}
+
+impl PartialEq<str> for Str {
+    #[inline]
+    fn eq(&self, other: &str) -> bool {
+        self.as_bytes() == other.as_bytes()
+    }
+}
+
+impl Hash for Str {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.as_bytes().hash(state);
+    }
+}
+
+impl Default for Str {
+    fn default() -> Str {
+        Str::EMPTY
+    }
+}
+
+impl Deref for Str {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        self.as_bytes()
+    }
+}
+
+impl AsRef<[u8]> for Str {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+impl Borrow<[u8]> for Str {
+    fn borrow(&self) -> &[u8] {
+        self
+    }
+}
+
+macro_rules! from_bytes {
+    ($($source:ty),*) => {$(
+        impl From<$source> for Str {
+            #[inline]
+            fn from(source: $source) -> Str {
+                Str::new(source.as_ref())
+            }
+        }
+
+        impl From<$source> for super::Value {
+            #[inline]
+            fn from(source: $source) -> super::Value {
+                super::Value::Str(source.into())
+            }
+        }
+    )*};
+}
+from_bytes!(&[u8], &str, Vec<u8>, String);
+
+/// For messages: bytes that are not UTF-8, and control characters, are shown as escapes.
+impl fmt::Display for Str {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        for chunk in self.utf8_chunks() {
+            for character in chunk.valid().chars() {
+                if character.is_control() {
+                    write!(out, "{}", character.escape_default())?;
+                } else {
+                    write!(out, "{character}")?;
+                }
+            }
+            chunk.invalid().iter().try_for_each(|byte| write!(out, "\\y{byte:02x}"))?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Str {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "'{self}'")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_split_of_every_length_joins_to_an_equal_string() {
+        let text: Vec<u8> = (200..240).collect();
+        for length in 0..text.len() {
+            let whole = Str::new(&text[..length]);
+            assert_eq!(whole.as_bytes(), &text[..length]);
+            for cut in 0..=length {
+                let joined = Str::new(&text[..cut]).concat(&text[cut..length]).unwrap();
+                assert_eq!(joined, whole);
+                assert_eq!(joined.key_hash(), whole.key_hash());
+            }
+        }
+    }
+
+    #[test]
+    fn appending_in_place_leaves_other_holders_alone() {
+        let base = Str::new(&[b'x'; 40]).concat(b"-").unwrap();
+        let (first, second) = (base.concat(b"a").unwrap(), base.concat(b"b").unwrap());
+        assert_eq!(first.as_ptr(), base.as_ptr());
+        assert_eq!((&base[40..], &first[40..], &second[40..]), (&b"-"[..], &b"-a"[..], &b"-b"[..]));
+    }
+}
