@@ -15,9 +15,9 @@ fn main() -> io::Result<()> {
     fs::write(out.join("cases.rs"), tests_for(&cases, "cases"))?;
 
     let mut pages = Vec::new();
-    for place in ["../README.md", "../docs"].map(Path::new).into_iter().filter(|p| p.exists()) {
-        println!("cargo::rerun-if-changed={}", place.display());
-        for page in files::find(place, &[".md"])? {
+    for place in ["../README.md", "../docs"] {
+        println!("cargo::rerun-if-changed={place}");
+        for page in files::find(Path::new(place), &[".md"])?.into_iter().filter(|p| p.exists()) {
             if fs::read_to_string(&page)?.lines().any(|line| line.trim_end() == "```output") {
                 pages.push(page);
             }
@@ -31,7 +31,11 @@ fn tests_for(paths: &[PathBuf], root: &str) -> String {
     for path in paths {
         let stem = path.strip_prefix(root).unwrap_or(path).with_extension("");
         let name = stem.to_string_lossy().replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        let _ = writeln!(code, "#[test] fn file_{}() {{ check({path:?}) }}", name.to_lowercase());
+        let _ = writeln!(
+            code,
+            "#[test] fn file_{}() {{ crate::check({path:?}) }}",
+            name.to_lowercase()
+        );
     }
     code
 }

@@ -20,11 +20,9 @@ fn check(file: &str) {
 }
 
 mod cases {
-    use super::check;
     include!(concat!(env!("OUT_DIR"), "/cases.rs"));
 }
 
 mod pages {
-    use super::check;
     include!(concat!(env!("OUT_DIR"), "/pages.rs"));
 }
