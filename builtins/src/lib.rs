@@ -3,6 +3,8 @@
 pub mod check;
 pub mod core;
 pub mod formats;
+pub mod json;
+pub mod pretty;
 pub mod query;
 pub mod reflect;
 pub mod stdlib;

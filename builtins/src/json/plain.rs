@@ -1,0 +1,107 @@
+//! Plain JSON, from `serde_json` straight into values.
+
+use std::fmt;
+
+use expr::{Str, Value};
+use serde_core::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+
+use super::builder::Builder;
+
+/// None for anything that `serde_json` refuses, or may have read inexactly.
+pub(super) fn decode(text: &[u8]) -> Option<Value> {
+    let mut reader = serde_json::Deserializer::from_str(std::str::from_utf8(text).ok()?);
+    let value = ValueSeed(&mut Builder::default()).deserialize(&mut reader).ok()?;
+    reader.end().ok().map(|()| value)
+}
+
+fn refused<E: Error>() -> E {
+    E::custom("left to the full decoder")
+}
+
+struct ValueSeed<'a>(&'a mut Builder);
+
+impl<'de> DeserializeSeed<'de> for ValueSeed<'_> {
+    type Value = Value;
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, reader: D) -> Result<Value, D::Error> {
+        reader.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for ValueSeed<'_> {
+    type Value = Value;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("a value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_bool<E>(self, truth: bool) -> Result<Value, E> {
+        Ok(Value::Bool(truth))
+    }
+
+    fn visit_i64<E>(self, int: i64) -> Result<Value, E> {
+        Ok(Value::Int(int))
+    }
+
+    fn visit_u64<E: Error>(self, int: u64) -> Result<Value, E> {
+        i64::try_from(int).map(Value::Int).map_err(|_| refused())
+    }
+
+    fn visit_f64<E: Error>(self, float: f64) -> Result<Value, E> {
+        // `-0`, and integers beyond 64 bits, arrive here looking like Floats.
+        let may_be_integer =
+            float.to_bits() == (-0f64).to_bits() || float.abs() >= -(i64::MIN as f64);
+        if may_be_integer { Err(refused()) } else { Ok(Value::Float(float)) }
+    }
+
+    #[inline]
+    fn visit_str<E>(self, text: &str) -> Result<Value, E> {
+        Ok(text.into())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
+        let opened = self.0.open_list();
+        while let Some(item) = items.next_element_seed(ValueSeed(self.0))? {
+            self.0.push_item(item).map_err(|_| refused())?;
+        }
+        Ok(self.0.close_list(opened))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Value, A::Error> {
+        let opened = self.0.open_dict();
+        while let Some(key) = entries.next_key_seed(KeySeed(self.0))? {
+            let value = entries.next_value_seed(ValueSeed(self.0))?;
+            self.0.push_entry(key, value).map_err(|_| refused())?;
+        }
+        Ok(self.0.close_dict(opened))
+    }
+}
+
+struct KeySeed<'a>(&'a mut Builder);
+
+impl<'de> DeserializeSeed<'de> for KeySeed<'_> {
+    type Value = Str;
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, reader: D) -> Result<Str, D::Error> {
+        reader.deserialize_str(self)
+    }
+}
+
+impl Visitor<'_> for KeySeed<'_> {
+    type Value = Str;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("a key")
+    }
+
+    #[inline]
+    fn visit_str<E>(self, text: &str) -> Result<Str, E> {
+        Ok(self.0.key(text.as_bytes()))
+    }
+}

@@ -1,0 +1,52 @@
+//! Shows values to people.
+
+mod flat;
+mod layout;
+mod test_form;
+#[cfg(test)]
+mod tests;
+
+use expr::{Result, Value};
+
+pub use test_form::format_for_tests;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Style {
+    pub width: usize,
+    pub colour: bool,
+}
+
+/// Whether a value's printed form leaves its type unsaid.
+fn needs_type_prefix(value: &Value) -> bool {
+    use Value::{Bool, Dict, Float, Int, List, Null, Obj, Str};
+    matches!(value, Null | Bool(_) | Int(_) | Float(_) | Str(_) | List(_) | Dict(_) | Obj(_))
+}
+
+fn float_text(float: f64) -> String {
+    match float {
+        f64::INFINITY => "INFINITY".to_owned(),
+        f64::NEG_INFINITY => "-INFINITY".to_owned(),
+        _ if float.is_nan() => "NAN".to_owned(),
+        _ => expr::value::number::format_float(float),
+    }
+}
+
+/// What `=` prints, without the last newline.
+pub fn format(value: &Value, style: Style) -> Result<Vec<u8>> {
+    let mut flat = flat::Flat::new(style.colour, usize::MAX);
+    flat.write(value)?;
+    layout::wrap(&flat, needs_type_prefix(value).then(|| value.type_name()), style)
+}
+
+/// One short line without the type, for error messages.
+pub fn brief(value: &Value) -> String {
+    const LONGEST: usize = 72;
+    let mut flat = flat::Flat::new(false, LONGEST);
+    let is_whole = flat.write(value).is_ok();
+    let text = String::from_utf8_lossy(&flat.text);
+    let mut shown: String = text.chars().take(LONGEST).collect();
+    if !is_whole || shown.len() < text.len() {
+        shown.push_str("...");
+    }
+    shown
+}
