@@ -4,6 +4,7 @@ pub mod check;
 pub mod core;
 pub mod formats;
 pub mod json;
+pub mod order;
 pub mod pretty;
 pub mod query;
 pub mod reflect;

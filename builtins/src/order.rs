@@ -1,0 +1,325 @@
+//! One order over all values, the equality that goes with it, and sorting.
+//!
+//! null < funcs < false < true < numbers < Strs < Lists < Dicts < Ranges < all else. NAN is the
+//! least number, an Obj counts as the Dict of its own properties, and a value that is not data
+//! equals only itself.
+
+use std::cmp::Ordering;
+use std::collections::HashSet;
+
+use expr::limits::Depth;
+use expr::{Map, Number, Result, Str, Value};
+
+#[inline]
+pub fn compare(left: &Value, right: &Value) -> Result<Ordering> {
+    match (left, right) {
+        (Value::Int(a), Value::Int(b)) => Ok(a.cmp(b)),
+        (Value::Str(a), Value::Str(b)) => Ok(a.cmp(b)),
+        _ => Comparison::new(Rules::Order).values(left, right, Depth::default()),
+    }
+}
+
+/// Whether [`compare`] finds them equal, so 42 equals 42.0.
+#[inline]
+pub fn deep_equal(left: &Value, right: &Value) -> Result<bool> {
+    Ok(compare_by(Rules::Equality, left, right)?.is_eq())
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Rules {
+    Order,
+    /// Unequal values give either order, which saves sorting keys.
+    Equality,
+    /// [`Rules::Order`], for the pairs of values that the guard lets through.
+    GuardedOrder(Guard),
+    GuardedEquality(Guard),
+}
+
+pub(crate) type Guard = fn(&Value, &Value) -> Result<()>;
+
+#[inline]
+pub(crate) fn compare_by(rules: Rules, left: &Value, right: &Value) -> Result<Ordering> {
+    Comparison::new(rules).values(left, right, Depth::default())
+}
+
+struct Comparison {
+    guard: Option<Guard>,
+    needs_order: bool,
+    containers: usize,
+    /// Pairs found equal. Without this, values that share their parts take exponential time.
+    equal: Option<HashSet<(usize, usize)>>,
+}
+
+impl Comparison {
+    #[inline]
+    fn new(rules: Rules) -> Comparison {
+        let (guard, needs_order) = match rules {
+            Rules::Order => (None, true),
+            Rules::Equality => (None, false),
+            Rules::GuardedOrder(guard) => (Some(guard), true),
+            Rules::GuardedEquality(guard) => (Some(guard), false),
+        };
+        Comparison { guard, needs_order, containers: 0, equal: None }
+    }
+
+    fn values(&mut self, left: &Value, right: &Value, depth: Depth) -> Result<Ordering> {
+        if let Some(guard) = self.guard {
+            guard(left, right)?;
+        }
+        Ok(match (Shape::of(left), Shape::of(right)) {
+            (Shape::Bool(a), Shape::Bool(b)) => a.cmp(&b),
+            (Shape::Number(a), Shape::Number(b)) => {
+                a.compare(b).unwrap_or_else(|| b.to_float().is_nan().cmp(&a.to_float().is_nan()))
+            }
+            (Shape::Str(a), Shape::Str(b)) => a.cmp(b),
+            (Shape::List(a), Shape::List(b)) => {
+                self.once((a.id(), b.id()), depth, |this, depth| {
+                    this.lists(&a.items(), &b.items(), depth)
+                })?
+            }
+            (Shape::Dict(a), Shape::Dict(b)) => {
+                self.once((a.id(), b.id()), depth, |this, depth| {
+                    this.maps(&a.map(), &b.map(), depth)
+                })?
+            }
+            (Shape::Range(a), Shape::Range(b)) => (a.start, a.end).cmp(&(b.start, b.end)),
+            (a, b) => (a.rank(), left.type_name(), left.id()).cmp(&(
+                b.rank(),
+                right.type_name(),
+                right.id(),
+            )),
+        })
+    }
+
+    fn once(
+        &mut self,
+        ids: (usize, usize),
+        depth: Depth,
+        work: impl FnOnce(&mut Self, Depth) -> Result<Ordering>,
+    ) -> Result<Ordering> {
+        const CONTAINERS_BEFORE_REMEMBERING: usize = 10_000;
+        let is_itself = ids.0 == ids.1 && self.guard.is_none();
+        if is_itself || self.equal.as_ref().is_some_and(|equal| equal.contains(&ids)) {
+            return Ok(Ordering::Equal);
+        }
+        let order = depth.descend(|depth| work(self, depth))?;
+        self.containers += 1;
+        if order.is_eq() && self.containers > CONTAINERS_BEFORE_REMEMBERING {
+            self.equal.get_or_insert_default().insert(ids);
+        }
+        Ok(order)
+    }
+
+    fn lists(&mut self, left: &[Value], right: &[Value], depth: Depth) -> Result<Ordering> {
+        let by_length = left.len().cmp(&right.len());
+        if by_length.is_ne() && !self.needs_order {
+            return Ok(by_length);
+        }
+        for (a, b) in left.iter().zip(right) {
+            let order = self.values(a, b, depth)?;
+            if order.is_ne() {
+                return Ok(order);
+            }
+        }
+        Ok(by_length)
+    }
+
+    /// By the sorted keys, then by the values in that order.
+    fn maps(&mut self, left: &Map, right: &Map, depth: Depth) -> Result<Ordering> {
+        if !self.needs_order {
+            return self.maps_for_equality(left, right, depth);
+        }
+        let (left, right) = (sorted_entries(left), sorted_entries(right));
+        let by_keys = left.iter().map(|entry| entry.0).cmp(right.iter().map(|entry| entry.0));
+        if by_keys.is_ne() {
+            return Ok(by_keys);
+        }
+        for (a, b) in left.iter().zip(&right) {
+            let order = self.values(a.1, b.1, depth)?;
+            if order.is_ne() {
+                return Ok(order);
+            }
+        }
+        Ok(Ordering::Equal)
+    }
+
+    fn maps_for_equality(&mut self, left: &Map, right: &Map, depth: Depth) -> Result<Ordering> {
+        if left.len() != right.len() {
+            return Ok(Ordering::Less);
+        }
+        for (key, a) in left.iter() {
+            match right.get(key) {
+                Some(b) if self.values(a, b, depth)?.is_eq() => {}
+                _ => return Ok(Ordering::Less),
+            }
+        }
+        Ok(Ordering::Equal)
+    }
+}
+
+/// A map's entries, in the order of their keys.
+pub(crate) fn sorted_entries(map: &Map) -> Vec<(&Str, &Value)> {
+    let mut entries: Vec<_> = map.iter().collect();
+    entries.sort_unstable_by_key(|entry| entry.0);
+    entries
+}
+
+enum Shape<'a> {
+    Null,
+    Func,
+    Bool(bool),
+    Number(Number),
+    Str(&'a Str),
+    List(&'a expr::List),
+    Dict(&'a expr::Dict),
+    Range(&'a std::ops::Range<i64>),
+    Other,
+}
+
+impl Shape<'_> {
+    #[inline]
+    fn of(value: &Value) -> Shape<'_> {
+        match value {
+            Value::Null => Shape::Null,
+            Value::Bool(truth) => Shape::Bool(*truth),
+            Value::Int(int) => Shape::Number(Number::Int(*int)),
+            Value::Float(float) => Shape::Number(Number::Float(*float)),
+            Value::Str(text) => Shape::Str(text),
+            Value::List(list) | Value::BashArray(list) => Shape::List(list),
+            Value::Dict(dict) | Value::BashAssoc(dict) => Shape::Dict(dict),
+            Value::Obj(obj) => Shape::Dict(&obj.properties),
+            Value::Range(range) => Shape::Range(range),
+            _ if value.is_callable() => Shape::Func,
+            _ => Shape::Other,
+        }
+    }
+
+    fn rank(&self) -> u8 {
+        match self {
+            Shape::Null => 0,
+            Shape::Func => 1,
+            Shape::Bool(_) => 2,
+            Shape::Number(_) => 3,
+            Shape::Str(_) => 4,
+            Shape::List(_) => 5,
+            Shape::Dict(_) => 6,
+            Shape::Range(_) => 7,
+            Shape::Other => 8,
+        }
+    }
+}
+
+/// Sorts stably, by [`compare`].
+pub fn sort(mut items: Vec<Value>) -> Result<Vec<Value>> {
+    if let Some(mut ints) = items.iter().map(as_int).collect::<Option<Vec<i64>>>() {
+        ints.sort_unstable();
+        items.iter_mut().zip(ints).for_each(|(item, int)| *item = Value::Int(int));
+        return Ok(items);
+    }
+    let positions = sorted_positions(&items, &mut compare)?;
+    Ok(positions.into_iter().map(|at| std::mem::take(&mut items[at])).collect())
+}
+
+/// Sorts stably, and gives each key with its item. `compare` may fail or be inconsistent, but it
+/// is not asked about keys that are all Ints or all Strs: those go in ascending order.
+pub fn sort_by_keys(
+    mut items: Vec<Value>,
+    mut keys: Vec<Value>,
+    mut compare: impl FnMut(&Value, &Value) -> Result<Ordering>,
+) -> Result<Vec<(Value, Value)>> {
+    keys.truncate(items.len());
+    let positions = sorted_positions(&keys, &mut compare)?;
+    let take = |at: usize| (std::mem::take(&mut keys[at]), std::mem::take(&mut items[at]));
+    Ok(positions.into_iter().map(take).collect())
+}
+
+fn as_int(value: &Value) -> Option<i64> {
+    if let Value::Int(int) = value { Some(*int) } else { None }
+}
+
+/// A number that orders as the Int, or as the first eight bytes of the Str.
+fn prefix(key: &Value) -> u64 {
+    match key {
+        Value::Int(int) => (*int ^ i64::MIN) as u64,
+        Value::Str(text) => {
+            let mut bytes = [0; 8];
+            let length = text.len().min(8);
+            bytes[..length].copy_from_slice(&text[..length]);
+            u64::from_be_bytes(bytes)
+        }
+        _ => 0,
+    }
+}
+
+type Comparator<'a> = &'a mut dyn FnMut(&Value, &Value) -> Result<Ordering>;
+
+fn sorted_positions(keys: &[Value], compare: Comparator) -> Result<Vec<usize>> {
+    let all_strs = keys.iter().all(|key| matches!(key, Value::Str(_)));
+    if !all_strs && !keys.iter().all(|key| matches!(key, Value::Int(_))) {
+        let mut positions: Vec<usize> = (0..keys.len()).collect();
+        merge_sort(&mut positions, &mut Vec::new(), keys, compare)?;
+        return Ok(positions);
+    }
+    let mut entries: Vec<(u64, usize)> = keys.iter().map(prefix).zip(0..).collect();
+    entries.sort_unstable();
+    if all_strs {
+        let text = |at: usize| if let Value::Str(text) = &keys[at] { &text[..] } else { &[] };
+        for tied in entries.chunk_by_mut(|a, b| a.0 == b.0) {
+            tied.sort_by_key(|entry| text(entry.1));
+        }
+    }
+    Ok(entries.into_iter().map(|entry| entry.1).collect())
+}
+
+/// The standard sorts take no comparison that fails, and may panic on an inconsistent one.
+fn merge_sort(
+    positions: &mut [usize],
+    spare: &mut Vec<usize>,
+    keys: &[Value],
+    compare: Comparator,
+) -> Result<()> {
+    let middle = positions.len() / 2;
+    if middle == 0 {
+        return Ok(());
+    }
+    merge_sort(&mut positions[..middle], spare, keys, compare)?;
+    merge_sort(&mut positions[middle..], spare, keys, compare)?;
+    if compare(&keys[positions[middle - 1]], &keys[positions[middle]])?.is_le() {
+        return Ok(());
+    }
+    spare.clear();
+    spare.extend_from_slice(&positions[..middle]);
+    let (mut right, mut next) = (middle, 0);
+    for &left in spare.iter() {
+        while right < positions.len() && compare(&keys[left], &keys[positions[right]])?.is_gt() {
+            positions[next] = positions[right];
+            (right, next) = (right + 1, next + 1);
+        }
+        positions[next] = left;
+        next += 1;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_key_sorts_stably() {
+        let kinds: [fn(i64) -> Value; 3] =
+            [Value::Int, |n| (n as f64).into(), |n| format!("{n:_>9}").as_str().into()];
+        for kind in kinds {
+            let keys: Vec<Value> = (0..500).map(|n| kind(n * 7919 % 41 - 20)).collect();
+            let mut expected: Vec<usize> = (0..500).collect();
+            expected.sort_by(|&a, &b| compare(&keys[a], &keys[b]).unwrap());
+            assert_eq!(sorted_positions(&keys, &mut compare).unwrap(), expected);
+        }
+    }
+
+    #[test]
+    fn values_that_share_their_parts_compare_quickly() {
+        let doubled = || (0..200).fold(Value::Null, |part, _| vec![part.clone(), part].into());
+        assert!(deep_equal(&doubled(), &doubled()).unwrap());
+    }
+}
