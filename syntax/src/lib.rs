@@ -2,9 +2,15 @@
 
 pub mod ast;
 mod options;
+mod parser;
 mod source;
 pub mod stack;
 pub mod visit;
 
 pub use options::{Opt, Options};
+pub use parser::{
+    Context, Key, LineReader, MAX_CHAIN, MAX_NESTING, ParseError, Parser, PartialWord, Receiver,
+    TextReader, TokenClass, context_at_end, highlight, parse_expression, parse_hay, parse_program,
+    parse_template,
+};
 pub use source::{Location, Origin, Source, Span};

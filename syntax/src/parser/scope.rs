@@ -1,0 +1,53 @@
+//! The checks that depend on the enclosing func, proc or shell function.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::cursor::Cursor;
+use super::error::{Parsed, fail};
+use crate::ast::{DefinitionKind, Name};
+
+/// A definition's body. Blocks and loops in it share its names.
+#[derive(Debug)]
+pub(super) struct Scope {
+    kind: DefinitionKind,
+    declared: BTreeSet<Rc<str>>,
+}
+
+impl Cursor<'_> {
+    /// Runs `parse` in a new definition's scope, or with None, as if at the top level.
+    pub fn in_scope<T>(
+        &mut self,
+        kind: Option<DefinitionKind>,
+        parse: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let scope = kind.map(|kind| Scope { kind, declared: BTreeSet::new() });
+        let outer = std::mem::replace(&mut self.scope, scope);
+        let result = parse(self);
+        self.scope = outer;
+        result
+    }
+
+    pub fn enclosing(&self) -> Option<DefinitionKind> {
+        self.scope.as_ref().map(|scope| scope.kind)
+    }
+
+    pub fn is_in_proc_or_func(&self) -> bool {
+        matches!(self.enclosing(), Some(DefinitionKind::Proc | DefinitionKind::Func))
+    }
+
+    pub fn declare(&mut self, name: &Name) -> Parsed<()> {
+        if self.scope.as_mut().is_some_and(|scope| !scope.declared.insert(name.text.clone())) {
+            return fail(name.span, format!("'{}' was already declared", name.text));
+        }
+        Ok(())
+    }
+
+    pub fn expect_declared(&self, name: &Name) -> Parsed<()> {
+        if self.scope.as_ref().is_some_and(|scope| !scope.declared.contains(&name.text)) {
+            let advice = "declare it first, or use setglobal";
+            return fail(name.span, format!("setvar found no local 'var {}'; {advice}", name.text));
+        }
+        Ok(())
+    }
+}
