@@ -20,6 +20,7 @@ struct Directive<'a> {
 pub fn parse(text: &[u8], comments: Comments) -> Result<CaseFile, String> {
     let mut file = CaseFile::default();
     let mut open_block: Option<Directive> = None;
+    let mut in_code = false;
     for (number, line) in (1..).zip(text.split_inclusive(|&byte| byte == b'\n')) {
         if let Some(title) = line.strip_prefix(b"####") {
             let title = String::from_utf8_lossy(title.trim_ascii()).into_owned();
@@ -29,9 +30,9 @@ pub fn parse(text: &[u8], comments: Comments) -> Result<CaseFile, String> {
                 title,
                 ..Case::default()
             });
-            open_block = None;
+            (open_block, in_code) = (None, false);
         } else if line.starts_with(b"##") {
-            open_block = None;
+            (open_block, in_code) = (None, false);
             let Some(directive) = Directive::parse(line) else { continue };
             match file.cases.last_mut() {
                 Some(case) => directive.apply(case).map_err(|why| format!("{number}: {why}"))?,
@@ -45,7 +46,8 @@ pub fn parse(text: &[u8], comments: Comments) -> Result<CaseFile, String> {
                 block.update(case, |expected| {
                     block.stream(expected).get_or_insert_default().extend(line);
                 });
-            } else if !(case.code.is_empty() && line.trim_ascii().is_empty()) {
+            } else if in_code || !line.trim_ascii().is_empty() {
+                in_code = true;
                 case.code.extend(line);
             }
         }
@@ -149,7 +151,7 @@ mod tests {
 
     #[test]
     fn reads_header_titles_and_code() {
-        let text = b"## compare_shells: bash dash\nstray\n#### one \n\necho 1\n#### two\n## code: echo 2\n";
+        let text = b"## compare_shells: bash dash\nstray\n#### one \n\necho 1\n#### two\n## code: echo 2\n\n";
         let file = parse(text, Comments::Keep).unwrap();
         assert_eq!(file.compare_shells, ["bash", "dash"]);
         let seen: Vec<_> =
