@@ -1,5 +1,25 @@
-//! The `formats` library: read and write data formats.
+//! The `formats` library: read and write data formats. `docs/formats.md` has each one's mapping.
 
-use expr::Topic;
+mod charset;
+mod codec;
+mod data;
+mod file;
+mod functions;
+mod ini;
+mod json;
+mod plain;
+mod table;
+mod toml;
+mod urlencoded;
+mod xml;
+mod yaml;
 
-pub static TOPICS: &[&Topic] = &[];
+use expr::{Result, Topic, Value};
+
+pub static TOPICS: &[&Topic] = &[&functions::FORMATS];
+
+/// Reads `bytes` in the named format, with its default options, dropping any warnings.
+pub fn decode(format: &str, bytes: &[u8]) -> Result<Value> {
+    let decoded = codec::named(format)?.decode(bytes, &codec::Options::default())?;
+    Ok(decoded.value)
+}

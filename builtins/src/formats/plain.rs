@@ -1,0 +1,46 @@
+//! The formats without structure: `text` and `bytes`.
+
+use expr::{Error, List, Result, Value, limits};
+
+use super::codec::{Codec, Options};
+use super::{charset, data};
+
+pub static TEXT: Codec = Codec {
+    name: "text",
+    extensions: &["txt", "text", "md", "log"],
+    content_types: &["text/plain", "text/markdown", "text/html"],
+    options: &["encoding"],
+    read: |bytes, reading| Ok((&*charset::transcode(bytes, reading.options.encoding)?).into()),
+    refuses: data::refuses_nothing,
+    write: |value, _| match value {
+        Value::List(_) | Value::Dict(_) | Value::Null => {
+            Err(data::wrong_type("The value", "a Str, a number or a Bool", value))
+        }
+        _ => Ok(value.stringify()?.to_vec()),
+    },
+};
+
+pub static BYTES: Codec = Codec {
+    name: "bytes",
+    extensions: &["bin"],
+    content_types: &["application/octet-stream"],
+    options: &[],
+    read: |bytes, _| {
+        limits::check_items(bytes.len())?;
+        Ok(bytes.iter().map(|&byte| i64::from(byte)).collect::<List>().into())
+    },
+    refuses: data::refuses_nothing,
+    write: write_bytes,
+};
+
+fn write_bytes(value: &Value, _: &Options) -> Result<Vec<u8>> {
+    let byte = |(index, item)| {
+        let byte = if let Value::Int(int) = item { u8::try_from(int).ok() } else { None };
+        byte.ok_or_else(|| Error::new(format!("Item {index} should be an Int from 0 to 255")))
+    };
+    match value {
+        Value::Str(text) => Ok(text.to_vec()),
+        Value::List(list) => list.iter().enumerate().map(byte).collect(),
+        _ => Err(data::wrong_type("The value", "a Str or a List of Ints", value)),
+    }
+}

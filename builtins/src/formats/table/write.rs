@@ -1,0 +1,95 @@
+//! Writes a List of Dicts, or of Lists, quoting whatever the reader could take for layout.
+
+use expr::{Error, Map, Result, Str, Value};
+
+use super::{SEPARATORS, formula};
+use crate::formats::codec::{Options, prefixed};
+use crate::formats::data::{self, Output};
+
+pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Vec<u8>> {
+    let rows = data::as_list(value, "The top level")?.items();
+    let separator = options.sep.unwrap_or(usual_separator);
+    let mut writer = Writer { out: Output::default(), separator, is_raw: options.raw };
+    if matches!(rows.first(), Some(Value::List(_))) {
+        for (index, row) in rows.iter().enumerate() {
+            let cells = data::as_list(row, format_args!("Row {index}"))?.iter().enumerate();
+            let cells = cells.map(|(at, cell)| writer.text(&cell, at.to_string().as_bytes()));
+            writer.row(&in_row(index, cells.collect())?, index == 0)?;
+        }
+        return Ok(writer.out.0);
+    }
+    let mut columns = Map::new();
+    for (index, row) in rows.iter().enumerate() {
+        for name in data::as_dict(row, format_args!("Row {index}"))?.map().keys() {
+            columns.insert(name.clone(), Value::Null);
+        }
+    }
+    if !rows.is_empty() && !options.headless {
+        let names = columns.keys().map(|name| writer.text(&name.into(), name));
+        writer.row(&names.collect::<Result<Vec<_>>>()?, true)?;
+    }
+    for (index, row) in rows.iter().enumerate() {
+        let row = data::as_dict(row, "A row")?;
+        let cells = columns.keys().map(|name| writer.text(&row.get(name).into(), name));
+        writer.row(&in_row(index, cells.collect())?, writer.out.0.is_empty())?;
+    }
+    Ok(writer.out.0)
+}
+
+fn in_row(index: usize, cells: Result<Vec<Str>>) -> Result<Vec<Str>> {
+    cells.map_err(|error| prefixed(format_args!("Row {index}"), error))
+}
+
+struct Writer {
+    out: Output,
+    separator: u8,
+    is_raw: bool,
+}
+
+impl Writer {
+    fn text(&self, value: &Value, column: &[u8]) -> Result<Str> {
+        match value {
+            Value::Str(text) if !self.is_raw && formula::needs_guard(text) => {
+                Str::from("'").concat(text)
+            }
+            _ => data::scalar_text(value, column),
+        }
+    }
+
+    fn row(&mut self, cells: &[Str], is_first: bool) -> Result<()> {
+        if cells.is_empty() {
+            return Err(Error::new("A row needs at least one cell"));
+        }
+        let shows_layout = is_first || cells.len() == 1;
+        let is_blank = cells.iter().all(|cell| cell.is_empty());
+        for (index, cell) in cells.iter().enumerate() {
+            if index > 0 {
+                self.out.put([self.separator])?;
+            }
+            let needs_quotes = if cell.is_empty() {
+                if is_blank { index == 0 } else { is_first }
+            } else {
+                self.needs_quotes(cell, shows_layout)
+            };
+            if needs_quotes {
+                let doubled = String::from_utf8_lossy(cell).replace('"', "\"\"");
+                self.out.put_all(&[b"\"", doubled.as_bytes(), b"\""])?;
+            } else {
+                self.out.put(cell)?;
+            }
+        }
+        self.out.put("\n")
+    }
+
+    fn needs_quotes(&self, cell: &[u8], shows_layout: bool) -> bool {
+        // Where the separator is `;`, a spreadsheet starts a new cell after any bare one.
+        let hides_formula = || cell.split(|&byte| byte == b';').skip(1).any(formula::needs_guard);
+        cell.iter().any(|byte| {
+            *byte == self.separator
+                || b"\"\r\n".contains(byte)
+                || shows_layout && SEPARATORS.contains(byte)
+        }) || cell.trim_ascii().len() < cell.len()
+            || cell.starts_with("\u{feff}".as_bytes())
+            || hides_formula()
+    }
+}
