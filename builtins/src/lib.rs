@@ -3,6 +3,7 @@
 pub mod check;
 pub mod core;
 pub mod formats;
+pub mod ifs;
 pub mod json;
 pub mod order;
 pub mod pretty;

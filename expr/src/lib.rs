@@ -3,6 +3,7 @@
 extern crate self as expr;
 
 pub mod builtin;
+pub mod char_class;
 mod error;
 mod frame;
 mod gc;

@@ -1,0 +1,98 @@
+//! Field splitting, as POSIX defines it for `$IFS`.
+
+use expr::Str;
+use expr::char_class::first_char;
+
+pub const DEFAULT: &[u8] = b" \t\n";
+
+/// The first character of a text that is not empty. A stray byte is one character.
+fn first_unit(text: &[u8]) -> &[u8] {
+    &text[..first_char(text).map_or(1, char::len_utf8)]
+}
+
+/// The fields of `text`. White space in `ifs` is trimmed and merges; each other separator ends a field.
+pub fn split(text: &[u8], ifs: &[u8]) -> Vec<Str> {
+    fields(text, ifs, false).collect()
+}
+
+/// As [`split`], one field at a time. With `escapes`, a backslash makes the next character plain.
+pub fn fields<'a>(text: &'a [u8], ifs: &'a [u8], escapes: bool) -> impl Iterator<Item = Str> + 'a {
+    let mut splitter = Splitter { rest: text, ifs, escapes };
+    splitter.skip_white_space();
+    std::iter::from_fn(move || (!splitter.rest.is_empty()).then(|| splitter.field()))
+}
+
+struct Splitter<'a> {
+    rest: &'a [u8],
+    ifs: &'a [u8],
+    escapes: bool,
+}
+
+impl<'a> Splitter<'a> {
+    fn skip_white_space(&mut self) {
+        let is_white = |byte: &&u8| DEFAULT.contains(byte) && self.ifs.contains(byte);
+        self.rest = &self.rest[self.rest.iter().take_while(is_white).count()..];
+    }
+
+    fn take_unit(&mut self) -> &'a [u8] {
+        let unit = first_unit(self.rest);
+        self.rest = &self.rest[unit.len()..];
+        unit
+    }
+
+    fn is_at_separator(&self) -> bool {
+        let is_next = |at: usize| first_unit(&self.ifs[at..]) == first_unit(self.rest);
+        self.rest.first().is_some_and(|first| {
+            self.ifs.iter().enumerate().any(|(at, byte)| byte == first && is_next(at))
+        })
+    }
+
+    /// Reads a field, and the separator after it.
+    fn field(&mut self) -> Str {
+        let mut unescaped = Vec::new();
+        let mut run = self.rest;
+        while !self.rest.is_empty() && !self.is_at_separator() {
+            if self.take_unit() == b"\\" && self.escapes && !self.rest.is_empty() {
+                unescaped.extend_from_slice(&run[..run.len() - self.rest.len() - 1]);
+                run = self.rest;
+                self.take_unit();
+            }
+        }
+        let run = &run[..run.len() - self.rest.len()];
+        self.skip_white_space();
+        if self.is_at_separator() {
+            self.take_unit();
+            self.skip_white_space();
+        }
+        if unescaped.is_empty() { Str::new(run) } else { [&unescaped, run].concat().into() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn white_space_merges_and_other_separators_do_not() {
+        let cases: &[(&str, &str, &[&str])] = &[
+            (" a \t b\n", " \t\n", &["a", "b"]),
+            (":a::b:", ":", &["", "a", "", "b"]),
+            (" a : b : : c ", ": ", &["a", "b", "", "c"]),
+            (" :a", ": ", &["", "a"]),
+            (" a b ", "", &[" a b "]),
+            ("aμbλc", "μ", &["a", "bλc"]),
+            (r"a\ b", " ", &[r"a\", "b"]),
+            ("  ", " ", &[]),
+        ];
+        for (text, ifs, expected) in cases {
+            let expected: Vec<Str> = expected.iter().map(|&field| field.into()).collect();
+            assert_eq!(split(text.as_bytes(), ifs.as_bytes()), expected, "{text:?}");
+        }
+    }
+
+    #[test]
+    fn a_backslash_can_protect_a_separator() {
+        let split: Vec<Str> = fields(br"a\ b\\c \  d\", b" ", true).collect();
+        assert_eq!(split, [r"a b\c", " ", r"d\"].map(Str::from));
+    }
+}

@@ -1,0 +1,104 @@
+//! Compiled regexes, and the cache of them.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+use regex_automata::util::primitives::NonMaxUsize;
+use regex_automata::{Anchored, Input};
+
+use super::classes::Alphabet;
+use super::engine::Engine;
+use super::{Anchor, Flags, Slots, ere};
+use crate::{Error, Result, Str, status};
+
+pub(super) const MAX_PATTERN_BYTES: usize = 1 << 20;
+const MAX_CACHED: usize = 256;
+const MAX_CACHED_BYTES: usize = 32 << 20;
+
+thread_local! {
+    static CACHE: RefCell<HashMap<(Str, Flags), Rc<Regex>>> = RefCell::default();
+    /// The size of what was compiled since the cache was last emptied.
+    static CACHED_BYTES: Cell<usize> = const { Cell::new(0) };
+    /// The last long text that was searched.
+    static LAST_TEXT: RefCell<(Str, Alphabet)> = const { RefCell::new((Str::EMPTY, Alphabet::Ascii)) };
+}
+
+/// An ERE, with an engine for each alphabet that is built when a text first calls for it.
+pub(super) struct Regex {
+    ere: Str,
+    flags: Flags,
+    engines: RefCell<[Option<Box<Engine>>; 2]>,
+}
+
+/// A lexer searches one long text many times, and must not scan all of it each time.
+#[inline]
+fn alphabet_of(text: &Str) -> Alphabet {
+    const SHORT: usize = 1024;
+    let scan = || if text.is_ascii() { Alphabet::Ascii } else { Alphabet::Unicode };
+    if text.len() <= SHORT {
+        return scan();
+    }
+    LAST_TEXT.with_borrow_mut(|last| {
+        if !std::ptr::eq(last.0.as_bytes(), text.as_bytes()) {
+            *last = (text.clone(), scan());
+        }
+        last.1
+    })
+}
+
+impl Regex {
+    pub fn cached(ere: &Str, flags: Flags) -> Rc<Regex> {
+        CACHE.with_borrow_mut(|cache| {
+            if cache.len() >= MAX_CACHED || CACHED_BYTES.get() > MAX_CACHED_BYTES {
+                cache.clear();
+                CACHED_BYTES.set(0);
+            }
+            let new = || Rc::new(Regex { ere: ere.clone(), flags, engines: RefCell::default() });
+            cache.entry((ere.clone(), flags)).or_insert_with(new).clone()
+        })
+    }
+
+    #[cold]
+    fn compile(&self, alphabet: Alphabet) -> Result<Box<Engine>> {
+        const TOO_BIG: &str = "Regular expression too big";
+        if self.ere.len() > MAX_PATTERN_BYTES {
+            return Err(self.invalid(TOO_BIG));
+        }
+        let (hir, groups) =
+            ere::parse(&self.ere, self.flags, alphabet).map_err(|e| self.invalid(e))?;
+        let engine = syntax::stack::with_room(|| Engine::new(&hir, groups));
+        let engine = engine.ok_or_else(|| self.invalid(TOO_BIG))?;
+        CACHED_BYTES.set(CACHED_BYTES.get() + engine.memory_usage());
+        Ok(Box::new(engine))
+    }
+
+    fn invalid(&self, problem: &str) -> Error {
+        const SHOWN: usize = 200;
+        let start = Str::new(&self.ere[..self.ere.len().min(SHOWN)]);
+        let more = if self.ere.len() > SHOWN { "..." } else { "" };
+        Error::with_code(status::USAGE, format!("Invalid regex {start}{more} ({problem})"))
+    }
+
+    #[inline]
+    pub fn find(&self, text: &Str, anchor: Anchor) -> Result<Option<Slots>> {
+        let alphabet = alphabet_of(text);
+        let engine = &mut self.engines.borrow_mut()[alphabet as usize];
+        let engine = match engine {
+            Some(engine) => engine,
+            None => engine.insert(self.compile(alphabet)?),
+        };
+        Ok(match anchor {
+            Anchor::From(start) | Anchor::At(start) if start > text.len() => None,
+            Anchor::From(start) => engine.find(&Input::new(text).range(start..)),
+            Anchor::End => engine.find(&Input::new(text)),
+            Anchor::At(start) => {
+                let mut found = engine.find(&Input::new(&text[start..]).anchored(Anchored::Yes));
+                for slot in found.iter_mut().flatten() {
+                    *slot = slot.and_then(|offset| NonMaxUsize::new(start + offset.get()));
+                }
+                found
+            }
+        })
+    }
+}

@@ -1,0 +1,94 @@
+use super::*;
+
+/// The text of each group, or the error.
+fn groups(ere: &str, text: &str, anchor: Anchor) -> String {
+    match Needle::Ere(&ere.into()).find(&text.into(), anchor) {
+        Ok(Some(found)) => {
+            let texts = found.captures().map(|group| group.span.map_or("-", |span| &text[span]));
+            texts.collect::<Vec<_>>().join(" ")
+        }
+        Ok(None) => "no match".to_owned(),
+        Err(error) => {
+            let failure = error.failure().unwrap();
+            assert_eq!(failure.code, 2);
+            failure.message.clone()
+        }
+    }
+}
+
+#[test]
+fn the_leftmost_match_is_the_longest() {
+    for (ere, text, expected) in [
+        ("a|ab|abc", "xabcd", "abc"),
+        ("(a|ab)(c|bcd)?", "abce", "abc ab c"),
+        ("a?(ab)?", "ab!", "ab ab"),
+        ("(if|[a-z]+)|(x)", "iffy!", "iffy iffy -"),
+        (r"\<(é|éa)\>|\<é", "xé éa b", "éa éa"),
+        ("(a){0}(b)", "ab", "b - b"),
+    ] {
+        assert_eq!(groups(ere, text, Anchor::From(0)), expected, "{ere}");
+    }
+}
+
+#[test]
+fn generated_patterns_match_the_longest_substring_that_matches_whole() {
+    let pieces =
+        ["a", "b", "ab", "[ab]", "c", "?", "*", "+", "{2}", "{1,2}", "|", "(", ")", "(a|b)"];
+    let mut seed = 3u64;
+    let mut random = |bound: usize| {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (seed >> 33) as usize % bound
+    };
+    let mut compared = 0;
+    for _ in 0..1_200 {
+        let ere: String = (0..=random(7)).map(|_| pieces[random(pieces.len())]).collect();
+        let ere = Str::from(ere);
+        for _ in 0..10 {
+            let text: Vec<u8> = (0..6).map(|_| b"aabbc"[random(5)]).collect();
+            let Ok(found) = Needle::Ere(&ere).find(&Str::new(&text), Anchor::At(0)) else { break };
+            let matches_whole = |&end: &usize| {
+                let at_end = Needle::Ere(&ere).find(&Str::new(&text[..end]), Anchor::End).unwrap();
+                at_end.is_some_and(|found| found.span().start == 0)
+            };
+            let longest = (0..=text.len()).rev().find(matches_whole);
+            assert_eq!(found.map(|found| found.span().end), longest, "{ere} on {text:?}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 3_000);
+}
+
+#[test]
+fn classes_know_unicode_and_stray_bytes_match_only_themselves() {
+    assert_eq!(groups(r"([[:alpha:]]+)\W([^a])", "1été—μ", Anchor::From(0)), "été—μ été μ");
+    assert_eq!(groups(r"[]a\-]+", r"x]\-a", Anchor::From(0)), r"]\-a");
+    let finds = |ere: &[u8]| search(&b"\xff"[..].into(), &ere.into()).unwrap().is_some();
+    assert!(finds(b"\xff") && !finds(b".") && !finds(b"[^a]"));
+}
+
+#[test]
+fn anchors_place_the_match() {
+    assert_eq!(groups("^b", "ab", Anchor::From(1)), "no match");
+    assert_eq!(groups("^b", "ab", Anchor::At(1)), "b");
+    assert_eq!(groups("x|b", "ab", Anchor::At(0)), "no match");
+    assert_eq!(groups("a|b+", "abb", Anchor::End), "bb");
+    assert_eq!(groups("", "ab", Anchor::From(3)), "no match");
+}
+
+#[test]
+fn a_bad_or_huge_pattern_is_an_error_that_says_why() {
+    for (ere, problem) in [
+        ("^*", "Invalid preceding"),
+        ("(a", "Unmatched ("),
+        ("[a", "Unmatched ["),
+        ("[z-a]", "Invalid range end"),
+        ("a{2,1}", "Invalid content"),
+        (r"(a)\1", "Back-references"),
+        ("a\\", "Trailing backslash"),
+        ("(a{30000}){30000}", "too big"),
+        (&"(".repeat(100_000), "nest more than"),
+        (&("a".to_owned() + &"*".repeat(100_000)), "nest more than"),
+    ] {
+        assert!(groups(ere, "a", Anchor::From(0)).contains(problem), "{problem}");
+    }
+}
