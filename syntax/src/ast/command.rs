@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::{Arguments, BinaryOp, Expr, Name, Word};
 use crate::Span;
+use crate::stack::with_room;
 
 #[derive(Debug)]
 pub struct Command {
@@ -305,6 +306,14 @@ pub enum TestExpr {
     Not(Box<TestExpr>),
     And(Box<TestExpr>, Box<TestExpr>),
     Or(Box<TestExpr>, Box<TestExpr>),
+}
+
+/// One level of nested commands takes many frames to drop, more than a small stack has room for
+/// at the nesting limit.
+impl Drop for Command {
+    fn drop(&mut self) {
+        with_room(|| self.kind = CommandKind::Sequence(Vec::new()));
+    }
 }
 
 impl Signature {

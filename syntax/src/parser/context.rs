@@ -1,6 +1,6 @@
 //! What is being typed at the end of a text, for tab completion.
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, leading_name};
 use crate::Options;
 use crate::ast::{Access, Expr, ExprKind, PartKind, UnaryOp, Word};
 
@@ -15,6 +15,7 @@ pub enum Context {
         words: Vec<Vec<u8>>,
         word: PartialWord,
     },
+    /// Also any other word outside a simple command, where a path is the best guess.
     RedirectPath(PartialWord),
     /// The name after `$`, `@` or, if `braced`, `${`.
     Variable {
@@ -72,6 +73,33 @@ impl Cursor<'_> {
             let context = Some(context(self));
             self.notes.iter_mut().for_each(|notes| notes.context.clone_from(&context));
         }
+    }
+
+    /// Notes the `length` bytes that are next, in case the text ends with them.
+    pub(super) fn note_ahead(
+        &mut self,
+        length: usize,
+        context: impl FnOnce(&Self, usize) -> Context,
+    ) {
+        let start = self.pos;
+        if self.notes.is_some() && length == self.rest().len() {
+            self.pos += length;
+            self.note_context(|cursor| context(cursor, start));
+            self.pos = start;
+        }
+    }
+
+    /// Notes the name that starts `offset` bytes on, which may be empty.
+    #[inline]
+    pub(super) fn note_name(&mut self, offset: usize, context: impl FnOnce(usize) -> Context) {
+        if self.notes.is_some() {
+            let length = offset + leading_name(&self.rest()[offset..]).len();
+            self.note_ahead(length, |_, start| context(start + offset));
+        }
+    }
+
+    pub(super) fn note_path(&mut self, start: usize) {
+        self.note_context(|cursor| Context::RedirectPath(cursor.partial_word(start)));
     }
 
     /// Notes the word from `start` on as the one that follows `earlier`.

@@ -56,7 +56,7 @@ pub(super) struct Cursor<'a> {
     pub scope: Option<Scope>,
     pub here_docs: Vec<PendingHereDoc>,
     pub notes: Option<Notes>,
-    nesting: usize,
+    pub nesting: usize,
     /// The most operators on any one path down the operands read so far.
     chain: usize,
 }
@@ -231,6 +231,12 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// A backslash that is a script's very last byte continues nothing, and stands for itself.
+    pub fn sees_continuation(&self) -> bool {
+        let is_last = self.input.added_newline && self.pos + 2 == self.text.len();
+        self.rest().starts_with(b"\\\n") && (!is_last || self.input.is_whole_text)
+    }
+
     /// Steps over a backslash and its newline.
     pub fn skip_continuation(&mut self) -> Parsed<()> {
         let backslash = self.ahead(1);
@@ -259,18 +265,19 @@ impl<'a> Cursor<'a> {
 
     /// Every cycle of recursion in the parser passes through here.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.nesting == MAX_NESTING {
-            return too_deep(Span::new(self.pos.saturating_sub(1), self.pos));
-        }
-        self.nesting += 1;
+        self.descend()?;
         let result = with_room(|| parse(self));
         self.nesting -= 1;
         result
     }
 
-    /// How many more levels of nesting are allowed here.
-    pub fn nesting_left(&self) -> usize {
-        MAX_NESTING - self.nesting
+    pub fn descend(&mut self) -> Parsed<()> {
+        if self.nesting == MAX_NESTING {
+            let message = format!("Code is nested more than {MAX_NESTING} levels deep");
+            return fail(Span::new(self.pos.saturating_sub(1), self.pos), message);
+        }
+        self.nesting += 1;
+        Ok(())
     }
 
     /// Runs a loop that builds a left-leaning tree, and calls `lengthen_chain` for each node.
@@ -290,8 +297,4 @@ impl<'a> Cursor<'a> {
         }
         Ok(())
     }
-}
-
-pub(super) fn too_deep<T>(span: Span) -> Parsed<T> {
-    fail(span, format!("Code is nested more than {MAX_NESTING} levels deep"))
 }

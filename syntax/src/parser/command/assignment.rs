@@ -2,7 +2,7 @@
 
 use crate::ast::*;
 use crate::parser::cursor::{Cursor, is_blank, leading_name};
-use crate::parser::error::Parsed;
+use crate::parser::error::{Parsed, fail};
 use crate::parser::highlight::TokenClass;
 
 impl Cursor<'_> {
@@ -21,6 +21,9 @@ impl Cursor<'_> {
             return self.unexpected("'='");
         }
         let value = match self.peek() {
+            b'(' if index.is_some() => {
+                return fail(self.ahead(1), "An array's item can't be an array");
+            }
             b'(' => AssignedValue::Array(self.array_items()?),
             _ => AssignedValue::Word(self.assigned_word()?),
         };
@@ -63,10 +66,10 @@ fn index_length(text: &[u8], allows_spaces: bool) -> usize {
             b'\n' => break,
             _ if quote.is_some() => quote = quote.filter(|&open| open != byte),
             b'\'' | b'"' => quote = Some(byte),
-            b'[' => depth += 1,
+            b'[' | b'(' => depth += 1,
             b']' if depth == 1 => return offset + 1,
-            b']' => depth -= 1,
-            b';' | b'|' | b'&' => break,
+            b']' | b')' if depth > 1 => depth -= 1,
+            b';' | b'|' | b'&' | b')' => break,
             _ if is_blank(byte) && !allows_spaces => break,
             _ => {}
         }

@@ -23,7 +23,15 @@ impl Cursor<'_> {
             "for" => self.for_loop()?,
             "case" => self.case_command()?,
             "[[" => shell(ShellCommand::Test(self.double_brackets()?)),
-            _ if self.sees("((") => self.arithmetic_command()?,
+            _ if self.sees("((") && self.has(Opt::NoParseDparen) => {
+                return fail(
+                    self.ahead(2),
+                    "Write setvar or if (x > 0) instead of (( )) (no_parse_dparen)",
+                );
+            }
+            _ if self.sees_arithmetic() => {
+                shell(ShellCommand::Arithmetic(self.arithmetic(2, "))")?))
+            }
             _ if self.sees("(") => self.subshell()?,
             _ => return self.unexpected(expected),
         };
@@ -31,11 +39,6 @@ impl Cursor<'_> {
         let mut redirects = Vec::new();
         self.trailing_redirects(&mut redirects)?;
         Ok(redirect::with_redirects(command, redirects, self.tokens_since(start)))
-    }
-
-    fn arithmetic_command(&mut self) -> Parsed<CommandKind> {
-        self.forbid(Opt::NoParseDparen, 2, "Write setvar or if (x > 0) instead of (( ))")?;
-        Ok(shell(ShellCommand::Arithmetic(self.arithmetic(2, "))")?)))
     }
 
     fn subshell(&mut self) -> Parsed<CommandKind> {
@@ -230,6 +233,7 @@ impl Cursor<'_> {
             words.push(self.expanding_word()?);
             self.skip_blanks()?;
         }
+        self.note_path(self.pos);
         if let [only] = words.as_slice()
             && self.has(Opt::NoParseBareWord)
             && let Some(name) = only.literal().filter(|text| is_name(text))

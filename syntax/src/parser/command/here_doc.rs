@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use crate::Span;
 use crate::ast::*;
+use crate::parser::context::Context;
 use crate::parser::cursor::{Cursor, END, run_length};
 use crate::parser::error::{Parsed, fail};
 use crate::parser::highlight::TokenClass;
@@ -67,7 +68,7 @@ impl Cursor<'_> {
         let end = loop {
             if self.peek() == END {
                 self.mark(self.since(start), TokenClass::String);
-                self.note_context(|_| crate::Context::Nothing);
+                self.note_context(|_| Context::Nothing);
                 return self.unterminated(here_doc);
             }
             let (line_start, line) = (self.pos, first_line(self.rest()));

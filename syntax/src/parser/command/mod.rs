@@ -15,6 +15,7 @@ use std::rc::Rc;
 pub(super) use compound::check_loop_names;
 pub(super) use here_doc::PendingHereDoc;
 
+use super::context::Context;
 use super::cursor::{Cursor, END, Mode, is_blank, is_delimiter, run_length};
 use super::error::{Parsed, fail};
 use super::highlight::TokenClass;
@@ -60,7 +61,7 @@ impl Cursor<'_> {
         loop {
             match self.peek() {
                 b' ' | b'\t' => self.pos += 1,
-                b'\\' if self.at(1) == b'\n' => self.skip_continuation()?,
+                b'\\' if self.sees_continuation() => self.skip_continuation()?,
                 b'#' => self.skip_comment(),
                 b'\n' if self.mode.multiline => self.continue_multiline()?,
                 _ => return Ok(()),
@@ -97,15 +98,14 @@ impl Cursor<'_> {
         self.peek();
         let window = &self.rest()[..self.rest().len().min(LONGEST_KEYWORD + 1)];
         let word = &window[..run_length(window, |byte| !is_delimiter(byte))];
+        let keyword = keyword_named(word).unwrap_or_default();
         // At the very end of what is being typed, `do` may be the start of `docker`.
-        if self.notes.is_some() && word.len() == self.rest().len() && is_lowercase_word(word) {
-            let (keyword, start) = (keyword_named(word), self.pos);
-            self.pos += word.len();
-            keyword.inspect(|_| self.note_word(&[], start));
-            self.pos = start;
-            return keyword.unwrap_or_default();
+        if keyword.starts_with(char::is_alphabetic) {
+            self.note_ahead(keyword.len(), |cursor, start| {
+                Context::Command(cursor.partial_word(start))
+            });
         }
-        keyword_named(word).unwrap_or_default()
+        keyword
     }
 
     /// Whether the next word is exactly `word`.
@@ -291,8 +291,4 @@ impl Cursor<'_> {
 
 fn is_closer(keyword: &str) -> bool {
     matches!(keyword, "}" | "then" | "elif" | "else" | "fi" | "do" | "done" | "esac")
-}
-
-fn is_lowercase_word(word: &[u8]) -> bool {
-    word.iter().all(u8::is_ascii_lowercase)
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{node, shell};
 use crate::Span;
 use crate::ast::*;
-use crate::parser::context::Context;
+
 use crate::parser::cursor::{Cursor, leading_name, run_length};
 use crate::parser::error::Parsed;
 use crate::parser::highlight::TokenClass;
@@ -84,14 +84,12 @@ impl Cursor<'_> {
 
     fn redirect_operand(&mut self, operator: Operator) -> Parsed<RedirectKind> {
         Ok(match operator {
-            Operator::File(mode) => {
-                let start = self.pos;
-                let path = match self.sees_start_of_word() {
-                    true => self.expanding_word(),
-                    false => self.unexpected("a file name"),
-                };
-                self.note_context(|cursor| Context::RedirectPath(cursor.partial_word(start)));
-                RedirectKind::File { mode, path: path? }
+            Operator::File(mode) if self.sees_start_of_word() => {
+                RedirectKind::File { mode, path: self.expanding_word()? }
+            }
+            Operator::File(_) => {
+                self.note_path(self.pos);
+                return self.unexpected("a file name");
             }
             Operator::Duplicate => RedirectKind::Duplicate(self.single_word("a file descriptor")?),
             Operator::HereDoc { strips_tabs } => self.here_doc(strips_tabs)?,

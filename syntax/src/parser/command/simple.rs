@@ -99,6 +99,8 @@ impl Cursor<'_> {
         self.bare_declaration(name).map(Some)
     }
 
+    /// With typed arguments or a block, it stays a simple command with its operands as written,
+    /// which the builtin refuses when it runs.
     fn assignment_builtin(
         &mut self,
         start: usize,
@@ -106,18 +108,24 @@ impl Cursor<'_> {
     ) -> Parsed<Rc<Command>> {
         let mut operands = Vec::new();
         while self.next_is_word(&mut simple)? {
+            let operand_start = self.pos;
             operands.push(match self.assignment(false)? {
                 Some(assignment) => AssignOperand::Assignment(assignment),
-                None => {
-                    let word = self.command_word(&simple.words)?;
-                    AssignOperand::Word(expand_word(word, self.nesting_left())?)
-                }
+                None => AssignOperand::Word(expand_word(self.command_word(&simple.words)?)?),
             });
+            let span = self.since(operand_start);
+            let kind = PartKind::Quoted(self.text[span.range()].into());
+            simple.words.push(Word { parts: vec![Part { kind, span }], span });
+        }
+        self.typed_arguments_and_block(&mut simple)?;
+        simple.span = self.tokens_since(start);
+        if simple.arguments.is_some() || simple.block.is_some() {
+            return self.classify(simple);
         }
         let first = &simple.words[0];
         let text = String::from_utf8_lossy(first.literal().unwrap_or_default()).into();
         let name = Name { text, span: first.span };
-        let span = self.tokens_since(start);
+        let span = simple.span;
         let command = node(shell(ShellCommand::AssignBuiltin { name, operands }), span);
         Ok(redirect::with_redirects(command, simple.redirects, span))
     }
@@ -159,8 +167,7 @@ impl Cursor<'_> {
         if let Some(keyword) = simple.words.first().and_then(Word::literal).and_then(flow_keyword) {
             return Ok(node(self.control_flow(keyword, simple)?, span));
         }
-        let words = simple.words.into_iter().map(|word| expand_word(word, self.nesting_left()));
-        simple.words = words.collect::<Parsed<_>>()?;
+        simple.words = simple.words.into_iter().map(expand_word).collect::<Parsed<_>>()?;
         Ok(node(CommandKind::Simple(Rc::new(simple)), span))
     }
 

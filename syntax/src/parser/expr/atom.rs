@@ -12,7 +12,7 @@ use crate::parser::word::{Escaped, j8_escape};
 impl Cursor<'_> {
     pub(super) fn atom(&mut self) -> Parsed<Expr> {
         let (first, start) = (self.peek_expr()?, self.pos);
-        self.note_name(|start| Context::Name { start });
+        self.note_name(0, |start| Context::Name { start });
         let kind = match (first, self.at(1)) {
             _ if self.sees_string() => self.string_expr()?,
             (b'0'..=b'9', _) => self.number()?,
@@ -41,16 +41,6 @@ impl Cursor<'_> {
             _ => return self.unexpected("an expression"),
         };
         Ok(self.expr_since(start, kind))
-    }
-
-    /// Notes the name that is next, which may be empty, in case the text ends with it.
-    pub(super) fn note_name(&mut self, context: impl FnOnce(usize) -> Context) {
-        if self.notes.is_some() {
-            let start = self.pos;
-            self.pos += leading_name(self.rest()).len();
-            self.note_context(|_| context(start));
-            self.pos = start;
-        }
     }
 
     fn name_or_constant(&mut self) -> Parsed<ExprKind> {
@@ -116,7 +106,7 @@ impl Cursor<'_> {
 
     fn place(&mut self) -> Parsed<ExprKind> {
         self.take(1, TokenClass::Operator);
-        self.note_name(|start| Context::Name { start });
+        self.note_name(0, |start| Context::Name { start });
         let name = self.identifier("a variable name after &", TokenClass::Variable)?;
         if matches!(self.peek_expr()?, b'.' | b'[') {
             return fail(

@@ -27,10 +27,6 @@ impl Cursor<'_> {
     fn comprehension(&mut self, item: Expr) -> Parsed<ExprKind> {
         let mut clauses = Vec::new();
         while self.eat_expr_keyword("for")? {
-            // Each clause is a loop inside the one before.
-            if clauses.len() > self.nesting_left() {
-                return crate::parser::cursor::too_deep(self.ahead(0));
-            }
             let mut names = Vec::new();
             while names.is_empty() || self.eat_in_expr(",")? {
                 names.push(self.identifier("a loop variable", TokenClass::Variable)?);
@@ -93,6 +89,7 @@ impl Cursor<'_> {
         loop {
             self.skip_expr_lines()?;
             if !self.sees_start_of_word() {
+                self.note_path(self.pos);
                 self.close(opener, closer)?;
                 return Ok(ExprKind::Words(words));
             }

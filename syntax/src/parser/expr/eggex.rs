@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use crate::Span;
 use crate::ast::*;
+use crate::parser::context::Context;
 use crate::parser::cursor::{Cursor, END, is_name_byte, is_name_start, leading_name, run_length};
 use crate::parser::error::{Parsed, fail};
 use crate::parser::highlight::TokenClass;
@@ -32,23 +33,30 @@ impl Cursor<'_> {
         let pattern = self.nested(Self::re_alternatives)?;
         let mut literal = EggexLiteral { pattern, ignore_case: false, newline: false };
         if self.eat_in_expr(";")? {
-            while !matches!(self.peek_expr()?, END | b';' | b'/') {
-                let flag = self.identifier("a flag", TokenClass::Label)?;
-                match &*flag.text {
-                    "i" | "reg_icase" => literal.ignore_case = true,
-                    "reg_newline" => literal.newline = true,
-                    _ => {
-                        return fail(flag.span, "An Eggex's flags are i, reg_icase and reg_newline");
-                    }
-                }
-            }
-            if self.eat(";") {
-                self.identifier("a translation such as ERE", TokenClass::Label)?;
-                self.skip_expr_space()?;
-            }
+            self.eggex_flags(&mut literal)?;
         }
         self.close(opener, "/")?;
         Ok(self.expr_since(start, ExprKind::Eggex(Rc::new(literal))))
+    }
+
+    /// Any flag may stand if the pattern is meant for another engine than ERE.
+    fn eggex_flags(&mut self, literal: &mut EggexLiteral) -> Parsed<()> {
+        let mut unknown = None;
+        while !matches!(self.peek_expr()?, END | b';' | b'/') {
+            let (start, negated) = (self.pos, self.eat("!"));
+            match &*self.identifier("a flag", TokenClass::Label)?.text {
+                "i" | "reg_icase" if !negated => literal.ignore_case = true,
+                "reg_newline" if !negated => literal.newline = true,
+                _ => unknown = unknown.or(Some(self.since(start))),
+            }
+        }
+        if self.eat(";") {
+            let translation = self.identifier("a translation such as ERE", TokenClass::Label)?;
+            unknown = unknown.filter(|_| &*translation.text == "ERE");
+            self.skip_expr_space()?;
+        }
+        unknown
+            .map_or(Ok(()), |flag| fail(flag, "An Eggex's flags are i, reg_icase and reg_newline"))
     }
 
     fn re_since(&self, start: usize, kind: ReKind) -> Re {
@@ -152,7 +160,7 @@ impl Cursor<'_> {
 
     fn re_splice(&mut self) -> Parsed<Name> {
         self.take(1, TokenClass::Variable);
-        self.note_name(|start| crate::Context::Name { start });
+        self.note_name(0, |start| Context::Name { start });
         self.identifier("a variable name after @", TokenClass::Variable)
     }
 
@@ -214,7 +222,9 @@ impl Cursor<'_> {
                 Escaped::Rune(rune) => ClassChar::Rune(rune),
             }),
             b'@' => ClassItemKind::Splice(self.re_splice()?),
-            _ if run_length(self.rest(), is_name_byte) == 1 => {
+            _ if run_length(self.rest(), is_name_byte) == 1
+                || first.is_ascii_digit() && !self.at(1).is_ascii_digit() =>
+            {
                 self.take(1, TokenClass::String);
                 ClassItemKind::Char(ClassChar::Rune(first.into()))
             }

@@ -8,6 +8,7 @@ mod postfix;
 
 use std::rc::Rc;
 
+use super::context::Context;
 use super::cursor::{Cursor, Mode, is_name_byte, leading_name};
 use super::error::{Parsed, fail};
 use super::highlight::TokenClass;
@@ -122,7 +123,7 @@ impl Cursor<'_> {
             match self.peek() {
                 b' ' | b'\t' | b'\r' => self.pos += 1,
                 b'\n' if self.mode.in_brackets => self.pos += 1,
-                b'\\' if self.at(1) == b'\n' => self.skip_continuation()?,
+                b'\\' if self.sees_continuation() => self.skip_continuation()?,
                 b'#' => self.skip_comment(),
                 _ => return Ok(()),
             }
@@ -185,7 +186,7 @@ impl Cursor<'_> {
         self.in_mode(Mode { in_brackets: true, ..self.mode }, |cursor| {
             let inside = cursor.nested(parse)?;
             cursor.skip_expr_space()?;
-            cursor.note_context(|_| crate::Context::Nothing);
+            cursor.note_context(|_| Context::Nothing);
             cursor.close(opener, closer).map(|()| inside)
         })
     }

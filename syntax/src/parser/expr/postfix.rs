@@ -38,7 +38,7 @@ impl Cursor<'_> {
     fn attribute(&mut self, object: Expr, access: Access) -> Parsed<ExprKind> {
         self.take(if access == Access::Dot { 1 } else { 2 }, TokenClass::Operator);
         self.skip_expr_space()?;
-        self.note_name(|start| Context::Attribute {
+        self.note_name(0, |start| Context::Attribute {
             start,
             access,
             receiver: Receiver::of(&object),

@@ -5,7 +5,7 @@ use std::mem;
 use super::builder::{Builder, span_inside};
 use crate::Span;
 use crate::ast::{Part, PartKind, SequenceStyle, Word};
-use crate::parser::cursor::{run_length, too_deep};
+use crate::parser::cursor::run_length;
 use crate::parser::error::{Parsed, fail};
 
 /// A `{` whose `}` is still to come.
@@ -22,10 +22,9 @@ struct Marker {
 }
 
 /// Leaves `parts` alone unless all its braces match.
-pub(super) fn mark(parts: &mut Vec<Part>, nesting_left: usize) -> Parsed<()> {
-    let Some(depth) = matched_depth(parts) else { return Ok(()) };
-    if depth > nesting_left {
-        return too_deep(parts[0].span);
+pub(super) fn mark(parts: &mut Vec<Part>) -> Parsed<()> {
+    if !has_matched_braces(parts) {
+        return Ok(());
     }
     let mut marker = Marker { open: Vec::new(), current: Builder::unquoted() };
     for part in parts.drain(..) {
@@ -38,21 +37,23 @@ pub(super) fn mark(parts: &mut Vec<Part>, nesting_left: usize) -> Parsed<()> {
     Ok(())
 }
 
-/// How deep the braces nest, if there are any and they all match.
-fn matched_depth(parts: &[Part]) -> Option<usize> {
-    let (mut depth, mut deepest) = (0usize, 0);
-    for part in parts {
-        let PartKind::Literal(text) = &part.kind else { continue };
-        for byte in text.iter() {
-            match byte {
-                b'{' => depth += 1,
-                b'}' => depth = depth.checked_sub(1)?,
-                _ => continue,
-            }
-            deepest = deepest.max(depth);
-        }
-    }
-    (depth == 0 && deepest > 0).then_some(deepest)
+fn has_matched_braces(parts: &[Part]) -> bool {
+    let mut steps = steps(parts).peekable();
+    let descend = |depth: usize, step| depth.checked_add_signed(step);
+    steps.peek().is_some() && steps.try_fold(0, descend) == Some(0)
+}
+
+/// 1 for each unquoted `{`, and -1 for each `}`.
+pub(super) fn steps(parts: &[Part]) -> impl Iterator<Item = isize> {
+    let bytes = parts.iter().flat_map(|part| match &part.kind {
+        PartKind::Literal(text) => &text[..],
+        _ => &[],
+    });
+    bytes.filter_map(|byte| match byte {
+        b'{' => Some(1),
+        b'}' => Some(-1),
+        _ => None,
+    })
 }
 
 impl Marker {

@@ -12,7 +12,6 @@ use std::rc::Rc;
 
 pub(super) use escape::{Escaped, j8_escape};
 
-use super::context::Context;
 use super::cursor::{Cursor, END, is_delimiter, is_name, is_name_byte, leading_name, run_length};
 use super::error::{Parsed, fail};
 use super::highlight::TokenClass;
@@ -51,8 +50,8 @@ fn is_plain(byte: u8) -> bool {
 }
 
 /// Marks the braces and tildes of a word that may become several.
-pub(super) fn expand_word(mut word: Word, nesting_left: usize) -> Parsed<Word> {
-    brace::mark(&mut word.parts, nesting_left)?;
+pub(super) fn expand_word(mut word: Word) -> Parsed<Word> {
+    brace::mark(&mut word.parts)?;
     tilde::mark_leading(&mut word.parts);
     Ok(word)
 }
@@ -64,7 +63,10 @@ impl Cursor<'_> {
 
     /// A word in which braces and a leading tilde expand.
     pub(super) fn expanding_word(&mut self) -> Parsed<Word> {
-        expand_word(self.word()?, self.nesting_left())
+        let start = self.pos;
+        let word = self.word();
+        self.note_path(start);
+        expand_word(word?)
     }
 
     /// A word that stays one, so that only a leading tilde expands.
@@ -95,7 +97,7 @@ impl Cursor<'_> {
     pub(super) fn assigned_word(&mut self) -> Parsed<Word> {
         let start = self.pos;
         let word = self.unquoted(Place::Command, Builder::unquoted());
-        self.note_context(|cursor| Context::RedirectPath(cursor.partial_word(start)));
+        self.note_path(start);
         let mut word = word?;
         self.forbid_joined_strings(&word.parts)?;
         self.check_braces(&word)?;
@@ -147,16 +149,17 @@ impl Cursor<'_> {
     fn unquoted(&mut self, place: Place, mut parts: Builder) -> Parsed<Word> {
         let word_start = self.pos;
         let mut open_parentheses = 0usize;
+        let outer_nesting = self.nesting;
         loop {
             let (byte, start) = (self.peek(), self.pos);
             let opens_group = self.at(1) == b'(';
             let kind = match byte {
                 END => break,
-                b'\\' if self.at(1) == b'\n' => {
+                b'\\' if self.sees_continuation() => {
                     self.skip_continuation()?;
                     continue;
                 }
-                b'\\' => Some(self.escaped_character()?),
+                b'\\' if self.at(1) != b'\n' => Some(self.escaped_character()?),
                 b'\'' | b'"' => Some(self.string(false)?),
                 b'$' if matches!(self.at(1), b'\'' | b'"') => Some(self.string(false)?),
                 b'$' | b'`' => self.substitution(false)?,
@@ -171,6 +174,12 @@ impl Cursor<'_> {
                 b',' if opens_group && place == Place::Command => Some(self.extended_glob(b'@')?),
                 b'(' if matches!(place, Place::GlobArm | Place::Regex) => {
                     open_parentheses += 1;
+                    None
+                }
+                // Braces may turn out to be alternatives, which hold what is inside them.
+                b'{' if place == Place::Command => self.descend().map(|()| None)?,
+                b'}' if self.nesting > outer_nesting => {
+                    self.nesting -= 1;
                     None
                 }
                 _ if open_parentheses > 0 => {
@@ -189,6 +198,7 @@ impl Cursor<'_> {
             }
             self.token_end = self.pos;
         }
+        self.nesting = outer_nesting;
         Ok(parts.into_word(word_start))
     }
 
@@ -245,12 +255,7 @@ impl Cursor<'_> {
 
     /// Catches `if true{` and `{echo`, where a brace was meant to stand alone.
     fn check_braces(&self, word: &Word) -> Parsed<()> {
-        let literals = word.parts.iter().flat_map(|part| match &part.kind {
-            PartKind::Literal(text) => &text[..],
-            _ => &[],
-        });
-        let balance: i64 =
-            literals.map(|&byte| i64::from(byte == b'{') - i64::from(byte == b'}')).sum();
+        let balance: isize = brace::steps(&word.parts).sum();
         if balance != 0 && word.span.range().len() > 1 && self.has(Opt::ParseBrace) {
             let message = "This word's { } don't match; add a space, or quote the brace as \\{";
             return fail(word.span, message);

@@ -118,6 +118,9 @@ impl Cursor<'_> {
                     at_line_start = self.text[self.pos - 1] == b'\n';
                     continue;
                 }
+                b'$' if quoting == Quoting::VarArgument && matches!(self.at(1), b'\'' | b'"') => {
+                    Some(self.string(false)?)
+                }
                 b'$' | b'`' if quoting.substitutes() => self.substitution(true)?,
                 b'"' if quoting == Quoting::VarArgument => Some(self.string(false)?),
                 _ => None,

@@ -22,14 +22,8 @@ fn parameter_length(text: &[u8], is_braced: bool) -> usize {
 }
 
 impl Cursor<'_> {
-    /// Notes the name that starts `offset` bytes on, in case the text ends with it.
     pub(super) fn note_variable(&mut self, offset: usize, braced: bool) {
-        if self.notes.is_some() {
-            let (position, start) = (self.pos, self.pos + offset);
-            self.pos = start + leading_name(&self.rest()[offset..]).len();
-            self.note_context(|_| Context::Variable { start, braced });
-            self.pos = position;
-        }
+        self.note_name(offset, |start| Context::Variable { start, braced });
     }
 
     pub(super) fn bare_variable(&mut self) -> Parsed<Option<PartKind>> {
