@@ -1,5 +1,49 @@
 //! The `core` library: the language's own functions and methods.
 
-use expr::Topic;
+mod convert;
+mod dicts;
+pub mod hash;
+mod lists;
+mod matching;
+mod math;
+mod objects;
+mod paths;
+mod replace;
+mod runes;
+mod sequence;
+mod serialize;
+mod str_methods;
+mod substring;
+pub mod time;
+mod trim;
+mod words;
 
-pub static TOPICS: &[&Topic] = &[];
+use expr::{Builtin, Reach, Topic};
+
+pub static TOPICS: &[&Topic] = &[
+    &convert::CONVERSIONS,
+    &runes::CODES,
+    &runes::GRAPHEMES,
+    &words::WORDS,
+    &paths::PATHS,
+    &dicts::FUNCTIONS,
+    &lists::FUNCTIONS,
+    &math::FLOATS,
+    &math::MATH,
+    &objects::OBJECTS,
+    &objects::OBJ_MEMBERS,
+    &serialize::JSON,
+    &matching::LAST_MATCH,
+    &hash::HASHING,
+    &time::TIME,
+    &str_methods::METHODS,
+    &matching::METHODS,
+    &lists::METHODS,
+    &lists::MUTATORS,
+    &dicts::MUTATORS,
+    &objects::PLACE_MUTATORS,
+];
+
+const fn topic(title: &'static str, reach: Reach, functions: &'static [Builtin]) -> Topic {
+    Topic { library: "core", title, reach, functions }
+}
