@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod core;
+pub mod excerpt;
 pub mod formats;
 pub mod ifs;
 pub mod json;

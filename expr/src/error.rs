@@ -46,7 +46,7 @@ pub enum Unwind {
     Interrupt,
 }
 
-/// What `try` catches.
+/// Something went wrong.
 #[derive(Debug)]
 pub struct Failure {
     pub code: i32,
@@ -64,6 +64,8 @@ pub struct Failure {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Cause {
     Runtime,
+    /// As in Oils, `try` lets these through: an undefined variable, a changed constant.
+    Fatal,
     Syntax,
     /// A builtin command was used wrongly, or failed: it reports this and gives a status.
     Command,
@@ -98,10 +100,10 @@ impl Error {
         }))
     }
 
-    /// An error with status 1.
+    /// An error with status 1, which `try` does not catch.
     #[cold]
     pub fn fatal(message: impl Into<String>) -> Error {
-        Error::with_code(status::FAILURE, message)
+        Error::with_code(status::FAILURE, message).cause(Cause::Fatal)
     }
 
     /// A builtin's argument is wrong: "join(): `param` `problem`", pointing at the argument.

@@ -1,6 +1,12 @@
 //! What the VM needs from the outside.
 
-use crate::{Result, Str, Vm};
+use std::any::Any;
+use std::rc::Rc;
+
+use syntax::Span;
+use syntax::ast::{FlowKeyword, Part, ShellCommand, SimpleCommand, Word};
+
+use crate::{Closure, Error, Quotation, Result, Str, Value, Vm};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stream {
@@ -15,9 +21,159 @@ pub enum GlobFilters {
     None,
 }
 
-pub trait Host {
-    fn write(&self, vm: &mut Vm, stream: Stream, bytes: &[u8]) -> Result<()>;
-    /// Prints as `=` does.
-    fn print_value(&self, vm: &mut Vm, value: &crate::Value) -> Result<()>;
-    fn glob(&self, vm: &mut Vm, pattern: &[u8], filters: GlobFilters) -> Result<Vec<Str>>;
+/// The arguments in parentheses, and the block.
+#[derive(Default)]
+pub struct TypedArguments {
+    pub positional: Vec<Value>,
+    pub named: Vec<(Str, Value)>,
+    pub block: Option<Value>,
 }
+
+impl TypedArguments {
+    pub fn is_empty(&self) -> bool {
+        self.positional.is_empty() && self.named.is_empty() && self.block.is_none()
+    }
+}
+
+/// A simple command whose words and arguments have been evaluated.
+#[derive(Clone, Copy)]
+pub struct Invocation<'a> {
+    pub command: &'a SimpleCommand,
+    pub words: &'a [Str],
+    /// For each word, where it came from.
+    pub spans: &'a [Span],
+    pub typed: &'a TypedArguments,
+}
+
+impl<'a> Invocation<'a> {
+    /// The same, without the first `count` words.
+    pub fn skip(self, count: usize) -> Invocation<'a> {
+        let count = count.min(self.words.len());
+        Invocation { words: &self.words[count..], spans: &self.spans[count..], ..self }
+    }
+
+    /// Where word `index` is; the first word stands in for one that is missing.
+    pub fn span(&self, index: usize) -> Span {
+        self.spans.get(index).or(self.spans.first()).copied().unwrap_or(self.command.span)
+    }
+}
+
+#[derive(Default)]
+pub struct Captured {
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+    pub status: i32,
+}
+
+impl Captured {
+    /// What `$(...)` gives: the output without NUL bytes or trailing newlines.
+    pub fn into_text(mut self) -> Str {
+        if memchr::memchr(0, &self.stdout).is_some() {
+            self.stdout.retain(|&byte| byte != 0);
+        }
+        let length = self.stdout.iter().rposition(|&byte| byte != b'\n').map_or(0, |last| last + 1);
+        Str::new(&self.stdout[..length])
+    }
+}
+
+fn unavailable<T>() -> Result<T> {
+    Err(Error::with_code(crate::status::IMPURE, "This needs a shell, and the VM has none"))
+}
+
+/// The shell around the VM. Its methods call back into the VM, so they take `&self`.
+///
+/// The defaults are those of a VM that can only compute.
+pub trait Host: Any {
+    /// Returns the status, which the VM then checks.
+    fn run_simple(&self, _vm: &mut Vm, _invocation: Invocation) -> Result<i32> {
+        unavailable()
+    }
+
+    /// Sets `$?`, with [`Vm::check_status`] where a failure counts.
+    fn run_shell_command(&self, _vm: &mut Vm, _command: &ShellCommand) -> Result<()> {
+        unavailable()
+    }
+
+    /// Calls `run`, then waits for the process substitutions that it started.
+    fn with_process_subs(
+        &self,
+        _vm: &mut Vm,
+        _run: &mut dyn FnMut(&mut Vm) -> Result<()>,
+    ) -> Result<()> {
+        unavailable()
+    }
+
+    fn expand_word(&self, _vm: &mut Vm, _word: &Word) -> Result<Vec<Str>> {
+        unavailable()
+    }
+
+    /// Without splitting or globbing.
+    fn expand_string(&self, _vm: &mut Vm, _word: &Word) -> Result<Str> {
+        unavailable()
+    }
+
+    /// A Str, or a List for `@(...)`.
+    fn expand_part(&self, _vm: &mut Vm, _part: &Part, _in_expression: bool) -> Result<Value> {
+        unavailable()
+    }
+
+    fn matches_pattern(&self, _vm: &mut Vm, _pattern: &Word, _text: &[u8]) -> Result<bool> {
+        unavailable()
+    }
+
+    fn define_shell_function(&self, _function: Rc<Closure>) {}
+
+    fn shell_function(&self, _name: &Str) -> Option<Rc<Closure>> {
+        None
+    }
+
+    /// A variable such as `PPID` or `LINENO`, asked for when no other has the name.
+    fn special_variable(&self, _vm: &mut Vm, _name: &Str) -> Option<Value> {
+        None
+    }
+
+    /// A command failed where `errexit` would stop the script.
+    fn on_failure(&self, _vm: &mut Vm) -> Result<()> {
+        Ok(())
+    }
+
+    /// Called at the next safe point after [`crate::request_poll`].
+    fn handle_signals(&self, _vm: &mut Vm) -> Result<()> {
+        Ok(())
+    }
+
+    /// Only called under `xtrace`.
+    fn trace_flow(&self, _vm: &mut Vm, _keyword: FlowKeyword, _argument: i32) {}
+
+    /// The next line of standard input, without its newline.
+    fn read_line(&self, _vm: &mut Vm) -> Result<Option<Str>> {
+        unavailable()
+    }
+
+    fn write(&self, _vm: &mut Vm, _stream: Stream, _bytes: &[u8]) -> Result<()> {
+        unavailable()
+    }
+
+    /// Prints as `=` does.
+    fn print_value(&self, _vm: &mut Vm, _value: &Value) -> Result<()> {
+        unavailable()
+    }
+
+    fn glob(&self, _vm: &mut Vm, _pattern: &[u8], _filters: GlobFilters) -> Result<Vec<Str>> {
+        unavailable()
+    }
+
+    /// Runs a block in a child process, and collects its standard output, and its standard error if asked.
+    fn capture(&self, _vm: &mut Vm, _block: &Quotation, _with_stderr: bool) -> Result<Captured> {
+        unavailable()
+    }
+
+    /// What a backslash and `letter` stand for in `PS1`.
+    fn prompt_value(&self, _vm: &mut Vm, _letter: u8) -> Result<Str> {
+        unavailable()
+    }
+}
+
+pub(crate) struct NoHost;
+
+impl Host for NoHost {}

@@ -3,7 +3,9 @@
 extern crate self as expr;
 
 pub mod builtin;
+mod bytecode;
 pub mod char_class;
+mod compile;
 mod error;
 mod frame;
 mod gc;
@@ -18,7 +20,7 @@ mod vm;
 pub use builtin::{Builtin, Callback, Reach, Topic};
 pub use error::{Call, Cause, Error, Failure, Result, Unwind, status, suggestion};
 pub use frame::Frame;
-pub use host::{GlobFilters, Host, Stream};
+pub use host::{Captured, GlobFilters, Host, Invocation, Stream, TypedArguments};
 pub use macros::builtin;
 pub use value::{Bound, Closure, Dict, List, Map, Number, Obj, Place, Quotation, Str, Value};
-pub use vm::{Bindings, Vm};
+pub use vm::{Bindings, Registers, StackEntry, Vm, request_poll};

@@ -1,15 +1,100 @@
 //! Code as values.
 
+use std::rc::Rc;
+
+use syntax::Location;
+use syntax::Source;
+use syntax::ast::{Command, Definition, DefinitionKind, Expr, Program};
+
 use super::Value;
+use crate::bytecode::{Fragment, FragmentTree, Routine};
+use crate::{Frame, gc};
 
 /// A func, proc or lambda with the scope it was made in.
-pub struct Closure {}
+pub struct Closure {
+    pub(crate) routine: Rc<Routine>,
+    pub(crate) frame: Frame,
+    /// One for each of the signature's `params()`, or none if no parameter has a default.
+    pub(crate) defaults: Box<[Value]>,
+}
+
+impl Closure {
+    pub fn definition(&self) -> &Definition {
+        &self.routine.definition
+    }
+
+    pub fn is_shell_function(&self) -> bool {
+        self.definition().kind == DefinitionKind::ShellFunction
+    }
+
+    /// The whole definition.
+    pub fn location(&self) -> Location {
+        Location::new(&self.routine.source, self.definition().span)
+    }
+}
+
+impl Drop for Closure {
+    fn drop(&mut self) {
+        if !self.defaults.is_empty() {
+            gc::drop_nested(std::mem::take(&mut self.defaults));
+        }
+    }
+}
 
 /// A block or an expression, not yet run, with the scope it was written in.
-pub struct Quotation {}
+pub struct Quotation {
+    pub(crate) fragment: Rc<Fragment>,
+    pub frame: Frame,
+}
+
+impl Quotation {
+    pub fn of_program(program: Program, frame: Frame) -> Quotation {
+        Quotation {
+            fragment: Fragment::new(program.source, FragmentTree::Command(program.command), None),
+            frame,
+        }
+    }
+
+    pub fn of_expression(source: Rc<Source>, expr: Rc<Expr>, frame: Frame) -> Quotation {
+        Quotation { fragment: Fragment::new(source, FragmentTree::Expr(expr), None), frame }
+    }
+
+    /// The same code, closed over another frame.
+    pub fn rebound(&self, frame: Frame) -> Quotation {
+        Quotation { fragment: self.fragment.clone(), frame }
+    }
+
+    pub fn source(&self) -> &Rc<Source> {
+        &self.fragment.source
+    }
+
+    pub fn command(&self) -> Option<&Rc<Command>> {
+        match &self.fragment.tree {
+            FragmentTree::Command(command) => Some(command),
+            FragmentTree::Expr(_) | FragmentTree::Operands(_) => None,
+        }
+    }
+
+    /// Where a `{ ... }` argument is written, braces included. None for any other quotation.
+    pub fn literal_block(&self) -> Option<Location> {
+        self.fragment.braces.map(|span| Location::new(self.source(), span))
+    }
+
+    /// For `^[a === b]`, the quotation `^[[a, b]]`, so that `assert` can show both sides.
+    pub fn equality_operands(&self) -> Option<Quotation> {
+        let fragment = self.fragment.equality_operands()?;
+        Some(Quotation { fragment, frame: self.frame.clone() })
+    }
+}
 
 /// A function with its first argument.
 pub struct Bound {
     pub receiver: Value,
     pub function: Value,
+}
+
+impl Drop for Bound {
+    fn drop(&mut self) {
+        gc::drop_nested((std::mem::take(&mut self.receiver), std::mem::take(&mut self.function)));
+    }
 }

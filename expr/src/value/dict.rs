@@ -56,9 +56,19 @@ impl Dict {
     #[inline]
     pub fn set(&self, key: impl Into<Str>, value: impl Into<Value>) {
         let value = value.into();
-        // Only a value that holds others can close a cycle.
-        let mut map = if value.is_counted() { self.map_mut() } else { self.0.map.borrow_mut() };
-        map.insert(key.into(), value);
+        self.map_to_hold(&value).insert(key.into(), value);
+    }
+
+    /// Changes an entry, if there is one.
+    #[inline]
+    pub(crate) fn replace(&self, key: &Str, value: &Value) -> bool {
+        self.map_to_hold(value).get_mut(key).map(|entry| *entry = value.clone()).is_some()
+    }
+
+    /// Only a value that holds others can close a cycle.
+    #[inline]
+    fn map_to_hold(&self, value: &Value) -> RefMut<'_, Map> {
+        if value.holds_others() { self.map_mut() } else { self.0.map.borrow_mut() }
     }
 
     pub fn to_map(&self) -> Map {

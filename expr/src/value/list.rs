@@ -54,10 +54,13 @@ impl List {
     /// Appends, within the size limit.
     #[inline]
     pub fn push(&self, item: Value) -> Result<()> {
-        // Only an item that holds others can close a cycle.
-        let mut items =
-            if item.is_counted() { self.items_mut() } else { self.0.items.borrow_mut() };
-        limits::push(&mut items, item)
+        limits::push(&mut self.items_to_hold(&item), item)
+    }
+
+    /// Only an item that holds others can close a cycle.
+    #[inline]
+    pub(crate) fn items_to_hold(&self, item: &Value) -> RefMut<'_, Vec<Value>> {
+        if item.holds_others() { self.items_mut() } else { self.0.items.borrow_mut() }
     }
 
     /// Copies of the items, up to the present length. User code may run between steps.

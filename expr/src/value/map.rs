@@ -123,6 +123,17 @@ impl Map {
         Some(removed)
     }
 
+    /// Closes the gaps, so that [`Map::entry_at`] finds every entry.
+    pub(crate) fn compact(&mut self) {
+        if self.len() < self.entries.len() {
+            self.reindex();
+        }
+    }
+
+    pub(crate) fn entry_at(&self, position: usize) -> Option<&(Str, Value)> {
+        self.entries.get(position)
+    }
+
     /// Orders the entries by the bytes of their keys.
     pub fn sort_keys(&mut self) {
         self.entries.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
@@ -173,7 +184,7 @@ mod tests {
             seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
             let key = Str::from("k".repeat((seed >> 16) as usize % 40));
             let known = model.contains(&key);
-            if ((seed >> 8) % 16 == 0) == (step / 500 % 2 == 0) {
+            if (seed >> 8).is_multiple_of(16) == (step / 500 % 2 == 0) {
                 assert_eq!(map.remove(&key).is_some(), known);
                 model.retain(|each| *each != key);
             } else {

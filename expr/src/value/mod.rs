@@ -85,6 +85,12 @@ impl Value {
         (FIRST_COUNTED_TAG..UNDEF_TAG).contains(&self.tag())
     }
 
+    /// Whether this can be part of a cycle.
+    #[inline(always)]
+    pub(crate) fn holds_others(&self) -> bool {
+        (FIRST_COUNTED_TAG + 1..UNDEF_TAG).contains(&self.tag())
+    }
+
     #[inline(always)]
     pub fn is_defined(&self) -> bool {
         self.tag() != UNDEF_TAG
@@ -159,6 +165,9 @@ impl Value {
         let hint = match self {
             Value::List(_) => "; splice it with @, or use join() or toJson()",
             Value::Dict(_) => "; use toJson()",
+            Value::BashArray(_) | Value::BashAssoc(_) => {
+                return Error::fatal("An array can't be used as a string; add [@] or [*]");
+            }
             _ => "",
         };
         Error::new(format!("Can't turn a value of type {} into a string{hint}", self.type_name()))

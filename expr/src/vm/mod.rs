@@ -1,99 +1,257 @@
-//! The VM.
+//! The VM: one stack of registers, and the calls under way on it.
+
+mod bind;
+mod call;
+mod command;
+mod dispatch;
+mod eval;
+mod iterate;
+mod member;
+mod prelude;
+mod stack;
+mod step;
+mod trace;
+mod unwind;
+mod variables;
+mod window;
 
 use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use syntax::Location;
+use syntax::{Opt, Options, Span};
 
+pub(crate) use command::process_sub_key;
+pub use eval::Bindings;
+pub use trace::StackEntry;
+
+use crate::host::NoHost;
 use crate::regex::Match;
-use crate::{Error, Frame, Host, Map, Quotation, Result, Str, Topic, Value};
+use crate::{Dict, Error, Frame, Host, Map, Obj, Result, Str, Topic, compile, gc, status};
 
-/// The results that commands and operators leave behind.
-#[derive(Default)]
+static POLL_REQUESTED: AtomicBool = AtomicBool::new(false);
+
+/// Makes the VM call [`Host::handle_signals`] at its next safe point. Safe in a signal handler.
+#[inline]
+pub fn request_poll() {
+    POLL_REQUESTED.store(true, Ordering::Relaxed);
+}
+
+#[inline(always)]
+fn poll_requested() -> bool {
+    POLL_REQUESTED.load(Ordering::Relaxed)
+}
+
+/// The results that commands and operators leave behind. `push-registers` saves them.
+#[derive(Default, Clone)]
 pub struct Registers {
+    /// `$?`
+    pub status: i32,
     /// What `~` last matched.
     pub last_match: Option<Match>,
+    /// `_error`
+    pub error: Option<Dict>,
+    pub pipeline_status: Vec<i32>,
+    pub process_sub_status: Vec<i32>,
 }
 
-/// Names to bind while a quotation runs.
-#[derive(Default)]
-pub struct Bindings {
-    pub dollar0: Option<Str>,
-    pub positional: Option<Vec<Str>>,
-    pub vars: Option<Map>,
+/// The options.
+///
+/// A func turns `errexit` on, and a func or proc turns `dynamic_scope` off. So that calls need not
+/// save and restore them, the depth at which each was last set is kept, and the stack above that
+/// is looked at when the answer matters.
+#[derive(Default, Clone, Copy)]
+struct OptionState {
+    options: Options,
+    errexit_depth: usize,
+    dynamic_scope_depth: usize,
 }
 
-#[derive(Default)]
 pub struct Vm {
     pub registers: Registers,
+    /// `$1` and on.
+    pub positional: Vec<Str>,
+    pub dollar0: Str,
     /// What `--ext-str` and `--ext-code` gave.
     pub external_variables: Map,
-    host: Option<Rc<dyn Host>>,
-    frame: Frame,
+    /// Off, code is compiled without slots or specialised ops. Tests compare the two.
+    pub optimize: bool,
+    option_state: OptionState,
+    stack: stack::Stack,
+    host: Rc<dyn Host>,
+    prelude: prelude::Prelude,
+    /// The main module's global frame comes first.
+    modules: Vec<Frame>,
+    env: Rc<Obj>,
+    is_pure: bool,
+    is_trying: bool,
+    checks: Vec<command::Check>,
+    notes: Vec<trace::Note>,
+    /// Kept for their capacity.
+    spare_words: Vec<(Vec<Str>, Vec<Span>)>,
+    spare_bytes: Vec<u8>,
 }
 
 impl Vm {
+    pub fn new(host: Rc<dyn Host>, topics: Vec<&'static Topic>, environment: Map) -> Vm {
+        let mut vm = Vm {
+            registers: Registers::default(),
+            positional: Vec::new(),
+            dollar0: "ysh".into(),
+            external_variables: Map::new(),
+            optimize: true,
+            option_state: OptionState::default(),
+            stack: stack::Stack::new(),
+            host,
+            prelude: prelude::Prelude::new(topics),
+            modules: Vec::new(),
+            env: Obj::new(Dict::new(environment), None),
+            is_pure: false,
+            is_trying: false,
+            checks: Vec::new(),
+            notes: Vec::new(),
+            spare_words: Vec::new(),
+            spare_bytes: Vec::new(),
+        };
+        vm.new_module();
+        vm
+    }
+
     /// A VM that can compute, but has no shell around it.
-    pub fn without_host(_topics: &[&'static Topic]) -> Vm {
-        Vm::default()
+    pub fn without_host(topics: &[&'static Topic]) -> Vm {
+        Vm::new(Rc::new(NoHost), topics.to_vec(), Map::new())
     }
 
+    #[inline]
     pub fn host(&self) -> Rc<dyn Host> {
-        self.host.clone().expect("a host")
+        self.host.clone()
     }
 
-    /// Calls any callable value.
-    pub fn call(&mut self, callee: &Value, arguments: &[Value]) -> Result<Value> {
-        match callee {
-            Value::Builtin(builtin) if builtin.takes_in_place(arguments.len()) => {
-                (builtin.run)(self, arguments)
-            }
-            Value::Builtin(builtin) => (builtin.run)(self, &builtin.arrange(arguments, &[])?),
-            _ => Err(Error::new("not callable")),
+    /// Makes a module, and returns its global frame.
+    pub fn new_module(&mut self) -> Frame {
+        let frame = Frame::for_new_module();
+        frame.0.module.store(&frame.0.module.global(&"ENV".into()), self.env.clone().into());
+        self.modules.push(frame.clone());
+        frame
+    }
+
+    pub fn main_frame(&self) -> &Frame {
+        &self.modules[0]
+    }
+
+    #[inline]
+    pub fn options(&self) -> Options {
+        self.option_state.options
+    }
+
+    #[inline]
+    pub fn option(&self, option: Opt) -> bool {
+        self.option_state.options.has(option)
+    }
+
+    pub fn set_option(&mut self, option: Opt, on: bool) {
+        let state = &mut self.option_state;
+        state.options.set(option, on);
+        match option {
+            Opt::Errexit => state.errexit_depth = self.stack.depth(),
+            Opt::DynamicScope => state.dynamic_scope_depth = self.stack.depth(),
+            _ => {}
         }
     }
 
-    /// How many positional parameters a callable declares, not counting a rest parameter.
-    pub fn arity(&self, _callee: &Value) -> usize {
-        1
+    /// Runs `work` with some options changed, and then puts those back.
+    pub fn with_options<T>(
+        &mut self,
+        changes: &[(Opt, bool)],
+        work: impl FnOnce(&mut Vm) -> T,
+    ) -> T {
+        let saved = self.option_state;
+        changes.iter().for_each(|&(option, on)| self.set_option(option, on));
+        let result = work(self);
+        for &(option, _) in changes {
+            let state = &mut self.option_state;
+            state.options.set(option, saved.options.has(option));
+            match option {
+                Opt::Errexit => state.errexit_depth = saved.errexit_depth,
+                Opt::DynamicScope => state.dynamic_scope_depth = saved.dynamic_scope_depth,
+                _ => {}
+            }
+        }
+        result
     }
 
-    /// The variable that `$name` would find.
-    pub fn variable(&mut self, name: &Str) -> Option<Value> {
-        self.frame.lookup(name)
+    fn compile_settings(&self) -> compile::Settings {
+        compile::Settings { options: self.options(), optimize: self.optimize }
+    }
+
+    /// The Obj whose Strs programs get as their environment.
+    pub fn env(&self) -> &Rc<Obj> {
+        &self.env
     }
 
     /// A Str in `ENV`.
-    pub fn env_var(&mut self, _name: &str) -> Option<Str> {
-        None
+    pub fn env_var(&mut self, name: &str) -> Option<Str> {
+        match self.env.lookup(&name.into()) {
+            Some(crate::Value::Str(text)) => Some(text),
+            _ => None,
+        }
     }
 
-    /// The scope of the running code.
-    pub fn frame(&mut self) -> Frame {
-        self.frame.clone()
+    /// Runs `work` with `bindings` in front of `ENV`, as `NAME=value command` does.
+    pub fn with_env<T>(&mut self, bindings: Dict, work: impl FnOnce(&mut Vm) -> T) -> T {
+        let saved = self.env.clone();
+        self.rebind_env(Obj::new(bindings, Some(saved.clone())));
+        let result = work(self);
+        self.rebind_env(saved);
+        result
     }
 
-    /// The scope in which `name` is defined.
-    pub fn frame_defining(&mut self, _name: &Str) -> Option<Frame> {
-        None
+    fn rebind_env(&mut self, env: Rc<Obj>) {
+        for module in self.modules.iter().map(|frame| &frame.0.module) {
+            module.store(&module.global(&"ENV".into()), env.clone().into());
+        }
+        self.env = env;
     }
 
-    /// Where the running call or command is written.
-    pub fn location(&self) -> Option<Location> {
-        None
+    pub fn is_pure(&self) -> bool {
+        self.is_pure
     }
 
-    /// Evaluates `^[...]` or `^"..."`.
-    pub fn eval_expr(&mut self, _expr: &Quotation, _bindings: Bindings) -> Result<Value> {
-        Ok(Value::Null)
+    /// Runs `work` where I/O is an error.
+    pub fn purely<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
+        let was_pure = std::mem::replace(&mut self.is_pure, true);
+        let result = work(self);
+        self.is_pure = was_pure;
+        result
     }
 
     /// Fails in pure code; `what` names the I/O that was tried.
-    pub fn require_io(&self, _what: &str) -> Result<()> {
+    pub fn require_io(&self, what: &str) -> Result<()> {
+        if self.is_pure {
+            return Err(Error::with_code(
+                status::IMPURE,
+                format!("{what} isn't allowed in pure mode"),
+            ));
+        }
         Ok(())
     }
 
-    /// Lets Ctrl-C and traps in. Call it in a loop that can run for long.
+    /// Lets Ctrl-C, traps and the cycle collector in. Call it in a loop that can run for long.
+    #[inline]
     pub fn poll(&mut self) -> Result<()> {
-        Ok(())
+        if poll_requested() { self.attend() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn attend(&mut self) -> Result<()> {
+        POLL_REQUESTED.store(false, Ordering::SeqCst);
+        gc::collect_if_due();
+        self.host().handle_signals(self)
+    }
+}
+
+impl Drop for Vm {
+    fn drop(&mut self) {
+        self.modules.iter().for_each(|frame| frame.0.module.clear());
+        gc::collect();
     }
 }

@@ -1,0 +1,515 @@
+//! The instruction set.
+
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
+
+use syntax::Span;
+use syntax::ast::{
+    Access, BinaryOp, Command, CompareOp, EggexLiteral, FlowKeyword, Part, ShellCommand,
+    SimpleCommand, UnaryOp, Word,
+};
+
+use super::{Fragment, Routine};
+use crate::frame::Global;
+use crate::{Builtin, Str, Value};
+
+/// A register of the running code, as an offset in bytes, which saves a shift at every use.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Register(pub u32);
+
+impl Register {
+    pub const fn plus(self, count: u32) -> Register {
+        Register(self.0 + count * size_of::<Value>() as u32)
+    }
+
+    pub const fn index(self) -> u32 {
+        self.0 / size_of::<Value>() as u32
+    }
+}
+
+/// A distance in bytes from the op after the jump.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Offset(pub i32);
+
+/// Where the compiler expects a variable. If it is not set there, it is looked up by name.
+pub(crate) enum Storage {
+    Register(Register),
+    Outer { hops: u32, index: u32 },
+    Global(Rc<Global>),
+    Named,
+}
+
+/// A read in a word sees other things than one in an expression does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reader {
+    Expression,
+    Word,
+    /// The `d` of `setglobal d.key = 1`.
+    GlobalOnly,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Binding {
+    Var,
+    Const,
+    SetVar,
+    SetGlobal,
+}
+
+/// `object.name`, `object->name` or `object=>name`.
+pub(crate) struct Member {
+    pub name: Str,
+    pub access: Access,
+    /// For `=>`: the variable to call if there is no such method.
+    pub storage: Storage,
+    /// The method found for the last receiver's type.
+    pub cache: Cell<Option<(u8, Option<&'static Builtin>)>>,
+}
+
+/// What a run of registers holds: a call's arguments in the order written.
+pub(crate) enum ArgumentKind {
+    Positional,
+    Spread,
+    Named(Str),
+    NamedSpread,
+    Block,
+}
+
+/// A part of a string, or a word of a command.
+pub(crate) enum Piece {
+    Constant(Str),
+    /// To be turned into a string.
+    One(Register),
+    /// A List, each item of which is.
+    Each(Register),
+}
+
+pub(crate) type Pieces = Box<[(Piece, Span)]>;
+
+pub(crate) struct CommandSite {
+    pub command: Rc<SimpleCommand>,
+    pub words: Pieces,
+    pub first_argument: Register,
+    pub arguments: Box<[ArgumentKind]>,
+}
+
+/// `dst` is where the result goes. A jump with `when` is taken if its test gives that answer.
+#[repr(u8)]
+pub(crate) enum Op {
+    Move {
+        dst: Register,
+        src: Register,
+    },
+    Load {
+        dst: Register,
+        value: Value,
+    },
+    GetLocal {
+        reader: Reader,
+        dst: Register,
+        src: Register,
+        name: Str,
+    },
+    GetOuter {
+        reader: Reader,
+        dst: Register,
+        hops: u32,
+        index: u32,
+        name: Str,
+    },
+    GetGlobal {
+        reader: Reader,
+        dst: Register,
+        global: Rc<Global>,
+    },
+    GetNamed {
+        reader: Reader,
+        dst: Register,
+        name: Str,
+    },
+    /// `setvar` of a local that may not be declared yet.
+    SetLocal {
+        dst: Register,
+        src: Register,
+        name: Str,
+    },
+    SetGlobal {
+        binding: Binding,
+        src: Register,
+        global: Rc<Global>,
+    },
+    SetNamed {
+        binding: Binding,
+        src: Register,
+        name: Str,
+    },
+    /// Unsets variables, and closes the frames of scopes at `depth` or deeper.
+    EndScope {
+        first: Register,
+        count: u32,
+        depth: u32,
+    },
+
+    Add {
+        dst: Register,
+        a: Register,
+        b: Register,
+    },
+    Subtract {
+        dst: Register,
+        a: Register,
+        b: Register,
+    },
+    Multiply {
+        dst: Register,
+        a: Register,
+        b: Register,
+    },
+    Divide {
+        dst: Register,
+        a: Register,
+        b: Register,
+    },
+    Remainder {
+        dst: Register,
+        a: Register,
+        b: Register,
+    },
+    AddInt {
+        dst: Register,
+        a: Register,
+        b: i64,
+    },
+    MultiplyInt {
+        dst: Register,
+        a: Register,
+        b: i64,
+    },
+    /// `b` is positive, here and in `IntDivideInt`.
+    RemainderInt {
+        dst: Register,
+        a: Register,
+        b: i64,
+    },
+    IntDivideInt {
+        dst: Register,
+        a: Register,
+        b: i64,
+    },
+    AddFloat {
+        dst: Register,
+        a: Register,
+        b: f64,
+    },
+    MultiplyFloat {
+        dst: Register,
+        a: Register,
+        b: f64,
+    },
+    Binary {
+        op: BinaryOp,
+        dst: Register,
+        a: Register,
+        b: Register,
+    },
+    Unary {
+        op: UnaryOp,
+        dst: Register,
+        a: Register,
+    },
+    Compare {
+        op: CompareOp,
+        dst: Register,
+        a: Register,
+        b: Register,
+    },
+
+    Jump {
+        to: Offset,
+    },
+    JumpIf {
+        when: bool,
+        a: Register,
+        to: Offset,
+    },
+    JumpLess {
+        when: bool,
+        a: Register,
+        b: Register,
+        to: Offset,
+    },
+    JumpLessEqual {
+        when: bool,
+        a: Register,
+        b: Register,
+        to: Offset,
+    },
+    JumpEqual {
+        when: bool,
+        a: Register,
+        b: Register,
+        to: Offset,
+    },
+    JumpLessInt {
+        when: bool,
+        a: Register,
+        to: Offset,
+        b: i64,
+    },
+    JumpGreaterInt {
+        when: bool,
+        a: Register,
+        to: Offset,
+        b: i64,
+    },
+    JumpEqualInt {
+        when: bool,
+        a: Register,
+        to: Offset,
+        b: i64,
+    },
+    JumpEqualStr {
+        when: bool,
+        a: Register,
+        to: Offset,
+        b: Str,
+    },
+    /// A `case` pattern without wildcards, which a value of another type just fails to match.
+    JumpIsStr {
+        when: bool,
+        a: Register,
+        to: Offset,
+        b: Str,
+    },
+    JumpGlobs {
+        a: Register,
+        to: Offset,
+        pattern: Box<Word>,
+    },
+    JumpSucceeded {
+        when: bool,
+        to: Offset,
+    },
+    /// Lets signals and the cycle collector in; every loop has one, or a `Next`.
+    Poll,
+
+    /// Turns the bounds in `state` and the register after it into a counter and its end.
+    RangeStart {
+        inclusive: bool,
+        state: Register,
+    },
+    RangeNext {
+        state: Register,
+        dst: Register,
+        to: Offset,
+    },
+    /// Turns the value in `state` into an iterator, which also takes the register after it.
+    IterStart {
+        names: u32,
+        state: Register,
+    },
+    IterNext {
+        names: u32,
+        state: Register,
+        dst: Register,
+        to: Offset,
+    },
+
+    NewList {
+        dst: Register,
+        first: Register,
+        count: u32,
+    },
+    NewDict {
+        dst: Register,
+        first: Register,
+        keys: Box<[Str]>,
+    },
+    NewRange {
+        inclusive: bool,
+        dst: Register,
+        a: Register,
+        b: Register,
+    },
+    NewPlace {
+        dst: Register,
+        name: Str,
+    },
+    NewClosure {
+        dst: Register,
+        defaults: Register,
+        routine: Rc<Routine>,
+    },
+    NewQuotation {
+        dst: Register,
+        fragment: Rc<Fragment>,
+    },
+    /// An Eggex without inputs is built once.
+    NewEggex {
+        dst: Register,
+        first: Register,
+        count: u32,
+        site: Box<(Rc<EggexLiteral>, OnceCell<Value>)>,
+    },
+    Append {
+        list: Register,
+        src: Register,
+    },
+    Unpack {
+        first: Register,
+        src: Register,
+        count: u32,
+    },
+    Index {
+        dst: Register,
+        a: Register,
+        b: Register,
+    },
+    SetIndex {
+        a: Register,
+        b: Register,
+        src: Register,
+    },
+    /// The value and both bounds, from `first`.
+    Slice {
+        dst: Register,
+        first: Register,
+    },
+    /// `a.name`, where the first try is a Dict.
+    GetField {
+        dst: Register,
+        a: Register,
+        name: Str,
+    },
+    SetField {
+        a: Register,
+        src: Register,
+        name: Str,
+    },
+    GetMember {
+        dst: Register,
+        a: Register,
+        member: Box<Member>,
+    },
+
+    /// The arguments follow the callee, and become the first registers of a func.
+    Call {
+        dst: Register,
+        callee: Register,
+        count: u32,
+    },
+    /// `callee` is free, and the receiver and the arguments follow it.
+    CallMember {
+        dst: Register,
+        callee: Register,
+        count: u32,
+        member: Box<Member>,
+    },
+    CallGeneral {
+        dst: Register,
+        callee: Register,
+        kinds: Box<[ArgumentKind]>,
+    },
+    Return {
+        src: Register,
+    },
+    /// Ends a region, a block or a proc.
+    Yield {
+        src: Option<Register>,
+    },
+    /// `return (value)` from inside a region or a block.
+    RaiseReturn {
+        src: Register,
+    },
+    RaiseFlow {
+        keyword: FlowKeyword,
+        src: Option<Register>,
+    },
+    /// For `xtrace`, before a `break` or `continue` that is a jump.
+    TraceFlow {
+        keyword: FlowKeyword,
+        count: i32,
+    },
+
+    Interpolate {
+        dst: Register,
+        pieces: Pieces,
+    },
+    /// The List of the strings.
+    Words {
+        dst: Register,
+        pieces: Pieces,
+    },
+    ExpandWord {
+        dst: Register,
+        word: Box<Word>,
+    },
+    ExpandString {
+        dst: Register,
+        word: Box<Word>,
+    },
+    ExpandPart {
+        reader: Reader,
+        dst: Register,
+        part: Box<Part>,
+    },
+
+    Run {
+        site: Box<CommandSite>,
+    },
+    Shell {
+        command: Rc<ShellCommand>,
+    },
+    WithProcessSubs {
+        command: Rc<Command>,
+    },
+    /// Runs an embedded command as `try` does.
+    Try {
+        body: Rc<Command>,
+    },
+    /// Runs an embedded command as a condition that has more than one status.
+    TestCompound {
+        body: Rc<Command>,
+    },
+    BeginTest,
+    EndTest,
+    ClearStatus,
+    InvertStatus,
+    /// Keeps a `while` loop's status across its condition.
+    SaveStatus {
+        dst: Register,
+    },
+    RestoreStatus {
+        src: Register,
+    },
+    Print {
+        src: Register,
+    },
+    DefineShellFunction {
+        src: Register,
+    },
+}
+
+const _: () = assert!(size_of::<Op>() == 32);
+
+impl Op {
+    pub fn target_mut(&mut self) -> Option<&mut Offset> {
+        match self {
+            Op::Jump { to }
+            | Op::JumpIf { to, .. }
+            | Op::JumpLess { to, .. }
+            | Op::JumpLessEqual { to, .. }
+            | Op::JumpEqual { to, .. }
+            | Op::JumpLessInt { to, .. }
+            | Op::JumpGreaterInt { to, .. }
+            | Op::JumpEqualInt { to, .. }
+            | Op::JumpEqualStr { to, .. }
+            | Op::JumpIsStr { to, .. }
+            | Op::JumpGlobs { to, .. }
+            | Op::JumpSucceeded { to, .. }
+            | Op::RangeNext { to, .. }
+            | Op::IterNext { to, .. } => Some(to),
+            _ => None,
+        }
+    }
+}

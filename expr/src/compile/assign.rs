@@ -1,0 +1,193 @@
+//! `var`, `const`, `setvar` and `setglobal`.
+
+use syntax::Span;
+use syntax::ast::{Access, BinaryOp, Expr, ExprKind, Name};
+
+use super::Compiler;
+use super::scan::Effects;
+use crate::bytecode::{Binding, Op, Reader, Register};
+use crate::{Str, Value};
+
+/// A target whose container and key have been evaluated.
+enum Target<'a> {
+    Variable(&'a Name),
+    Item { container: Register, key: Register },
+    Field { container: Register, name: Str },
+}
+
+/// Whether only the expression's last op writes its result, so that it can go straight into a variable it reads.
+fn writes_once(expr: &Expr) -> bool {
+    !matches!(
+        expr.kind,
+        ExprKind::And(..)
+            | ExprKind::Or(..)
+            | ExprKind::Conditional { .. }
+            | ExprKind::Compare { .. }
+            | ExprKind::List(_)
+            | ExprKind::Dict(_)
+            | ExprKind::Comprehension(_)
+    )
+}
+
+impl Compiler {
+    pub(super) fn declare(
+        &mut self,
+        binding: Binding,
+        names: &[Name],
+        value: Option<&Expr>,
+        span: Span,
+    ) {
+        let first = match (names, value) {
+            ([name], Some(value)) => return self.assign_variable(name, binding, value),
+            (_, Some(value)) => self.unpack(value, names.len()),
+            (_, None) => {
+                let first = self.free;
+                names.iter().for_each(|_| _ = self.constant(Value::Null, span));
+                first
+            }
+        };
+        for (index, name) in (0..).zip(names) {
+            self.store(&Str::from(&*name.text), binding, first.plus(index), name.span);
+        }
+    }
+
+    fn assign_variable(&mut self, name: &Name, binding: Binding, value: &Expr) {
+        let text = Str::from(&*name.text);
+        match self.target_register(&text, binding) {
+            Some(dst) if writes_once(value) => {
+                self.expr_to(dst, value);
+                self.mark_assigned(dst);
+            }
+            _ => {
+                let src = self.operand(value);
+                self.store(&text, binding, src, name.span);
+            }
+        }
+    }
+
+    fn unpack(&mut self, value: &Expr, count: usize) -> Register {
+        let first = self.temporaries(count as u32);
+        match &value.kind {
+            ExprKind::List(items) if items.len() == count => {
+                (0..).zip(items).for_each(|(index, item)| self.expr_to(first.plus(index), item));
+            }
+            _ => {
+                let src = self.operand(value);
+                self.emit(Op::Unpack { first, src, count: count as u32 }, value.span);
+            }
+        }
+        first
+    }
+
+    pub(super) fn mutate(&mut self, binding: Binding, targets: &[Expr], value: &Expr) {
+        if let [target] = targets {
+            if let ExprKind::Var(name) = &target.kind {
+                return self.assign_variable(name, binding, value);
+            }
+            let src = self.operand_before(value, target);
+            let place = self.target(target, binding, true);
+            return self.write(&place, binding, src, target.span);
+        }
+        // Every target is evaluated before any is written: `setvar i, a[i] = 1, 2`.
+        let first = self.unpack(value, targets.len());
+        let places: Vec<_> =
+            targets.iter().map(|target| self.target(target, binding, false)).collect();
+        for ((index, place), target) in (0..).zip(&places).zip(targets) {
+            self.write(place, binding, first.plus(index), target.span);
+        }
+    }
+
+    /// `setvar target += value`
+    pub(super) fn update(
+        &mut self,
+        binding: Binding,
+        target: &Expr,
+        op: BinaryOp,
+        op_span: Span,
+        value: &Expr,
+    ) {
+        // As in Oils, the right side comes first. A literal needs no register.
+        let is_literal = matches!(value.kind, ExprKind::Int(_) | ExprKind::Float(_));
+        let right = (!is_literal).then(|| self.operand_before(value, target));
+        let place = self.target(target, binding, true);
+        let direct = match &place {
+            Target::Variable(name) => self.target_register(&Str::from(&*name.text), binding),
+            _ => None,
+        };
+        let dst = direct.unwrap_or_else(|| self.temporary());
+        match &place {
+            Target::Variable(_) if direct.is_some() => {}
+            Target::Variable(name) => self.load(dst, name, reader_for(binding), name.span),
+            Target::Item { container, key } => {
+                self.emit(Op::Index { dst, a: *container, b: *key }, target.span)
+            }
+            Target::Field { container, name } => {
+                self.emit(Op::GetField { dst, a: *container, name: name.clone() }, target.span)
+            }
+        }
+        match right {
+            Some(right) => self.binary_registers(op, dst, dst, right, op_span),
+            None => self.binary_with(op, dst, dst, value, op_span),
+        }
+        if direct.is_none() {
+            self.write(&place, binding, dst, target.span);
+        }
+    }
+
+    fn target<'a>(&mut self, target: &'a Expr, binding: Binding, may_share: bool) -> Target<'a> {
+        match &target.kind {
+            ExprKind::Index { object, index } => {
+                let container =
+                    self.container(object, binding, may_share && !Effects::of_expr(index).escapes);
+                Target::Item {
+                    container,
+                    key: if may_share { self.operand(index) } else { self.copy_of(index) },
+                }
+            }
+            ExprKind::Attribute { object, name, .. } => Target::Field {
+                container: self.container(object, binding, may_share),
+                name: Str::from(&*name.text),
+            },
+            ExprKind::Var(name) => Target::Variable(name),
+            _ => unreachable!("the parser allows no other target"),
+        }
+    }
+
+    /// The `d.a` of `setvar d.a.b = 1`, whose root is a global under `setglobal`.
+    fn container(&mut self, object: &Expr, binding: Binding, may_share: bool) -> Register {
+        if let ExprKind::Var(name) = &object.kind {
+            return self.variable_operand(name, reader_for(binding), may_share, name.span);
+        }
+        let dst = self.temporary();
+        self.with_temporaries(|this| match &object.kind {
+            ExprKind::Index { object: inner, index } if binding == Binding::SetGlobal => {
+                let (a, b) = (this.container(inner, binding, false), this.operand(index));
+                this.emit(Op::Index { dst, a, b }, object.span);
+            }
+            ExprKind::Attribute { object: inner, access: Access::Dot, name }
+                if binding == Binding::SetGlobal =>
+            {
+                let a = this.container(inner, binding, false);
+                this.emit(Op::GetField { dst, a, name: Str::from(&*name.text) }, name.span);
+            }
+            _ => this.expr_to(dst, object),
+        });
+        dst
+    }
+
+    fn write(&mut self, place: &Target, binding: Binding, src: Register, span: Span) {
+        match place {
+            Target::Variable(name) => self.store(&Str::from(&*name.text), binding, src, span),
+            Target::Item { container, key } => {
+                self.emit(Op::SetIndex { a: *container, b: *key, src }, span)
+            }
+            Target::Field { container, name } => {
+                self.emit(Op::SetField { a: *container, src, name: name.clone() }, span)
+            }
+        }
+    }
+}
+
+fn reader_for(binding: Binding) -> Reader {
+    if binding == Binding::SetGlobal { Reader::GlobalOnly } else { Reader::Expression }
+}

@@ -1,0 +1,272 @@
+//! Calls from native code, and every call that the dispatch loop does not start itself.
+
+use std::rc::Rc;
+
+use syntax::Span;
+use syntax::ast::DefinitionKind;
+
+use super::Vm;
+use super::bind::{self, Given};
+use super::window::Window;
+use crate::builtin::ParamKind;
+use crate::bytecode::{ArgumentKind, Code, Register, Routine};
+use crate::{
+    Builtin, Closure, Error, Frame, Invocation, Result, Str, TypedArguments, Unwind, Value, limits,
+    status,
+};
+
+/// Collects arguments from the registers that `kinds` describes.
+pub(super) fn gather(r: Window, first: Register, kinds: &[ArgumentKind]) -> Result<TypedArguments> {
+    let mut arguments = TypedArguments::default();
+    for (index, kind) in (0..).zip(kinds) {
+        match (kind, r.take(first.plus(index))) {
+            (ArgumentKind::Positional, value) => arguments.positional.push(value),
+            (ArgumentKind::Named(name), value) => arguments.named.push((name.clone(), value)),
+            (ArgumentKind::Block, value) => arguments.block = Some(value),
+            (ArgumentKind::Spread, Value::List(list)) => {
+                limits::check_items(arguments.positional.len() + list.len())?;
+                arguments.positional.extend(list.iter());
+            }
+            (ArgumentKind::NamedSpread, Value::Dict(dict)) => {
+                arguments.named.extend(dict.to_map().into_entries())
+            }
+            (ArgumentKind::Spread, other) => {
+                return Err(Error::new(format!(
+                    "... before ';' takes a List, got {}",
+                    other.type_name()
+                )));
+            }
+            (ArgumentKind::NamedSpread, other) => {
+                return Err(Error::new(format!(
+                    "... after ';' takes a Dict, got {}",
+                    other.type_name()
+                )));
+            }
+        }
+    }
+    if arguments.named.len() > 1 {
+        // The last of two with one name wins.
+        arguments.named = std::mem::take(&mut arguments.named)
+            .into_iter()
+            .collect::<crate::Map>()
+            .into_entries()
+            .collect();
+    }
+    Ok(arguments)
+}
+
+impl Vm {
+    /// Calls any callable value.
+    #[inline]
+    pub fn call(&mut self, callee: &Value, arguments: &[Value]) -> Result<Value> {
+        self.call_value(callee, arguments, &[], None)
+    }
+
+    pub fn call_with_named(
+        &mut self,
+        callee: &Value,
+        positional: &[Value],
+        named: &[(Str, Value)],
+    ) -> Result<Value> {
+        self.call_value(callee, positional, named, None)
+    }
+
+    /// For the call that the running op stands for, whose arguments can be pointed at.
+    pub(super) fn call_from_op(
+        &mut self,
+        callee: &Value,
+        positional: &[Value],
+        named: &[(Str, Value)],
+        has_receiver: bool,
+    ) -> Result<Value> {
+        self.call_value(callee, positional, named, Some(has_receiver))
+    }
+
+    fn call_value(
+        &mut self,
+        callee: &Value,
+        positional: &[Value],
+        named: &[(Str, Value)],
+        written: Option<bool>,
+    ) -> Result<Value> {
+        match callee {
+            Value::Func(closure) => {
+                self.poll()?;
+                let code = closure.routine.code(self.compile_settings());
+                if code.plain_arity as usize == positional.len() && named.is_empty() {
+                    return self.run(code, &closure.frame, positional);
+                }
+                let given = Given { words: &[], positional, named, block: None };
+                self.run(
+                    code,
+                    &closure.frame,
+                    &bind::arguments(closure, code, given).map_err(|mismatch| mismatch.error)?,
+                )
+            }
+            Value::Builtin(builtin)
+                if named.is_empty() && builtin.takes_in_place(positional.len()) =>
+            {
+                self.run_builtin(builtin, positional, written)
+            }
+            Value::Builtin(builtin) => match builtin.arrange(positional, named) {
+                Ok(arranged) => self.run_builtin(builtin, &arranged, written),
+                Err(error) => Err(self.blame_argument(error, builtin, written)),
+            },
+            Value::Bound(bound) => {
+                let with_receiver: Vec<Value> =
+                    [&bound.receiver].into_iter().chain(positional).cloned().collect();
+                let written = written.and_then(|has_receiver| (!has_receiver).then_some(true));
+                syntax::stack::with_room(|| {
+                    self.call_value(&bound.function, &with_receiver, named, written)
+                })
+            }
+            Value::Proc(_) => {
+                Err(Error::new("A proc can't be called in an expression; run it as a command"))
+            }
+            _ => {
+                Err(Error::new(format!("Expected a func or a method, got {}", callee.type_name())))
+            }
+        }
+    }
+
+    /// `written` says that the running op is this call, and whether it passes a receiver.
+    #[inline(always)]
+    pub(super) fn run_builtin(
+        &mut self,
+        builtin: &'static Builtin,
+        arguments: &[Value],
+        written: Option<bool>,
+    ) -> Result<Value> {
+        (builtin.run)(self, arguments).map_err(|error| self.blame_argument(error, builtin, written))
+    }
+
+    #[cold]
+    fn blame_argument(
+        &mut self,
+        mut error: Error,
+        builtin: &Builtin,
+        written: Option<bool>,
+    ) -> Error {
+        let Unwind::Failure(failure) = error.kind_mut() else { return error };
+        let Some(param) = failure.param.take().filter(|_| failure.location.is_none()) else {
+            return error;
+        };
+        if failure.code == status::EXPRESSION && failure.properties.is_empty() {
+            failure.message = format!("{}(): {}", builtin.name, failure.message);
+        }
+        let span =
+            written.and_then(|has_receiver| self.argument_span(builtin, param, has_receiver));
+        error.at(span.and_then(|span| self.locate(span)))
+    }
+
+    fn argument_span(&self, builtin: &Builtin, param: &str, has_receiver: bool) -> Option<Span> {
+        let top = self.stack.activations().last()?;
+        let spans = top.code().calls.get(&top.position())?;
+        if let Some((_, span)) = spans.named.iter().find(|(name, _)| *name == *param) {
+            return Some(*span);
+        }
+        let index = builtin
+            .params
+            .iter()
+            .position(|each| each.name == param && each.kind == ParamKind::Positional)?;
+        index
+            .checked_sub(usize::from(has_receiver))
+            .map_or(spans.receiver, |index| spans.positional.get(index).copied())
+    }
+
+    /// How many positional parameters a callable declares, not counting a rest parameter.
+    pub fn arity(&self, callee: &Value) -> usize {
+        let (mut function, mut bound) = (callee, 0);
+        while let Value::Bound(method) = function {
+            (function, bound) = (&method.function, bound + 1);
+        }
+        let declared = match function {
+            Value::Func(closure) => closure
+                .definition()
+                .signature
+                .as_ref()
+                .map_or(0, |signature| signature.positional.params.len()),
+            Value::Builtin(builtin) => {
+                builtin.params.iter().filter(|param| param.kind == ParamKind::Positional).count()
+            }
+            _ => 0,
+        };
+        declared.saturating_sub(bound)
+    }
+
+    /// Runs a proc or a shell function, whose name is the first word. Returns its status.
+    pub fn call_proc(
+        &mut self,
+        closure: &Closure,
+        receiver: Option<&Value>,
+        invocation: Invocation,
+    ) -> Result<i32> {
+        self.refuse_proc_in_condition()?;
+        let code = closure.routine.code(self.compile_settings());
+        let (words, typed) = (invocation.words.get(1..).unwrap_or_default(), invocation.typed);
+        let outcome = if closure.is_shell_function() {
+            let saved = std::mem::replace(&mut self.positional, words.to_vec());
+            let outcome = self.run(code, &closure.frame, &[]);
+            self.positional = saved;
+            outcome
+        } else {
+            let with_receiver: Option<Vec<Value>> = receiver
+                .map(|receiver| [receiver].into_iter().chain(&typed.positional).cloned().collect());
+            let positional = with_receiver.as_ref().unwrap_or(&typed.positional);
+            let given =
+                Given { words, positional, named: &typed.named, block: typed.block.as_ref() };
+            let blame = |mismatch: bind::Mismatch| {
+                mismatch
+                    .error
+                    .at(mismatch.word.and_then(|index| self.locate(invocation.span(index + 1))))
+            };
+            let arguments = bind::arguments(closure, code, given).map_err(blame)?;
+            self.run(code, &closure.frame, &arguments)
+        };
+        outcome.map(|_| self.registers.status)
+    }
+
+    /// Runs code above whatever is running, and waits for it.
+    #[inline]
+    pub(super) fn run(&mut self, code: &Code, outer: &Frame, arguments: &[Value]) -> Result<Value> {
+        let window = self.stack.free_window(code)?;
+        debug_assert!(arguments.len() <= code.variable_count as usize);
+        (0..)
+            .zip(arguments)
+            .for_each(|(index, argument)| window.set_copy(Register(0).plus(index), argument));
+        self.stack.push(code, outer, window, arguments.len() as u32, std::ptr::null_mut());
+        let outcome = self.execute(0).or_else(|error| self.leave_with(error));
+        self.stack.pop();
+        outcome
+    }
+
+    pub(super) fn new_closure(
+        &mut self,
+        routine: &Rc<Routine>,
+        r: Window,
+        first_default: Register,
+    ) -> Result<Value> {
+        let definition = &routine.definition;
+        let defaults = match &definition.signature {
+            Some(signature) if signature.params().any(|param| param.default.is_some()) => {
+                let defaults = r.run(first_default, signature.params().count() as u32);
+                bind::check_defaults(signature, defaults)
+                    .map_err(|(error, span)| error.at(self.locate(span)))?;
+                defaults.into()
+            }
+            _ => Box::default(),
+        };
+        // A shell function closes over nothing.
+        let frame = if definition.kind == DefinitionKind::ShellFunction {
+            self.global_frame().clone()
+        } else {
+            self.frame()
+        };
+        let closure = Rc::new(Closure { routine: routine.clone(), frame, defaults });
+        Ok(if definition.kind == DefinitionKind::Func {
+            Value::Func(closure)
+        } else {
+            Value::Proc(closure)
+        })
+    }
+}

@@ -1,0 +1,207 @@
+//! Commands: handing them to the host, and deciding what a failing status means.
+
+use std::rc::Rc;
+
+use syntax::ast::{Command, CommandKind, DefinitionKind, FlowKeyword, ShellCommand};
+use syntax::{Opt, Span};
+
+use super::unwind::keyword_name;
+use super::window::Window;
+use super::{Vm, call};
+use crate::bytecode::{CommandSite, Op};
+use crate::value::number::parse_int;
+use crate::{Cause, Dict, Error, Invocation, Result, Unwind, Value};
+
+/// A condition under way, in which a failure is an answer; or a `try`, which ends that.
+pub(super) struct Check {
+    pub depth: usize,
+    is_condition: bool,
+}
+
+/// Tells the region of a command with process substitutions from the one that waits for them.
+pub(crate) fn process_sub_key(command: &Rc<Command>) -> usize {
+    Rc::as_ptr(command).addr() + 1
+}
+
+impl Vm {
+    pub(super) fn command_op(&mut self, op: &Op, r: Window) -> Result<()> {
+        match op {
+            Op::Run { site } => return self.run_simple(site, r),
+            Op::Shell { command } => {
+                self.host().run_shell_command(self, command)?;
+                return self.poll();
+            }
+            Op::WithProcessSubs { command } => {
+                return self.host().with_process_subs(self, &mut |vm| {
+                    vm.run_region(process_sub_key(command)).map(drop)
+                });
+            }
+            Op::Try { body } => return self.attempt(|vm| vm.run_embedded(body)),
+            Op::TestCompound { body } => return self.test_compound(body),
+            Op::BeginTest => {
+                self.checks.push(Check { depth: self.stack.depth(), is_condition: true })
+            }
+            Op::EndTest => drop(self.checks.pop()),
+            Op::ClearStatus => self.registers.status = 0,
+            Op::InvertStatus => self.registers.status = (self.registers.status == 0).into(),
+            Op::SaveStatus { dst } => r.set_int(*dst, self.registers.status.into()),
+            Op::RestoreStatus { src } => {
+                self.registers.status = crate::ops::to_int(r.get(*src))? as i32
+            }
+            Op::Print { src } => return self.host().print_value(self, &r.get(*src).clone()),
+            Op::DefineShellFunction { src } if let Value::Proc(function) = r.take(*src) => {
+                self.host.define_shell_function(function)
+            }
+            Op::TraceFlow { keyword, count } => self.trace_flow(*keyword, *count),
+            Op::RaiseFlow { keyword, src } => {
+                return Err(self.flow(*keyword, src.map(|src| r.get(src))));
+            }
+            _ => unreachable!("not a command"),
+        }
+        Ok(())
+    }
+
+    fn run_simple(&mut self, site: &CommandSite, r: Window) -> Result<()> {
+        let (mut words, mut spans) = self.spare_words.pop().unwrap_or_default();
+        self.each_word(r, &site.words, |word, span| {
+            words.push(word);
+            spans.push(span);
+        })?;
+        let typed = call::gather(r, site.first_argument, &site.arguments)?;
+        let invocation =
+            Invocation { command: &site.command, words: &words, spans: &spans, typed: &typed };
+        let status = self.host().run_simple(self, invocation)?;
+        if words.capacity() < 256 {
+            words.clear();
+            spans.clear();
+            self.spare_words.push((words, spans));
+        }
+        self.registers.status = status;
+        self.poll()?;
+        self.check_status(status, "Command", None)
+    }
+
+    fn trace_flow(&mut self, keyword: FlowKeyword, value: i32) {
+        if self.option(Opt::Xtrace) {
+            self.host().trace_flow(self, keyword, value);
+        }
+    }
+
+    fn flow(&mut self, keyword: FlowKeyword, argument: Option<&Value>) -> Error {
+        let is_status = matches!(keyword, FlowKeyword::Return | FlowKeyword::Exit);
+        let default = if is_status { self.registers.status } else { 1 };
+        let value = match argument {
+            Some(Value::Str(text)) if !text.is_empty() || self.option(Opt::StrictControlFlow) => {
+                match parse_int(text).and_then(|number| i32::try_from(number).ok()) {
+                    Some(number) => number,
+                    None => {
+                        return Error::fatal(format!(
+                            "'{}' takes a small integer, got '{text}'",
+                            keyword_name(keyword)
+                        ));
+                    }
+                }
+            }
+            _ => default,
+        };
+        self.trace_flow(keyword, value);
+        let value = if is_status { value & 0xff } else { value };
+        match keyword {
+            FlowKeyword::Exit => Unwind::Exit(value).into(),
+            _ => Unwind::Flow { keyword, value, location: self.here() }.into(),
+        }
+    }
+
+    fn has_func_since(&self, depth: usize) -> bool {
+        let since = self.stack.activations().get(depth..).unwrap_or_default();
+        since.iter().rev().any(|activation| activation.code().kind() == Some(DefinitionKind::Func))
+    }
+
+    /// Whether a failing status is an answer here, as it is after `if`.
+    pub fn is_in_condition(&self) -> bool {
+        self.checks
+            .last()
+            .is_some_and(|check| check.is_condition && !self.has_func_since(check.depth))
+    }
+
+    fn errexit_is_on(&self) -> bool {
+        self.option(Opt::Errexit) || self.has_func_since(self.option_state.errexit_depth)
+    }
+
+    /// Sets `$?`, and fails if `errexit` says so. `what` reads like `Pipeline`.
+    #[inline]
+    pub fn check_status(&mut self, status: i32, what: &str, span: Option<Span>) -> Result<()> {
+        self.registers.status = status;
+        if status == 0 || self.is_in_condition() {
+            return Ok(());
+        }
+        self.host().on_failure(self)?;
+        if !self.errexit_is_on() {
+            return Ok(());
+        }
+        let error = Error::with_code(status, format!("{what} failed with status {status}"));
+        Err(error.cause(Cause::Status).at(span.and_then(|span| self.locate(span))))
+    }
+
+    fn with_check<T>(&mut self, is_condition: bool, work: impl FnOnce(&mut Vm) -> T) -> T {
+        self.checks.push(Check { depth: self.stack.depth(), is_condition });
+        let result = work(self);
+        self.checks.pop();
+        result
+    }
+
+    /// Runs `work` so that any failing command stops it, even inside a condition.
+    pub fn strictly<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
+        self.with_options(&[(Opt::Errexit, true)], |vm| vm.outside_conditions(work))
+    }
+
+    /// Runs `work` as if no condition were under way, as a trap runs.
+    pub fn outside_conditions<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
+        self.with_check(false, work)
+    }
+
+    /// Whether a `try` is waiting for failures.
+    pub fn is_trying(&self) -> bool {
+        self.is_trying
+    }
+
+    /// What `try` does.
+    pub fn attempt(&mut self, work: impl FnOnce(&mut Vm) -> Result<()>) -> Result<()> {
+        let was_trying = std::mem::replace(&mut self.is_trying, true);
+        let outcome = self.strictly(work);
+        self.is_trying = was_trying;
+        let outcome = match outcome {
+            Ok(()) => Dict::from_iter([("code", 0)]),
+            Err(error) => match error.failure() {
+                Some(failure) if failure.cause != Cause::Fatal => failure.to_dict(),
+                _ => return Err(error),
+            },
+        };
+        (self.registers.error, self.registers.status) = (Some(outcome), 0);
+        Ok(())
+    }
+
+    fn test_compound(&mut self, body: &Rc<Command>) -> Result<()> {
+        if self.option(Opt::StrictErrexit) && self.errexit_is_on() && !self.is_in_condition() {
+            let what = match &body.kind {
+                CommandKind::Shell(shell) if matches!(**shell, ShellCommand::Pipeline(_)) => {
+                    "a pipeline"
+                }
+                _ => "this command",
+            };
+            return Err(Error::fatal(format!(
+                "A condition should have one status, but {what} can have several (strict_errexit); use try, then 'if failed'"
+            )));
+        }
+        self.with_check(true, |vm| vm.run_embedded(body))
+    }
+
+    pub(super) fn refuse_proc_in_condition(&self) -> Result<()> {
+        if self.is_in_condition() && self.option(Opt::StrictErrexit) && self.errexit_is_on() {
+            return Err(Error::fatal(
+                "A proc can't run as a condition, where its errors would be ignored (strict_errexit); use try, then 'if failed'",
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,217 @@
+//! `.`, `->`, `=>` and `[]` on values that are more than data.
+
+use std::rc::Rc;
+
+use syntax::ast::Access;
+
+use super::Vm;
+use super::window::Window;
+use crate::bytecode::{Member, Reader, Register, Storage};
+use crate::{Bound, Builtin, Error, Obj, Reach, Result, Str, Value, ops, suggestion};
+
+/// A member, and whether a call of it takes the object first.
+struct Found {
+    value: Value,
+    takes_receiver: bool,
+}
+
+impl Found {
+    fn method(value: Value) -> Found {
+        Found { value, takes_receiver: true }
+    }
+
+    fn bind(self, receiver: &Value) -> Value {
+        if self.takes_receiver {
+            Value::Bound(Rc::new(Bound { receiver: receiver.clone(), function: self.value }))
+        } else {
+            self.value
+        }
+    }
+}
+
+/// Where a method call's function is; its arguments follow.
+pub(super) struct Callee {
+    pub register: Register,
+    pub has_receiver: bool,
+}
+
+fn mutator_name(name: &Str) -> Result<Str> {
+    Str::from("M/").concat(name)
+}
+
+impl Vm {
+    /// The builtin methods that `.` reaches on a value, or those that `->` does.
+    pub fn methods(&self, value: &Value, mutating: bool) -> impl Iterator<Item = &'static Builtin> {
+        let type_name = value.type_name();
+        self.prelude.functions(if mutating {
+            Reach::Mutator(type_name)
+        } else {
+            Reach::Method(type_name)
+        })
+    }
+
+    fn method(&self, value: &Value, access: Access, name: &Str) -> Option<&'static Builtin> {
+        self.methods(value, access == Access::Mutating).find(|method| *name == *method.name)
+    }
+
+    #[inline]
+    fn cached_method(&self, value: &Value, member: &Member) -> Option<&'static Builtin> {
+        let kind = if let Value::Str(_) = value { 0 } else { value.tag() };
+        match member.cache.get() {
+            Some((cached, method)) if cached == kind => method,
+            _ => {
+                let method = self.method(value, member.access, &member.name);
+                member.cache.set(Some((kind, method)));
+                method
+            }
+        }
+    }
+
+    /// Puts the function of `receiver.name(arguments)` in front of the arguments that it takes.
+    #[inline]
+    pub(super) fn place_member(
+        &mut self,
+        r: Window,
+        free: Register,
+        count: u32,
+        member: &Member,
+    ) -> Result<(Callee, u32)> {
+        let receiver = r.get(free.plus(1));
+        let found = match self.cached_method(receiver, member) {
+            Some(method) => Found::method(Value::Builtin(method)),
+            None => self.other_member(receiver, member)?,
+        };
+        let register = if found.takes_receiver { free } else { free.plus(1) };
+        r.set(register, found.value);
+        Ok((
+            Callee { register, has_receiver: found.takes_receiver },
+            count + u32::from(found.takes_receiver),
+        ))
+    }
+
+    pub(super) fn bound_member(&mut self, receiver: &Value, member: &Member) -> Result<Value> {
+        let found = match self.cached_method(receiver, member) {
+            Some(method) => Found::method(Value::Builtin(method)),
+            None => self.other_member(receiver, member)?,
+        };
+        Ok(found.bind(receiver))
+    }
+
+    /// Any member but a builtin method.
+    fn other_member(&mut self, receiver: &Value, member: &Member) -> Result<Found> {
+        let name = &member.name;
+        match (member.access, receiver) {
+            (Access::Chain, _) => self.chained(member).map(Found::method),
+            (Access::Dot, _) => self.field(receiver, name),
+            (Access::Mutating, Value::Obj(obj)) => match obj.inherited(&mutator_name(name)?) {
+                Some(function) if function.is_callable() => Ok(Found::method(function)),
+                _ => Err(self.no_member(receiver, member.access, name)),
+            },
+            (Access::Mutating, _) => Err(self.no_member(receiver, member.access, name)),
+        }
+    }
+
+    /// The function of `value => name`.
+    fn chained(&mut self, member: &Member) -> Result<Value> {
+        let cached = match &member.storage {
+            Storage::Register(register) => Some(self.stack.top().window.get(*register).clone()),
+            Storage::Outer { hops, index } => self.outer_slot(*hops, *index).cloned(),
+            Storage::Global(global) if global.shadows.get() == 0 => {
+                global.get().or_else(|| global.get_fallback())
+            }
+            _ => None,
+        };
+        let function = match (cached.filter(Value::is_defined), &member.storage) {
+            (Some(function), _) => function,
+            (None, Storage::Global(global)) => self.read_global(Reader::Expression, global)?,
+            (None, _) => self.read(Reader::Expression, &member.name)?,
+        };
+        if !function.is_callable() {
+            return Err(Error::new(format!(
+                "=> needs a method or a func, but '{}' is a {}",
+                member.name,
+                function.type_name()
+            )));
+        }
+        Ok(function)
+    }
+
+    fn field(&mut self, receiver: &Value, name: &Str) -> Result<Found> {
+        let (value, takes_receiver) = match receiver {
+            Value::Dict(dict) => (dict.get(name), false),
+            Value::Obj(obj) => match obj.properties.get(name) {
+                Some(Value::Builtin(builtin)) if builtin.is_property => {
+                    (Some(self.run_builtin(builtin, &[], None)?), false)
+                }
+                None => {
+                    let inherited = obj.inherited(name);
+                    let is_method = matches!(inherited, Some(Value::Func(_) | Value::Builtin(_)));
+                    (inherited, is_method)
+                }
+                own => (own, false),
+            },
+            _ => (self.method(receiver, Access::Dot, name).map(Value::Builtin), true),
+        };
+        value
+            .map(|value| Found { value, takes_receiver })
+            .ok_or_else(|| self.no_member(receiver, Access::Dot, name))
+    }
+
+    /// `receiver.name`
+    pub(super) fn attribute(&mut self, receiver: &Value, name: &Str) -> Result<Value> {
+        Ok(self.field(receiver, name)?.bind(receiver))
+    }
+
+    /// The names that `.` reaches on a value, or those that `->` does.
+    pub fn member_names(&self, value: &Value, mutating: bool) -> Vec<Str> {
+        let keys = |obj: &Obj| obj.properties.map().keys().cloned().collect::<Vec<_>>();
+        match value {
+            Value::Dict(dict) if !mutating => dict.map().keys().cloned().collect(),
+            Value::Obj(obj) if mutating => obj
+                .chain()
+                .skip(1)
+                .flat_map(keys)
+                .filter_map(|key| Some(key.strip_prefix(b"M/")?.into()))
+                .collect(),
+            Value::Obj(obj) => {
+                obj.chain().flat_map(keys).filter(|key| !key.starts_with(b"M/")).collect()
+            }
+            _ => self.methods(value, mutating).map(|method| method.name.into()).collect(),
+        }
+    }
+
+    #[cold]
+    fn no_member(&mut self, receiver: &Value, access: Access, name: &Str) -> Error {
+        let (mutating, type_name) = (access == Access::Mutating, receiver.type_name());
+        let is_dict = matches!(receiver, Value::Dict(_));
+        let hint = if self.member_names(receiver, !mutating).contains(name) {
+            format!("; did you mean {}{name}?", if mutating { "." } else { "->" })
+        } else {
+            match suggestion(name, self.member_names(receiver, mutating)) {
+                none if none.is_empty()
+                    && !is_dict
+                    && self.builtin(name).is_some_and(|found| found.is_callable()) =>
+                {
+                    format!("; did you mean => {name}()?")
+                }
+                hint => hint,
+            }
+        };
+        Error::new(match receiver {
+            Value::Dict(_) if !mutating => format!("Dict entry '{name}' not found{hint}"),
+            Value::Obj(_) if !mutating => format!("Attribute '{name}' not found on Obj{hint}"),
+            _ if mutating => format!("Mutating method '{name}' not found on {type_name}{hint}"),
+            _ => format!("Method '{name}' not found on {type_name}{hint}"),
+        })
+    }
+
+    /// `container[key]`
+    pub(super) fn index(&mut self, container: &Value, key: &Value) -> Result<Value> {
+        match container {
+            Value::Obj(obj) if let Some(method) = obj.inherited(&"__index__".into()) => {
+                self.call(&method, &[container.clone(), key.clone()])
+            }
+            _ => ops::index(container, key),
+        }
+    }
+}

@@ -1,0 +1,295 @@
+//! The whole meaning of each op. The dispatch loop comes here for all but its common cases.
+
+use std::rc::Rc;
+
+use syntax::ast::{BinaryOp, CompareOp};
+
+use super::Vm;
+use super::window::Window;
+use crate::bytecode::{FragmentTree, Offset, Op, Piece, Pieces, Reader, Register};
+use crate::regex::Eggex;
+use crate::{Error, Map, Place, Quotation, Result, Str, Unwind, Value, limits, ops};
+
+impl Vm {
+    /// Returns the jump to take, if any.
+    #[inline(never)]
+    pub(super) fn step(&mut self, op: &Op, r: Window) -> Result<Option<Offset>> {
+        let (answer, when, to) = match op {
+            Op::JumpLess { when, a, b, to } => {
+                (ops::compare(self, CompareOp::Less, r.get(*a), r.get(*b))?, *when, to)
+            }
+            Op::JumpLessEqual { when, a, b, to } => {
+                (ops::compare(self, CompareOp::LessEqual, r.get(*a), r.get(*b))?, *when, to)
+            }
+            Op::JumpEqual { when, a, b, to } => (ops::equal(r.get(*a), r.get(*b))?, *when, to),
+            Op::JumpLessInt { when, a, to, b } => {
+                (ops::compare(self, CompareOp::Less, r.get(*a), &Value::Int(*b))?, *when, to)
+            }
+            Op::JumpGreaterInt { when, a, to, b } => {
+                (ops::compare(self, CompareOp::Greater, r.get(*a), &Value::Int(*b))?, *when, to)
+            }
+            Op::JumpEqualInt { when, a, to, b } => {
+                (ops::equal(r.get(*a), &Value::Int(*b))?, *when, to)
+            }
+            Op::JumpEqualStr { when, a, to, b } => (ops::equal(r.get(*a), &b.into())?, *when, to),
+            Op::JumpIsStr { when, a, to, b } => {
+                (matches!(r.get(*a), Value::Str(a) if a == b), *when, to)
+            }
+            Op::JumpGlobs { a, to, pattern } => match r.get(*a) {
+                Value::Str(text) => (self.host().matches_pattern(self, pattern, text)?, true, to),
+                _ => return Ok(None),
+            },
+            Op::JumpSucceeded { when, to } => (self.registers.status == 0, *when, to),
+            Op::RangeNext { state, dst, to } => {
+                self.poll()?;
+                (super::iterate::count(r, *state, *dst), true, to)
+            }
+            Op::IterNext { names, state, dst, to } => {
+                (self.advance(r, *state, *dst, *names)?, true, to)
+            }
+            _ => return self.act(op, r).map(|()| None),
+        };
+        Ok((answer == when).then_some(*to))
+    }
+
+    /// The ops that do not jump.
+    fn act(&mut self, op: &Op, r: Window) -> Result<()> {
+        match op {
+            Op::SetLocal { src, name, .. } => self.assign(name, r.get(*src).clone()),
+            Op::SetGlobal { binding, src, global } => {
+                self.bind_variable(*binding, &global.name, r.get(*src).clone())
+            }
+            Op::SetNamed { binding, src, name } => {
+                self.bind_variable(*binding, name, r.get(*src).clone())
+            }
+            Op::Poll => self.poll(),
+            Op::RangeStart { inclusive, state } => {
+                let range = range(r.get(*state), r.get(state.plus(1)), *inclusive)?;
+                r.set_int(*state, range.start);
+                r.set_int(state.plus(1), range.end);
+                Ok(())
+            }
+            Op::IterStart { names, state } => self.start_iterating(r, *state, *names),
+            Op::Append { list, src } => match r.get(*list) {
+                Value::List(list) => list.push(r.get(*src).clone()),
+                _ => unreachable!("the compiler made the List"),
+            },
+            Op::Unpack { first, src, count } => unpack(r, *first, r.get(*src), *count),
+            Op::SetIndex { a, b, src } => ops::set_index(r.get(*a), r.get(*b), r.get(*src).clone()),
+            Op::SetField { a, src, name } => {
+                ops::set_index(r.get(*a), &name.into(), r.get(*src).clone())
+            }
+            Op::RaiseReturn { src } => {
+                Err(Unwind::Return { value: r.get(*src).clone(), location: self.here() }.into())
+            }
+            Op::RaiseFlow { .. }
+            | Op::TraceFlow { .. }
+            | Op::Run { .. }
+            | Op::Shell { .. }
+            | Op::WithProcessSubs { .. }
+            | Op::Try { .. }
+            | Op::TestCompound { .. }
+            | Op::BeginTest
+            | Op::EndTest
+            | Op::ClearStatus
+            | Op::InvertStatus
+            | Op::SaveStatus { .. }
+            | Op::RestoreStatus { .. }
+            | Op::Print { .. }
+            | Op::DefineShellFunction { .. } => self.command_op(op, r),
+            _ => self.produce(op, r).map(|(dst, value)| r.set(dst, value)),
+        }
+    }
+
+    /// The ops that give a value.
+    fn produce(&mut self, op: &Op, r: Window) -> Result<(Register, Value)> {
+        let binary = |op, a: &Register, b: &Value| ops::binary(op, r.get(*a), b);
+        let (dst, value) = match op {
+            Op::GetLocal { reader, dst, name, .. }
+            | Op::GetOuter { reader, dst, name, .. }
+            | Op::GetNamed { reader, dst, name } => (dst, self.read(*reader, name)?),
+            Op::GetGlobal { reader, dst, global } => (dst, self.read_global(*reader, global)?),
+            Op::Add { dst, a, b } => (dst, binary(BinaryOp::Add, a, r.get(*b))?),
+            Op::Subtract { dst, a, b } => (dst, binary(BinaryOp::Subtract, a, r.get(*b))?),
+            Op::Multiply { dst, a, b } => (dst, binary(BinaryOp::Multiply, a, r.get(*b))?),
+            Op::Divide { dst, a, b } => (dst, binary(BinaryOp::Divide, a, r.get(*b))?),
+            Op::Remainder { dst, a, b } => (dst, binary(BinaryOp::Remainder, a, r.get(*b))?),
+            Op::AddInt { dst, a, b } => (dst, binary(BinaryOp::Add, a, &Value::Int(*b))?),
+            Op::MultiplyInt { dst, a, b } => (dst, binary(BinaryOp::Multiply, a, &Value::Int(*b))?),
+            Op::RemainderInt { dst, a, b } => {
+                (dst, binary(BinaryOp::Remainder, a, &Value::Int(*b))?)
+            }
+            Op::IntDivideInt { dst, a, b } => {
+                (dst, binary(BinaryOp::IntDivide, a, &Value::Int(*b))?)
+            }
+            Op::AddFloat { dst, a, b } => (dst, binary(BinaryOp::Add, a, &Value::Float(*b))?),
+            Op::MultiplyFloat { dst, a, b } => {
+                (dst, binary(BinaryOp::Multiply, a, &Value::Float(*b))?)
+            }
+            Op::Binary { op, dst, a, b } => (dst, binary(*op, a, r.get(*b))?),
+            Op::Unary { op, dst, a } => (dst, ops::unary(*op, r.get(*a))?),
+            Op::Compare { op, dst, a, b } => {
+                (dst, ops::compare(self, *op, r.get(*a), r.get(*b))?.into())
+            }
+
+            Op::NewList { dst, first, count } => {
+                (dst, (0..*count).map(|index| r.take(first.plus(index))).collect::<Vec<_>>().into())
+            }
+            Op::NewDict { dst, first, keys } => {
+                let entries = keys
+                    .iter()
+                    .enumerate()
+                    .map(|(index, key)| (key.clone(), r.take(first.plus(index as u32))));
+                (dst, Map::from_distinct(entries.collect()).into())
+            }
+            Op::NewRange { inclusive, dst, a, b } => {
+                (dst, range(r.get(*a), r.get(*b), *inclusive)?.into())
+            }
+            Op::NewPlace { dst, name } => {
+                (dst, Place::Variable { frame: self.frame(), name: name.clone() }.into())
+            }
+            Op::NewClosure { dst, defaults, routine } => {
+                (dst, self.new_closure(routine, r, *defaults)?)
+            }
+            Op::NewQuotation { dst, fragment } => {
+                let quotation =
+                    Rc::new(Quotation { fragment: fragment.clone(), frame: self.frame() });
+                let is_command = matches!(fragment.tree, FragmentTree::Command(_));
+                (dst, if is_command { Value::Command(quotation) } else { Value::Expr(quotation) })
+            }
+            Op::NewEggex { dst, first, count, site } => match &**site {
+                (_, built) if let Some(eggex) = built.get() => (dst, eggex.clone()),
+                (literal, built) => {
+                    let eggex =
+                        Value::Eggex(Rc::new(Eggex::build(literal, r.run(*first, *count))?));
+                    (dst, if *count == 0 { built.get_or_init(|| eggex).clone() } else { eggex })
+                }
+            },
+            Op::Index { dst, a, b } => (dst, self.index(r.get(*a), r.get(*b))?),
+            Op::Slice { dst, first } => {
+                (dst, ops::slice(r.get(*first), r.get(first.plus(1)), r.get(first.plus(2)))?)
+            }
+            Op::GetField { dst, a, name } => (dst, self.attribute(r.get(*a), name)?),
+            Op::GetMember { dst, a, member } => (dst, self.bound_member(r.get(*a), member)?),
+            Op::Call { dst, callee, count } => {
+                (dst, self.call_from_op(r.get(*callee), r.run(callee.plus(1), *count), &[], false)?)
+            }
+            Op::CallGeneral { dst, callee, kinds } => {
+                let arguments = super::call::gather(r, callee.plus(1), kinds)?;
+                (
+                    dst,
+                    self.call_from_op(
+                        r.get(*callee),
+                        &arguments.positional,
+                        &arguments.named,
+                        false,
+                    )?,
+                )
+            }
+
+            Op::Words { dst, pieces } => {
+                let mut words = Vec::new();
+                self.each_word(r, pieces, |word, _| words.push(Value::Str(word)))?;
+                (dst, words.into())
+            }
+            Op::ExpandWord { dst, word } => {
+                (dst, Value::List(self.host().expand_word(self, word)?.into_iter().collect()))
+            }
+            Op::ExpandString { dst, word } => (dst, self.host().expand_string(self, word)?.into()),
+            Op::ExpandPart { reader, dst, part } => {
+                (dst, self.host().expand_part(self, part, *reader == Reader::Expression)?)
+            }
+            _ => unreachable!("the dispatch loop handles every case of the other ops"),
+        };
+        Ok((*dst, value))
+    }
+
+    pub(super) fn interpolate(&mut self, r: Window, pieces: &Pieces) -> Result<Str> {
+        const WORTH_SHARING: usize = 64;
+        let mut bytes = std::mem::take(&mut self.spare_bytes);
+        bytes.clear();
+        // `"$s$more"` grows a long `s` in place, as `s ++ more` does.
+        let (head, rest) = match &pieces[..] {
+            [(Piece::One(only), span)] => {
+                return r.get(*only).stringify().map_err(|error| error.at(self.locate(*span)));
+            }
+            [(Piece::One(first), _), rest @ ..]
+                if let Value::Str(head) = r.get(*first)
+                    && head.len() >= WORTH_SHARING =>
+            {
+                (Some(head), rest)
+            }
+            all => (None, all),
+        };
+        for (piece, span) in rest {
+            match piece {
+                Piece::Constant(text) => limits::extend(&mut bytes, text)?,
+                Piece::One(register) | Piece::Each(register) => match r.get(*register) {
+                    Value::Str(text) => limits::extend(&mut bytes, text)?,
+                    Value::Int(int) => {
+                        bytes.extend_from_slice(itoa::Buffer::new().format(*int).as_bytes())
+                    }
+                    other => bytes.extend_from_slice(
+                        &other.stringify().map_err(|error| error.at(self.locate(*span)))?,
+                    ),
+                },
+            }
+        }
+        let text = head.map_or_else(|| Ok(Str::new(&bytes)), |head| head.concat(&bytes));
+        if bytes.capacity() < 1 << 16 {
+            self.spare_bytes = bytes;
+        }
+        text
+    }
+
+    pub(super) fn each_word(
+        &self,
+        r: Window,
+        pieces: &Pieces,
+        mut add: impl FnMut(Str, syntax::Span),
+    ) -> Result<()> {
+        let mut count = 0;
+        for (piece, span) in pieces {
+            let mut add_value = |value: &Value| value.stringify().map(|text| add(text, *span));
+            match piece {
+                Piece::Constant(text) => add_value(&text.into()),
+                Piece::One(register) => add_value(r.get(*register)),
+                Piece::Each(register) => match r.get(*register) {
+                    Value::List(list) | Value::BashArray(list) => {
+                        count += list.len();
+                        limits::check_items(count)
+                            .and_then(|()| list.items().iter().try_for_each(add_value))
+                    }
+                    other => Err(Error::new(format!(
+                        "Only a List can be spliced, not a value of type {}",
+                        other.type_name()
+                    ))),
+                },
+            }
+            .map_err(|error| error.at(self.locate(*span)))?;
+        }
+        Ok(())
+    }
+}
+
+fn range(start: &Value, end: &Value, inclusive: bool) -> Result<std::ops::Range<i64>> {
+    let end = ops::binary(BinaryOp::Add, &ops::to_int(end)?.into(), &i64::from(inclusive).into())?;
+    Ok(ops::to_int(start)?..ops::to_int(&end)?)
+}
+
+fn unpack(r: Window, first: Register, value: &Value, count: u32) -> Result<()> {
+    let Value::List(list) = value else {
+        return Err(Error::new(format!(
+            "Only a List can be unpacked, not a value of type {}",
+            value.type_name()
+        )));
+    };
+    if list.len() != count as usize {
+        return Err(Error::new(format!(
+            "Got {count} places on the left, but {} values on the right",
+            list.len()
+        )));
+    }
+    (0..).zip(list.iter()).for_each(|(index, item)| r.set(first.plus(index), item));
+    Ok(())
+}

@@ -1,0 +1,129 @@
+//! Where the VM is, and how it got there.
+
+use std::rc::Rc;
+
+use syntax::ast::DefinitionKind;
+use syntax::{Location, Span};
+
+use super::Vm;
+use super::stack::Activation;
+use crate::{Call, Error, Result, Unwind};
+
+/// Describes a call that its activation cannot: `source`, `use`, `eval`.
+pub(super) struct Note {
+    /// The index of the activation that it describes.
+    index: usize,
+    label: &'static str,
+    location: Option<Location>,
+}
+
+/// One call under way.
+pub struct StackEntry {
+    /// `func`, `proc`, `function`, `source`, `use` or `eval`.
+    pub kind: &'static str,
+    pub name: Option<Rc<str>>,
+    /// Where it was called.
+    pub location: Option<Location>,
+    /// Where its code is running now.
+    pub running: Location,
+}
+
+/// A func call is shown by its parenthesis, as Oils does.
+fn call_site(caller: &Activation) -> Location {
+    let call = caller.code().calls.get(&caller.position());
+    caller.locate(call.map_or(caller.span(), |call| call.parenthesis))
+}
+
+impl Vm {
+    /// Where the running call or command is written.
+    pub fn location(&self) -> Option<Location> {
+        self.stack.activations().last().map(|top| top.locate(top.span()))
+    }
+
+    /// For ops, which always run in an activation.
+    pub(super) fn here(&mut self) -> Location {
+        let top = self.stack.top();
+        top.locate(top.span())
+    }
+
+    /// A span of the running code.
+    pub fn locate(&self, span: Span) -> Option<Location> {
+        self.stack.activations().last().map(|top| top.locate(span))
+    }
+
+    /// Runs `work` as a call of the kind `label`, made at `span` or else by the running op.
+    pub fn as_call<T>(
+        &mut self,
+        label: &'static str,
+        span: Option<Span>,
+        work: impl FnOnce(&mut Vm) -> Result<T>,
+    ) -> Result<T> {
+        let location = span.map_or_else(
+            || self.stack.activations().last().map(call_site),
+            |span| self.locate(span),
+        );
+        self.notes.push(Note { index: self.stack.depth(), label, location });
+        let outcome = work(self);
+        let location = self.notes.pop().and_then(|note| note.location);
+        outcome.map_err(|error| {
+            with_call(error, || Some(Call { callee: label.into(), location: location? }))
+        })
+    }
+
+    fn entry(&self, index: usize) -> Option<StackEntry> {
+        let activations = self.stack.activations();
+        let note = self
+            .notes
+            .binary_search_by_key(&index, |note| note.index)
+            .ok()
+            .map(|at| &self.notes[at]);
+        let activation = &activations[index];
+        let definition = activation.code().definition.as_ref();
+        let kind = match definition.map(|definition| definition.kind) {
+            Some(DefinitionKind::Func) => "func",
+            Some(DefinitionKind::Proc) => "proc",
+            Some(DefinitionKind::ShellFunction) => "function",
+            None => note?.label,
+        };
+        let location = note.map_or_else(
+            || activations[..index].last().map(call_site),
+            |note| note.location.clone(),
+        );
+        let name = definition.map(|definition| definition.name.text.clone());
+        Some(StackEntry { kind, name, location, running: activation.locate(activation.span()) })
+    }
+
+    /// The calls under way, outermost first.
+    pub fn call_stack(&self) -> Vec<StackEntry> {
+        (0..self.stack.depth()).filter_map(|index| self.entry(index)).collect()
+    }
+
+    /// Whether a proc, a func or a shell function is running.
+    pub fn is_in_definition(&self) -> bool {
+        self.stack.activations().iter().any(|activation| activation.code().definition.is_some())
+    }
+
+    /// Records the top activation's call in an error that is leaving it.
+    pub(super) fn add_call(&self, error: Error) -> Error {
+        with_call(error, || {
+            let index = self.stack.depth() - 1;
+            let entry = self
+                .entry(index)
+                .filter(|_| self.notes.last().is_none_or(|note| note.index != index))?;
+            let caller = self.stack.activations()[..index].last()?;
+            Some(Call {
+                callee: format!("{} {}", entry.kind, entry.name?).into(),
+                location: caller.locate(caller.span()),
+            })
+        })
+    }
+}
+
+fn with_call(mut error: Error, call: impl FnOnce() -> Option<Call>) -> Error {
+    if let Unwind::Failure(failure) = error.kind_mut()
+        && failure.location.is_some()
+    {
+        failure.calls.extend(call());
+    }
+    error
+}

@@ -1,0 +1,127 @@
+//! What happens when an op fails, or `break`, `continue` or `return` leaves a block.
+
+use syntax::ast::{DefinitionKind, FlowKeyword};
+
+use super::{Vm, window};
+use crate::{Error, Result, Unwind, Value};
+
+pub(super) fn keyword_name(keyword: FlowKeyword) -> &'static str {
+    match keyword {
+        FlowKeyword::Break => "break",
+        FlowKeyword::Continue => "continue",
+        FlowKeyword::Return => "return",
+        FlowKeyword::Exit => "exit",
+    }
+}
+
+impl Error {
+    /// Turns control flow that can go no further into a failure. `boundary` reads like `a func`.
+    pub fn stopped_at(self, boundary: &str) -> Error {
+        let (keyword, location) = match self.kind() {
+            Unwind::Flow { keyword, location, .. } => (keyword_name(*keyword), location.clone()),
+            Unwind::Return { location, .. } => ("return (value)", location.clone()),
+            _ => return self,
+        };
+        Error::fatal(format!("'{keyword}' can't leave {boundary}")).at(location)
+    }
+}
+
+impl Vm {
+    /// Runs the top activation until it yields or returns. Only loops that start at or after
+    /// `first_op` catch `break`; for a region, the others belong to the code around it.
+    #[inline]
+    pub(super) fn execute(&mut self, first_op: usize) -> Result<Value> {
+        let (depth, checks) = (self.stack.depth(), self.checks.len());
+        syntax::stack::with_room(|| {
+            loop {
+                match self.dispatch() {
+                    Ok(value) => return Ok(value),
+                    Err(error) => self.unwind(error, depth, first_op, checks)?,
+                }
+            }
+        })
+    }
+
+    /// Pops calls, down to `depth`, until one can go on.
+    #[cold]
+    fn unwind(
+        &mut self,
+        mut error: Error,
+        depth: usize,
+        first_op: usize,
+        checks: usize,
+    ) -> Result<()> {
+        loop {
+            let current = self.stack.depth();
+            let still_open =
+                self.checks[checks..].iter().take_while(|check| check.depth < current).count();
+            self.checks.truncate(checks + still_open);
+            error = error.at(self.location());
+            if self.catch_loop_flow(&mut error, if current == depth { first_op } else { 0 }) {
+                return Ok(());
+            }
+            if current == depth {
+                return Err(error);
+            }
+            let (outcome, result) = (self.leave_with(error), self.stack.top().result);
+            self.stack.pop();
+            match outcome {
+                Ok(value) => {
+                    // SAFETY: the dispatch loop started this call, so this is a register of its caller.
+                    unsafe { window::assign(result, value) };
+                    return Ok(());
+                }
+                Err(next) => error = next,
+            }
+        }
+    }
+
+    fn catch_loop_flow(&mut self, error: &mut Error, first_op: usize) -> bool {
+        let Unwind::Flow {
+            keyword: keyword @ (FlowKeyword::Break | FlowKeyword::Continue),
+            value: count,
+            ..
+        } = error.kind_mut()
+        else {
+            return false;
+        };
+        let top = self.stack.top();
+        let position = top.position();
+        for each in top
+            .code()
+            .loops
+            .iter()
+            .filter(|each| each.body.contains(&position) && each.body.start >= first_op)
+        {
+            if *count <= 1 {
+                top.close_from(each.depth + 1);
+                top.go_to(if *keyword == FlowKeyword::Break {
+                    each.on_break
+                } else {
+                    each.on_continue
+                });
+                self.registers.status = 0;
+                return true;
+            }
+            *count -= 1;
+        }
+        false
+    }
+
+    /// What an error becomes as it leaves the top activation.
+    #[cold]
+    pub(super) fn leave_with(&mut self, error: Error) -> Result<Value> {
+        let Some(kind) = self.stack.top().code().kind() else { return Err(error) };
+        let is_func = kind == DefinitionKind::Func;
+        let error = match error.kind() {
+            Unwind::Return { value, .. } if is_func => return Ok(value.clone()),
+            Unwind::Return { .. } => return Err(error),
+            Unwind::Flow { keyword: FlowKeyword::Return, value, .. } if !is_func => {
+                self.registers.status = *value;
+                return Ok(Value::Null);
+            }
+            _ => error.stopped_at(if is_func { "a func" } else { "a proc" }),
+        };
+        Err(self.add_call(error))
+    }
+}
