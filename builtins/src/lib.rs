@@ -10,6 +10,7 @@ pub mod order;
 pub mod pretty;
 pub mod query;
 pub mod reflect;
+mod shape;
 pub mod stdlib;
 
 use expr::Topic;

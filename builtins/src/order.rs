@@ -8,7 +8,9 @@ use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use expr::limits::Depth;
-use expr::{Map, Number, Result, Str, Value};
+use expr::{Map, Result, Str, Value};
+
+use crate::shape::Shape;
 
 #[inline]
 pub fn compare(left: &Value, right: &Value) -> Result<Ordering> {
@@ -162,51 +164,6 @@ pub(crate) fn sorted_entries(map: &Map) -> Vec<(&Str, &Value)> {
     let mut entries: Vec<_> = map.iter().collect();
     entries.sort_unstable_by_key(|entry| entry.0);
     entries
-}
-
-enum Shape<'a> {
-    Null,
-    Func,
-    Bool(bool),
-    Number(Number),
-    Str(&'a Str),
-    List(&'a expr::List),
-    Dict(&'a expr::Dict),
-    Range(&'a std::ops::Range<i64>),
-    Other,
-}
-
-impl Shape<'_> {
-    #[inline]
-    fn of(value: &Value) -> Shape<'_> {
-        match value {
-            Value::Null => Shape::Null,
-            Value::Bool(truth) => Shape::Bool(*truth),
-            Value::Int(int) => Shape::Number(Number::Int(*int)),
-            Value::Float(float) => Shape::Number(Number::Float(*float)),
-            Value::Str(text) => Shape::Str(text),
-            Value::List(list) | Value::BashArray(list) => Shape::List(list),
-            Value::Dict(dict) | Value::BashAssoc(dict) => Shape::Dict(dict),
-            Value::Obj(obj) => Shape::Dict(&obj.properties),
-            Value::Range(range) => Shape::Range(range),
-            _ if value.is_callable() => Shape::Func,
-            _ => Shape::Other,
-        }
-    }
-
-    fn rank(&self) -> u8 {
-        match self {
-            Shape::Null => 0,
-            Shape::Func => 1,
-            Shape::Bool(_) => 2,
-            Shape::Number(_) => 3,
-            Shape::Str(_) => 4,
-            Shape::List(_) => 5,
-            Shape::Dict(_) => 6,
-            Shape::Range(_) => 7,
-            Shape::Other => 8,
-        }
-    }
 }
 
 /// Sorts stably, by [`compare`].

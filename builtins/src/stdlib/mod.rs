@@ -1,5 +1,33 @@
-//! The `std` library: generate configuration as Jsonnet does.
+//! The `std` library: Jsonnet's standard library.
+
+mod arrays;
+mod data;
+mod encoding;
+mod escape;
+mod format;
+mod functional;
+mod manifest;
+mod numbers;
+mod objects;
+mod parse;
+mod sets;
+mod strings;
+mod types;
+mod writer;
 
 use expr::Topic;
 
-pub static TOPICS: &[&Topic] = &[];
+pub static TOPICS: &[&Topic] = &[
+    &types::TOPIC,
+    &numbers::TOPIC,
+    &strings::TOPIC,
+    &format::TOPIC,
+    &escape::TOPIC,
+    &parse::TOPIC,
+    &manifest::TOPIC,
+    &arrays::TOPIC,
+    &functional::TOPIC,
+    &sets::TOPIC,
+    &objects::TOPIC,
+    &encoding::TOPIC,
+];
