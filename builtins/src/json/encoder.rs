@@ -47,15 +47,21 @@ impl Encoder<'_> {
         match value {
             Value::Str(text) => encode_string(text, self.encoding.dialect, &mut self.out),
             Value::Int(int) => self.out.extend(itoa::Buffer::new().format(*int).as_bytes()),
-            Value::Float(float) if float.is_finite() => {
-                self.out.extend(format_float(*float).as_bytes());
-            }
+            Value::Float(float) if float.is_finite() => self.float(*float),
             Value::Null | Value::Float(_) => self.out.extend(b"null"),
             Value::Bool(true) => self.out.extend(b"true"),
             Value::Bool(false) => self.out.extend(b"false"),
             _ => return self.compound(value, depth),
         }
         Ok(())
+    }
+
+    fn float(&mut self, float: f64) {
+        // `serde_json` is several times quicker, but spells exponents differently.
+        let has_exponent = !(1e-4..1e15).contains(&float.abs());
+        if has_exponent || serde_json::to_writer(&mut self.out, &float).is_err() {
+            self.out.extend(format_float(float).as_bytes());
+        }
     }
 
     fn compound(&mut self, value: &Value, depth: Depth) -> Result<()> {

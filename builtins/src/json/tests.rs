@@ -20,6 +20,10 @@ fn rewritten(text: &str, dialect: Dialect) -> String {
 fn what_serde_json_cannot_read_exactly_is_read_again() {
     for (text, expected) in [
         ("[-0, -0.0, 1e19, 1e999]", "[0,-0.0,1e+19,null]"),
+        (
+            "[0.0001, 1e-5, 1e14, 1e15, 1e16]",
+            "[0.0001,1e-05,100000000000000.0,1000000000000000.0,1e+16]",
+        ),
         ("-9223372036854775808", "-9223372036854775808"),
         ("9223372036854775808", "Integer is too big"),
         ("-9223372036854775809", "Integer is too big"),

@@ -1,18 +1,21 @@
 //! Compiled regexes, and the cache of them.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use hashbrown::HashMap;
 use regex_automata::util::primitives::NonMaxUsize;
 use regex_automata::{Anchored, Input};
+use regex_syntax::hir::Hir;
 
 use super::classes::Alphabet;
 use super::engine::Engine;
+use super::straight::Straight;
 use super::{Anchor, Flags, Slots, ere};
 use crate::{Error, Result, Str, status};
 
 pub(super) const MAX_PATTERN_BYTES: usize = 1 << 20;
+const TOO_BIG: &str = "Regular expression too big";
 const MAX_CACHED: usize = 256;
 const MAX_CACHED_BYTES: usize = 32 << 20;
 
@@ -28,6 +31,7 @@ thread_local! {
 pub(super) struct Regex {
     ere: Str,
     flags: Flags,
+    straight: OnceCell<Option<Straight>>,
     engines: RefCell<[Option<Box<Engine>>; 2]>,
 }
 
@@ -54,23 +58,41 @@ impl Regex {
                 cache.clear();
                 CACHED_BYTES.set(0);
             }
-            let new = || Rc::new(Regex { ere: ere.clone(), flags, engines: RefCell::default() });
+            let new = || {
+                Rc::new(Regex {
+                    ere: ere.clone(),
+                    flags,
+                    straight: OnceCell::new(),
+                    engines: RefCell::default(),
+                })
+            };
             cache.entry((ere.clone(), flags)).or_insert_with(new).clone()
         })
     }
 
     #[cold]
-    fn compile(&self, alphabet: Alphabet) -> Result<Box<Engine>> {
-        const TOO_BIG: &str = "Regular expression too big";
+    fn parse(&self, alphabet: Alphabet) -> Result<(Hir, usize)> {
         if self.ere.len() > MAX_PATTERN_BYTES {
             return Err(self.invalid(TOO_BIG));
         }
-        let (hir, groups) =
-            ere::parse(&self.ere, self.flags, alphabet).map_err(|e| self.invalid(e))?;
+        ere::parse(&self.ere, self.flags, alphabet).map_err(|problem| self.invalid(problem))
+    }
+
+    #[cold]
+    fn compile(&self, alphabet: Alphabet) -> Result<Box<Engine>> {
+        let (hir, groups) = self.parse(alphabet)?;
         let engine = syntax::stack::with_room(|| Engine::new(&hir, groups));
         let engine = engine.ok_or_else(|| self.invalid(TOO_BIG))?;
         CACHED_BYTES.set(CACHED_BYTES.get() + engine.memory_usage());
         Ok(Box::new(engine))
+    }
+
+    #[inline]
+    fn straight(&self) -> Option<&Straight> {
+        let build = || {
+            self.parse(Alphabet::Ascii).ok().and_then(|(hir, groups)| Straight::new(&hir, groups))
+        };
+        self.straight.get_or_init(build).as_ref()
     }
 
     fn invalid(&self, problem: &str) -> Error {
@@ -83,22 +105,31 @@ impl Regex {
     #[inline]
     pub fn find(&self, text: &Str, anchor: Anchor) -> Result<Option<Slots>> {
         let alphabet = alphabet_of(text);
-        let engine = &mut self.engines.borrow_mut()[alphabet as usize];
-        let engine = match engine {
-            Some(engine) => engine,
-            None => engine.insert(self.compile(alphabet)?),
-        };
-        Ok(match anchor {
-            Anchor::From(start) | Anchor::At(start) if start > text.len() => None,
-            Anchor::From(start) => engine.find(&Input::new(text).range(start..)),
-            Anchor::End => engine.find(&Input::new(text)),
+        match anchor {
+            Anchor::From(start) | Anchor::At(start) if start > text.len() => Ok(None),
+            Anchor::From(start) => self.run(&Input::new(text).range(start..), alphabet),
+            Anchor::End => self.run(&Input::new(text), alphabet),
             Anchor::At(start) => {
-                let mut found = engine.find(&Input::new(&text[start..]).anchored(Anchored::Yes));
+                let mut found =
+                    self.run(&Input::new(&text[start..]).anchored(Anchored::Yes), alphabet)?;
                 for slot in found.iter_mut().flatten() {
                     *slot = slot.and_then(|offset| NonMaxUsize::new(start + offset.get()));
                 }
-                found
+                Ok(found)
             }
+        }
+    }
+
+    pub(super) fn run(&self, input: &Input, alphabet: Alphabet) -> Result<Option<Slots>> {
+        if alphabet == Alphabet::Ascii
+            && let Some(Ok(found)) = self.straight().map(|straight| straight.find(input))
+        {
+            return Ok(found);
+        }
+        let engine = &mut self.engines.borrow_mut()[alphabet as usize];
+        Ok(match engine {
+            Some(engine) => engine.find(input),
+            None => engine.insert(self.compile(alphabet)?).find(input),
         })
     }
 }

@@ -9,6 +9,7 @@ mod determinism;
 mod eggex;
 mod engine;
 mod ere;
+mod straight;
 #[cfg(test)]
 mod tests;
 mod translate;

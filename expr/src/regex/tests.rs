@@ -1,3 +1,4 @@
+use super::classes::Alphabet;
 use super::*;
 
 /// The text of each group, or the error.
@@ -14,6 +15,33 @@ fn groups(ere: &str, text: &str, anchor: Anchor) -> String {
             failure.message.clone()
         }
     }
+}
+
+/// Gives the same numbers on every run, each below the bound it is asked for.
+fn generator() -> impl FnMut(usize) -> usize {
+    let mut seed = 3u64;
+    move |bound| {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (seed >> 33) as usize % bound
+    }
+}
+
+#[test]
+fn backtracking_a_straight_pattern_agrees_with_the_automata() {
+    let pieces = ["a", "ab", "[ab]+", "(b*)", "(.?)", "[bc]{2,3}", "(a+(c?))", ".*", "^", "$"];
+    let mut random = generator();
+    for _ in 0..600 {
+        let ere: String = (0..=random(5)).map(|_| pieces[random(pieces.len())]).collect();
+        let regex = Regex::cached(&ere.as_str().into(), Flags::default());
+        for length in [0, 3, 5, 8, 8, 8, 400] {
+            let text: Vec<u8> = (0..length).map(|_| b"aabbc"[random(5)]).collect();
+            let input = regex_automata::Input::new(&text).range(random(2).min(length)..);
+            let run = |alphabet| regex.run(&input, alphabet).unwrap();
+            assert_eq!(run(Alphabet::Ascii), run(Alphabet::Unicode), "{ere} on {input:?}");
+        }
+    }
+    let slow = "a*".repeat(30) + "b";
+    assert_eq!(groups(&slow, &"a".repeat(5_000), Anchor::From(0)), "no match");
 }
 
 #[test]
@@ -34,11 +62,7 @@ fn the_leftmost_match_is_the_longest() {
 fn generated_patterns_match_the_longest_substring_that_matches_whole() {
     let pieces =
         ["a", "b", "ab", "[ab]", "c", "?", "*", "+", "{2}", "{1,2}", "|", "(", ")", "(a|b)"];
-    let mut seed = 3u64;
-    let mut random = |bound: usize| {
-        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (seed >> 33) as usize % bound
-    };
+    let mut random = generator();
     let mut compared = 0;
     for _ in 0..1_200 {
         let ere: String = (0..=random(7)).map(|_| pieces[random(pieces.len())]).collect();
