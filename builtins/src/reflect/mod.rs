@@ -8,6 +8,7 @@ mod variables;
 
 use std::rc::Rc;
 
+pub use code::block_source;
 use expr::{Error, Quotation, Result, Topic, Value};
 
 pub static TOPICS: &[&Topic] = &[

@@ -160,6 +160,21 @@ impl Value {
         })
     }
 
+    /// The strings of `@[value]`.
+    pub fn splice(&self) -> Result<Vec<Str>> {
+        self.spliced_list()?.items().iter().map(Value::stringify).collect()
+    }
+
+    pub(crate) fn spliced_list(&self) -> Result<&List> {
+        match self {
+            Value::List(list) | Value::BashArray(list) => Ok(list),
+            _ => Err(Error::new(format!(
+                "Only a List can be spliced, not a value of type {}",
+                self.type_name()
+            ))),
+        }
+    }
+
     #[cold]
     fn not_stringifiable(&self) -> Error {
         let hint = match self {

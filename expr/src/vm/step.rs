@@ -254,17 +254,11 @@ impl Vm {
             match piece {
                 Piece::Constant(text) => add_value(&text.into()),
                 Piece::One(register) => add_value(r.get(*register)),
-                Piece::Each(register) => match r.get(*register) {
-                    Value::List(list) | Value::BashArray(list) => {
-                        count += list.len();
-                        limits::check_items(count)
-                            .and_then(|()| list.items().iter().try_for_each(add_value))
-                    }
-                    other => Err(Error::new(format!(
-                        "Only a List can be spliced, not a value of type {}",
-                        other.type_name()
-                    ))),
-                },
+                Piece::Each(register) => r.get(*register).spliced_list().and_then(|list| {
+                    count += list.len();
+                    limits::check_items(count)?;
+                    list.items().iter().try_for_each(add_value)
+                }),
             }
             .map_err(|error| error.at(self.locate(*span)))?;
         }

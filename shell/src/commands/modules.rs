@@ -1,0 +1,202 @@
+//! Running other code: `eval`, `source` and `use`.
+
+use expr::{Dict, Error, Frame, Obj, Result, Str, Value, Vm};
+use syntax::{Opt, Origin, Span};
+
+use super::{Call, Command, Flag, Kind};
+use crate::exec::external::{files_on_path, search_path};
+use crate::{Shell, script, sys};
+
+const SOURCE: Command = Command {
+    usage: "source FILE WORD*",
+    doc: "Runs a file in the current scope. The words become $1 and on.
+
+A name without a slash is looked for on PATH, then in the working folder. $LIB_YSH holds the bundled modules.
+
+    source $_this_dir/common.ysh",
+    flags: Some(&[Flag::switch("--builtin", "the file is a bundled module")]),
+    ..Command::new("source", source)
+};
+
+pub const COMMANDS: &[Command] = &[
+    Command {
+        usage: "use FILE\nuse FILE --pick NAME+\nuse FILE --all-provided\nuse --extern NAME+",
+        doc: "Runs a file once, in a scope of its own, and makes an Obj of the names in its __provide__.
+
+The Obj is named after the file, and runs the module's procs too. --pick also binds the given names here, and
+--all-provided every one. --extern does nothing: it tells readers which programs a script needs.
+
+    use $LIB_YSH/args.ysh --pick parser flag parseArgs",
+        flags: Some(&[Flag::switch("--extern", "only name programs")]),
+        ..Command::new("use", use_module)
+    },
+    SOURCE,
+    Command { name: ".", kind: Kind::Special, usage: ". FILE WORD*", doc: "The POSIX name of source.", ..SOURCE },
+    Command {
+        kind: Kind::Special,
+        usage: "eval CODE",
+        doc: "Runs a string as code, in the current scope. For a block, use io->eval().
+
+    eval \"proc $name { echo hi }\"",
+        ..Command::new("eval", eval)
+    },
+    Command {
+        usage: "source-guard NAME",
+        doc: "Succeeds only the first time that it sees the name.
+
+    source-guard util.ysh || return 0",
+        ..Command::new("source-guard", source_guard)
+    },
+    Command {
+        doc: "Succeeds unless the running file was started by source or use.
+
+    if is-main { main @ARGV }",
+        ..Command::new("is-main", |call| Ok((!call.shell.scripts.is_main()).into()))
+    },
+];
+
+fn eval(call: &mut Call) -> Result<i32> {
+    if call.vm.option(Opt::SimpleEvalBuiltin) {
+        call.operand(0, "a string of code")?;
+        call.at_most(1)?;
+    }
+    let code = call.operands.iter().map(Str::as_bytes).collect::<Vec<_>>().join(&b' ');
+    let start = call.rest().span(0).start;
+    let (span, frame) = (Span { start, end: start + 1 }, call.vm.frame());
+    let origin = call.vm.locate(span).map_or(Origin::Label("[ eval arg ]".into()), |from| {
+        Origin::Dynamic { what: "eval arg", from }
+    });
+    let shell = call.shell;
+    shell.traced_call(call.vm, "eval", &[], |vm| {
+        vm.as_call("eval", Some(span), |vm| shell.run_text(vm, origin, code, &frame))
+    })
+}
+
+fn source(call: &mut Call) -> Result<i32> {
+    let name = call.operand(0, "a file")?;
+    let path = if call.has("--builtin") {
+        Str::from("///").concat(name)?
+    } else {
+        let search = search_path(call.vm);
+        (!name.contains(&b'/'))
+            .then(|| files_on_path(&search, name).next())
+            .flatten()
+            .unwrap_or_else(|| name.clone())
+    };
+    let (shell, frame) = (call.shell, call.vm.frame());
+    let saved = (call.operands.len() > 1)
+        .then(|| std::mem::replace(&mut call.vm.positional, call.operands[1..].to_vec()));
+    let outcome = shell.traced_call(call.vm, "source", call.operands, |vm| {
+        vm.as_call("source", None, |vm| shell.run_file(vm, &path, &frame))
+    });
+    saved.into_iter().for_each(|saved| call.vm.positional = saved);
+    outcome.map_err(|error| call.blame(0, error))
+}
+
+fn source_guard(call: &mut Call) -> Result<i32> {
+    let name = call.operand(0, "a name")?;
+    call.at_most(1)?;
+    let was_seen =
+        call.shell.scripts.guards.borrow_mut().insert(name.clone(), Value::Null).is_some();
+    if was_seen && call.vm.option(Opt::RedefineSource) {
+        sys::eprint(format!("Running '{name}' again (redefine_source)\n"));
+        return Ok(0);
+    }
+    Ok(was_seen.into())
+}
+
+/// `util` for `lib/util.ysh`.
+fn module_name(path: &[u8]) -> Str {
+    let file = path.rsplit(|&byte| byte == b'/').next().unwrap_or(path);
+    Str::new(&file[..memchr::memrchr(b'.', file).unwrap_or(file.len())])
+}
+
+fn use_module(call: &mut Call) -> Result<i32> {
+    if call.has("--extern") {
+        return Ok(0);
+    }
+    let path = call.operand(0, "the path of a module")?;
+    let picked = match &call.operands[1..] {
+        [] => Some(&[][..]),
+        [flag] if *flag == *"--all-provided" => None,
+        [flag, names @ ..] if *flag == *"--pick" && !names.is_empty() => Some(names),
+        _ => {
+            return Err(
+                call.blame(1, call.usage("takes --pick NAME+ or --all-provided after the path"))
+            );
+        }
+    };
+    if call.vm.is_in_definition() && !call.vm.frame().is_global() {
+        return Err(call.usage("only works at the top level, not in a proc or a func"));
+    }
+    let (module, provided) =
+        load_module(call.shell, call.vm, path).map_err(|error| call.blame(0, error))?;
+    let frame = call.vm.global_frame().clone();
+    frame.declare(&module_name(path), module)?;
+    let all: Vec<Str> = provided.map().keys().cloned().collect();
+    for (index, name) in picked.unwrap_or(&all).iter().enumerate() {
+        let missing = || {
+            call.failure(format_args!(
+                "the module doesn't provide '{name}'{}",
+                expr::suggestion(name, &all)
+            ))
+        };
+        frame.declare(name, provided.get(name).ok_or_else(|| call.blame(index + 2, missing()))?)?;
+    }
+    Ok(0)
+}
+
+/// The module's Obj and its properties. It is known before it runs, so modules can use each other.
+fn load_module(shell: &Shell, vm: &mut Vm, path: &Str) -> Result<(Value, Dict)> {
+    let key = match std::fs::canonicalize(sys::path(path)) {
+        _ if path.starts_with(b"///") => path.clone(),
+        Ok(real) => real.into_os_string().into_encoded_bytes().into(),
+        Err(error) => return Err(script::cannot_open(path, sys::errno_of(&error))),
+    };
+    if let Some(Value::Obj(known)) = shell.scripts.modules.borrow().get(&key) {
+        return Ok((known.clone().into(), known.properties.clone()));
+    }
+    let provided = Dict::default();
+    let prototype = Obj::new(Dict::from_iter([("__invoke__", Value::ModuleInvoke)]), None);
+    let module = Value::Obj(Obj::new(provided.clone(), Some(prototype)));
+    shell.scripts.modules.borrow_mut().set(&key, &module);
+
+    let frame = vm.new_module();
+    let run = |vm: &mut Vm| vm.as_call("use", None, |vm| shell.run_file(vm, path, &frame));
+    let outcome = shell
+        .traced_call(vm, "use", std::slice::from_ref(path), run)
+        .and_then(|_| export(&frame, &provided));
+    outcome
+        .inspect_err(|_| drop(shell.scripts.modules.borrow_mut().remove(&key)))
+        .map(|()| (module, provided))
+}
+
+fn export(frame: &Frame, provided: &Dict) -> Result<()> {
+    let problem = |message: String| {
+        Error::with_code(expr::status::FAILURE, message).cause(expr::Cause::Command)
+    };
+    let names = match frame.get(&"__provide__".into()) {
+        Some(Value::List(names)) => names,
+        Some(other) => {
+            return Err(problem(format!(
+                "The module's __provide__ should be a List, got {}",
+                other.type_name()
+            )));
+        }
+        None => {
+            return Err(problem(
+                "The module has no __provide__; add const __provide__ = :| names |".to_owned(),
+            ));
+        }
+    };
+    for name in names.iter() {
+        let Value::Str(name) = name else {
+            return Err(problem(format!("__provide__ should hold Strs, got {}", name.type_name())));
+        };
+        let value = frame.get(&name).ok_or_else(|| {
+            problem(format!("The module provides '{name}', but doesn't define it"))
+        })?;
+        provided.set(name, value);
+    }
+    Ok(())
+}

@@ -1,0 +1,202 @@
+//! `set` and `shopt`.
+
+use expr::{Result, Str, Vm};
+use syntax::Opt;
+
+use super::{Call, Command, Flag, Kind, Typed};
+use crate::exec::trace::quote_word;
+
+pub const COMMANDS: &[Command] = &[
+    Command {
+        usage: "shopt FLAG* OPTION* BLOCK?",
+        doc: "Sets or shows options. With a block, they are only changed while it runs.
+
+The groups strict:all, ysh:upgrade and ysh:all stand for all their options.
+
+    shopt --unset errexit { rm tmp/* }",
+        flags: Some(&[
+            Flag::switch("-s --set", "turn the options on"),
+            Flag::switch("-u --unset", "turn the options off"),
+            Flag::switch("-p", "print them; fail if a named one is off"),
+            Flag::switch("-q", "print nothing; fail if one is off"),
+            Flag::switch("-o", "the options are those of set -o"),
+        ]),
+        typed: Typed::BLOCK,
+        ..Command::new("shopt", shopt)
+    },
+    Command {
+        kind: Kind::Special,
+        usage: "set FLAG* WORD*\nset -o OPTION?",
+        doc: "Sets the POSIX options, and $1 and on. + in place of - turns an option off.
+
+The flags are -e errexit, -u nounset, -x xtrace, -f noglob, -C noclobber, -E errtrace, -n noexec, -v verbose and
+-a allexport. -o alone lists the options, and no word at all lists the variables that hold strings.
+
+    set -x -o pipefail -- a b",
+        flags: None,
+        ..Command::new("set", set)
+    },
+];
+
+const LETTERS: [(u8, Opt); 9] = [
+    (b'a', Opt::Allexport),
+    (b'e', Opt::Errexit),
+    (b'f', Opt::Noglob),
+    (b'n', Opt::Noexec),
+    (b'u', Opt::Nounset),
+    (b'v', Opt::Verbose),
+    (b'x', Opt::Xtrace),
+    (b'C', Opt::Noclobber),
+    (b'E', Opt::Errtrace),
+];
+
+pub fn for_letter(letter: u8) -> Option<Opt> {
+    LETTERS.iter().find(|(each, _)| *each == letter).map(|(_, option)| *option)
+}
+
+/// `$-`
+pub fn letters(vm: &Vm) -> String {
+    LETTERS
+        .iter()
+        .filter(|(_, option)| vm.option(*option))
+        .map(|(letter, _)| char::from(*letter))
+        .collect()
+}
+
+/// The option of this name, or the members of the group.
+pub fn named(name: &[u8]) -> Option<Vec<Opt>> {
+    Opt::from_name(name).map(|option| vec![option]).or_else(|| Some(Opt::group(name)?.collect()))
+}
+
+fn apply(vm: &mut Vm, option: Opt, on: bool) {
+    vm.set_option(option, on);
+    match option {
+        Opt::Vi if on => vm.set_option(Opt::Emacs, false),
+        Opt::Emacs if on => vm.set_option(Opt::Vi, false),
+        _ => {}
+    }
+}
+
+/// The commands that would set the options as they are.
+fn listing(vm: &Vm, options: impl IntoIterator<Item = Opt>, as_set: bool) -> String {
+    let line = |option: Opt| match (as_set, vm.option(option)) {
+        (true, on) => format!("set {}o {}\n", if on { '-' } else { '+' }, option.name()),
+        (false, on) => format!("shopt -{} {}\n", if on { 's' } else { 'u' }, option.name()),
+    };
+    options.into_iter().map(line).collect()
+}
+
+fn all(of_set: bool) -> impl Iterator<Item = Opt> {
+    Opt::ALL.iter().copied().filter(move |option| option.belongs_to_set() == of_set)
+}
+
+fn unknown(call: &Call, name: &Str) -> expr::Error {
+    call.usage(format_args!(
+        "has no option '{name}'{}",
+        expr::suggestion(name, Opt::ALL.iter().map(|option| option.name()))
+    ))
+}
+
+fn shopt(call: &mut Call) -> Result<i32> {
+    let mut options = Vec::new();
+    for (index, name) in call.operands.iter().enumerate() {
+        match named(name) {
+            Some(members) => options.extend(members),
+            None if call.vm.option(Opt::IgnoreShoptNotImpl) => {}
+            None if call.has("-s") || call.has("-u") => {
+                return Err(call.blame(index, unknown(call, name)));
+            }
+            None if call.has("-q") => return Ok(2),
+            None => return Err(call.blame(index, unknown(call, name).code(1))),
+        }
+    }
+    let setting = [("-s", true), ("-u", false)]
+        .into_iter()
+        .find(|(flag, _)| call.has(flag))
+        .map(|(_, on)| on);
+    if let Some(block) = call.block()? {
+        let on = setting.ok_or_else(|| call.usage("needs --set or --unset with a block"))?;
+        let changes: Vec<_> = options.into_iter().map(|option| (option, on)).collect();
+        let run = |vm: &mut Vm| vm.run_in(block, &block.frame).map(|_| 0);
+        // Asking for errexit ends a condition's suspension of it.
+        let is_strict = changes.contains(&(Opt::Errexit, true));
+        return call.vm.with_options(&changes, |vm| {
+            if is_strict { vm.outside_conditions(run) } else { run(vm) }
+        });
+    }
+    if call.operands.is_empty() {
+        let shown = all(call.has("-o"))
+            .filter(|option| setting.is_none_or(|on| call.vm.option(*option) == on));
+        return call.print(listing(call.vm, shown.filter(|_| !call.has("-q")), call.has("-o")));
+    }
+    if let Some(on) = setting {
+        options.into_iter().for_each(|option| apply(call.vm, option, on));
+        return Ok(0);
+    }
+    let any_is_off = options.iter().any(|option| !call.vm.option(*option));
+    if !call.has("-q") {
+        call.print(listing(call.vm, options, call.has("-o")))?;
+    }
+    Ok(any_is_off.into())
+}
+
+fn list_variables(call: &mut Call) -> Result<i32> {
+    let variables: std::collections::BTreeMap<_, _> =
+        call.vm.visible_variables().into_iter().rev().collect();
+    let line = |(name, value)| match value {
+        expr::Value::Str(text) => Some(format!("{name}={}\n", quote_word(&text))),
+        _ => None,
+    };
+    call.print(variables.into_iter().filter_map(line).collect::<String>())
+}
+
+fn set(call: &mut Call) -> Result<i32> {
+    if call.operands.is_empty() {
+        return list_variables(call);
+    }
+    let (mut rest, mut changes, mut replaces_words) = (call.operands, Vec::new(), false);
+    while let Some(flag) =
+        rest.first().filter(|word| word.starts_with(b"-") || word.starts_with(b"+"))
+    {
+        let position = call.operands.len() - rest.len();
+        rest = &rest[1..];
+        match flag.as_bytes() {
+            b"--" => replaces_words = true,
+            b"-" => changes.extend([(Opt::Xtrace, false), (Opt::Verbose, false)]),
+            _ => {
+                set_flags(call, flag, &mut rest, &mut changes)
+                    .map_err(|error| call.blame(position, error))?;
+                continue;
+            }
+        }
+        break;
+    }
+    changes.into_iter().for_each(|(option, on)| apply(call.vm, option, on));
+    if replaces_words || !rest.is_empty() {
+        call.vm.positional = rest.to_vec();
+    }
+    Ok(0)
+}
+
+fn set_flags(
+    call: &mut Call,
+    flag: &Str,
+    rest: &mut &[Str],
+    changes: &mut Vec<(Opt, bool)>,
+) -> Result<()> {
+    let on = flag.starts_with(b"-");
+    for &letter in &flag[1..] {
+        let options = match letter {
+            b'o' => match rest.split_off_first() {
+                Some(name) => named(name).ok_or_else(|| unknown(call, name))?,
+                None => call.print(listing(call.vm, all(true), true)).map(|_| Vec::new())?,
+            },
+            b'h' => vec![Opt::Hashall],
+            _ => vec![for_letter(letter).ok_or_else(|| {
+                call.usage(format_args!("has no flag -{}", letter.escape_ascii()))
+            })?],
+        };
+        changes.extend(options.into_iter().map(|option| (option, on)));
+    }
+    Ok(())
+}

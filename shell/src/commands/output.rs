@@ -1,0 +1,79 @@
+//! `echo` and `write`.
+
+use builtins::json::{Dialect, encode_string};
+use expr::{Result, Str, limits};
+
+use super::{Call, Command, Flag};
+
+pub const COMMANDS: &[Command] = &[
+    Command {
+        usage: "echo WORD*",
+        doc: "Prints the words with spaces between them, and a newline.
+
+It takes no flags unless simple_echo is off; then -n leaves the newline out and -e reads backslash escapes.
+
+    echo hello $name",
+        flags: None,
+        ..Command::new("echo", echo)
+    },
+    Command {
+        usage: "write FLAG* WORD*",
+        doc: "Prints each word on a line of its own.
+
+    write -- @files
+    write --sep ', ' --end '' -- a b",
+        flags: Some(&[
+            Flag::valued("--sep", "TEXT", "what goes between the words"),
+            Flag::valued("--end", "TEXT", "what goes after the last word"),
+            Flag::switch("-n", "put nothing after the last word"),
+            Flag::switch("--json", "write each word as a JSON string"),
+            Flag::switch("--j8", "write each word as a J8 string"),
+        ]),
+        ..Command::new("write", write)
+    },
+];
+
+/// Prints the words with one write, so that a line is not torn by another process's.
+fn print_joined(
+    call: &mut Call,
+    words: &[Str],
+    separator: &[u8],
+    end: &[u8],
+    dialect: Option<Dialect>,
+) -> Result<i32> {
+    let mut text = call.shell.line.take();
+    text.clear();
+    for (index, word) in words.iter().enumerate() {
+        if index > 0 {
+            limits::extend(&mut text, separator)?;
+        }
+        match dialect {
+            Some(dialect) => encode_string(word, dialect, &mut text),
+            None => limits::extend(&mut text, word)?,
+        }
+    }
+    text.extend_from_slice(end);
+    let outcome = call.print(&text);
+    if text.capacity() < 1 << 16 {
+        call.shell.line.set(text);
+    }
+    outcome
+}
+
+fn echo(call: &mut Call) -> Result<i32> {
+    print_joined(call, call.operands, b" ", b"\n", None)
+}
+
+fn write(call: &mut Call) -> Result<i32> {
+    let newline = || Str::from("\n");
+    let separator = call.value("--sep").cloned().unwrap_or_else(newline);
+    let end = if call.has("-n") {
+        Str::EMPTY
+    } else {
+        call.value("--end").cloned().unwrap_or_else(newline)
+    };
+    let dialect = [("--json", Dialect::Json), ("--j8", Dialect::Json8)]
+        .into_iter()
+        .find(|(flag, _)| call.has(flag));
+    print_joined(call, call.operands, &separator, &end, dialect.map(|(_, dialect)| dialect))
+}

@@ -1,0 +1,167 @@
+//! The shell's child processes, in jobs.
+
+use nix::errno::Errno;
+use nix::unistd::Pid;
+
+use crate::sys::signals::{self, Disposition};
+use crate::sys::spawn::Group;
+
+/// How many finished background jobs keep their status for `wait`.
+const MOST_REMEMBERED: usize = 4_096;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    Running,
+    Stopped(i32),
+    Exited(i32),
+    Killed(i32),
+}
+
+impl State {
+    /// The exit status, if the process is not running.
+    pub fn status(self) -> Option<i32> {
+        match self {
+            State::Running => None,
+            State::Exited(status) => Some(status),
+            State::Stopped(signal) | State::Killed(signal) => Some(128 + signal),
+        }
+    }
+
+    pub fn has_ended(self) -> bool {
+        matches!(self, State::Exited(_) | State::Killed(_))
+    }
+}
+
+pub struct Process {
+    /// None for a stage of a pipeline that could not start.
+    pub pid: Option<Pid>,
+    pub state: State,
+}
+
+impl Process {
+    /// Asks the system, with `flags` as for `waitpid`. Fails only with EINTR.
+    pub fn update(&mut self, flags: i32) -> nix::Result<()> {
+        let Some(pid) = self.pid.filter(|_| !self.state.has_ended()) else { return Ok(()) };
+        let mut raw = 0;
+        // SAFETY: `raw` is valid. nix's wrapper fails on a death by a real-time signal.
+        self.state =
+            match Errno::result(unsafe { libc::waitpid(pid.as_raw(), &raw mut raw, flags) }) {
+                Err(Errno::EINTR) => return Err(Errno::EINTR),
+                Err(_) => State::Exited(super::external::NOT_FOUND),
+                Ok(0) => self.state,
+                Ok(_) if libc::WIFEXITED(raw) => State::Exited(libc::WEXITSTATUS(raw)),
+                Ok(_) if libc::WIFSIGNALED(raw) => State::Killed(libc::WTERMSIG(raw)),
+                Ok(_) if libc::WIFSTOPPED(raw) => State::Stopped(libc::WSTOPSIG(raw)),
+                Ok(_) => State::Running,
+            };
+        Ok(())
+    }
+}
+
+/// A process, or the processes of a pipeline.
+#[derive(Default)]
+pub struct Job {
+    /// The `1` of `%1`, once the job is in the table.
+    pub number: usize,
+    pub text: String,
+    pub processes: Vec<Process>,
+    /// With job control, its id is the first process's.
+    pub group: Group,
+}
+
+impl Job {
+    pub fn add(&mut self, pid: Pid) {
+        if self.group.id == Some(Pid::from_raw(0)) {
+            self.group.id = Some(pid);
+        }
+        self.processes.push(Process { pid: Some(pid), state: State::Running });
+    }
+
+    pub fn add_failure(&mut self, status: i32) {
+        self.processes.push(Process { pid: None, state: State::Exited(status) });
+    }
+
+    /// Running if any process is; else stopped if any is; else how the last one ended.
+    pub fn state(&self) -> State {
+        let states = || self.processes.iter().map(|process| process.state);
+        let unfinished = states()
+            .find(|state| *state == State::Running)
+            .or_else(|| states().find(|state| !state.has_ended()));
+        unfinished.or(states().next_back()).unwrap_or(State::Exited(0))
+    }
+
+    pub fn statuses(&self) -> Vec<i32> {
+        self.processes.iter().map(|process| process.state.status().unwrap_or(0)).collect()
+    }
+}
+
+/// The jobs that are not in the foreground, oldest first.
+#[derive(Default)]
+pub struct Children {
+    pub jobs: Vec<Job>,
+    /// Processes that nothing waits for, which only need reaping.
+    adopted: Vec<Process>,
+    is_prepared: bool,
+}
+
+impl Children {
+    /// A parent that ignores SIGCHLD passes that on, and then no status could be read.
+    pub fn prepare(&mut self) {
+        if !std::mem::replace(&mut self.is_prepared, true) && !signals::is_caught(libc::SIGCHLD) {
+            _ = signals::set(libc::SIGCHLD, Disposition::Default);
+        }
+    }
+
+    /// Puts a job in the table, and returns its number.
+    pub fn keep(&mut self, mut job: Job) -> usize {
+        if job.number == 0 {
+            job.number = self.jobs.iter().map(|each| each.number).max().unwrap_or(0) + 1;
+        }
+        let number = job.number;
+        if self.jobs.len() >= MOST_REMEMBERED
+            && let Some(oldest) = self.jobs.iter().position(|each| each.state().has_ended())
+        {
+            self.jobs.remove(oldest);
+        }
+        self.jobs.push(job);
+        self.watch();
+        number
+    }
+
+    pub fn adopt(&mut self, job: Job) {
+        self.adopted.extend(job.processes);
+        self.watch();
+    }
+
+    fn watch(&mut self) {
+        _ = signals::set(libc::SIGCHLD, Disposition::Caught);
+        self.reap();
+    }
+
+    /// Collects what has happened to the jobs, without waiting, so that no zombie stays.
+    pub fn reap(&mut self) {
+        for process in
+            self.jobs.iter_mut().flat_map(|job| &mut job.processes).chain(&mut self.adopted)
+        {
+            _ = process.update(libc::WNOHANG | libc::WUNTRACED | libc::WCONTINUED);
+        }
+        self.adopted.retain(|process| !process.state.has_ended());
+    }
+
+    /// The position of the job that `%1`, `%%`, `%+`, `%-`, `%name`, `%?text` or a process id names.
+    pub fn find(&self, spec: &[u8]) -> Option<usize> {
+        let spec = std::str::from_utf8(spec).ok()?;
+        let latest = |test: &dyn Fn(&Job) -> bool| self.jobs.iter().rposition(test);
+        let Some(name) = spec.strip_prefix('%') else {
+            let pid = Some(Pid::from_raw(spec.parse().ok()?));
+            return latest(&|job| job.processes.iter().any(|process| process.pid == pid));
+        };
+        match (name, name.parse::<usize>(), name.strip_prefix('?')) {
+            ("" | "%" | "+", ..) => self.jobs.len().checked_sub(1),
+            ("-", ..) => self.jobs.len().checked_sub(2),
+            (_, Ok(number), _) => latest(&|job| job.number == number),
+            (_, _, Some(text)) => latest(&|job| job.text.contains(text)),
+            _ => latest(&|job| job.text.starts_with(name)),
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! The `ysh` binary.
+
+// Rust's own start-up would ignore SIGPIPE and reopen closed standard streams, and a shell must
+// see both as they are.
+#![no_main]
+
+use std::ffi::{c_char, c_int};
+use std::os::unix::ffi::OsStringExt;
+
+#[unsafe(no_mangle)]
+extern "C" fn main(_argc: c_int, _argv: *const *const c_char) -> c_int {
+    let arguments: Vec<_> =
+        std::env::args_os().map(|argument| argument.into_vec().into()).collect();
+    shell::cli::main(&arguments)
+}

@@ -1,0 +1,187 @@
+//! System calls, on bytes and raw descriptors.
+
+pub mod input;
+pub mod signals;
+pub mod spawn;
+
+use std::ffi::{CString, OsStr};
+use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use expr::{Error, status};
+use nix::errno::Errno;
+
+pub const STDIN: RawFd = 0;
+pub const STDOUT: RawFd = 1;
+pub const STDERR: RawFd = 2;
+
+/// The shell's own descriptors go here and above, out of the way of those that scripts name.
+const HIGH_FD: RawFd = 200;
+/// The same, where `ulimit -n` allows no more.
+const LEAST_HIGH_FD: RawFd = 10;
+
+/// A descriptor for one call. If it is not open, that call fails with EBADF.
+pub fn borrow<'a>(fd: RawFd) -> BorrowedFd<'a> {
+    // SAFETY: a shell's descriptors belong to the script; -1 is the one value that Rust forbids.
+    unsafe { BorrowedFd::borrow_raw(if fd < 0 { RawFd::MAX } else { fd }) }
+}
+
+pub fn path(bytes: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(bytes))
+}
+
+/// As the system sees it: up to the first NUL byte.
+pub fn c_string(bytes: &[u8]) -> CString {
+    let end = memchr::memchr(0, bytes).unwrap_or(bytes.len());
+    CString::new(&bytes[..end]).unwrap_or_default()
+}
+
+pub fn errno_of(error: &std::io::Error) -> Errno {
+    match error.raw_os_error() {
+        Some(code) => Errno::from_raw(code),
+        None if error.kind() == std::io::ErrorKind::OutOfMemory => Errno::ENOMEM,
+        None => Errno::EINVAL,
+    }
+}
+
+/// "`what`: No such file or directory", with status 1.
+pub fn failure(what: impl std::fmt::Display, errno: Errno) -> Error {
+    Error::with_code(status::FAILURE, format!("{what}: {}", errno.desc()))
+}
+
+/// Repeats a call that a signal interrupts. Any trap runs later.
+pub fn retry<T>(mut call: impl FnMut() -> nix::Result<T>) -> nix::Result<T> {
+    loop {
+        match call() {
+            Err(Errno::EINTR) => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+/// Waits until a descriptor that another process made non-blocking is ready.
+pub fn await_ready(fd: RawFd, events: nix::poll::PollFlags) -> nix::Result<()> {
+    nix::poll::poll(&mut [nix::poll::PollFd::new(borrow(fd), events)], nix::poll::PollTimeout::NONE)
+        .map(drop)
+}
+
+pub fn write_all(fd: RawFd, mut bytes: &[u8]) -> nix::Result<()> {
+    while !bytes.is_empty() {
+        match nix::unistd::write(borrow(fd), bytes) {
+            Ok(written) => bytes = &bytes[written..],
+            Err(Errno::EINTR) if !signals::is_pending(libc::SIGINT) => {}
+            Err(Errno::EAGAIN) => retry(|| await_ready(fd, nix::poll::PollFlags::POLLOUT))?,
+            Err(errno) => return Err(errno),
+        }
+    }
+    Ok(())
+}
+
+/// Writes a message. If standard error fails, there is nowhere left to say so.
+pub fn eprint(text: impl AsRef<[u8]>) {
+    _ = write_all(STDERR, text.as_ref());
+}
+
+/// Appends what one `read` gives, up to `most` bytes. Returns how many.
+pub fn read_into(fd: RawFd, buffer: &mut Vec<u8>, most: usize) -> nix::Result<usize> {
+    buffer.try_reserve(most).map_err(|_| Errno::ENOMEM)?;
+    loop {
+        // SAFETY: the kernel writes at most `most` bytes into the spare capacity.
+        match Errno::result(unsafe {
+            libc::read(fd, buffer.spare_capacity_mut().as_mut_ptr().cast(), most)
+        }) {
+            Ok(count) => {
+                // SAFETY: that many were just written.
+                unsafe { buffer.set_len(buffer.len() + count as usize) };
+                return Ok(count as usize);
+            }
+            Err(Errno::EAGAIN) => await_ready(fd, nix::poll::PollFlags::POLLIN)?,
+            Err(errno) => return Err(errno),
+        }
+    }
+}
+
+/// A whole file, within the size limit of a Str.
+pub fn read_file(name: &[u8]) -> nix::Result<Vec<u8>> {
+    use std::io::Read;
+    let read = || {
+        let (file, mut text) = (std::fs::File::open(path(name))?, Vec::new());
+        file.take(expr::limits::MAX_BYTES as u64 + 1).read_to_end(&mut text)?;
+        Ok(text)
+    };
+    let text = read().map_err(|error| errno_of(&error))?;
+    if text.len() > expr::limits::MAX_BYTES { Err(Errno::EFBIG) } else { Ok(text) }
+}
+
+/// A copy at `least` or above, which programs do not inherit.
+pub fn duplicate(fd: RawFd, least: RawFd) -> nix::Result<OwnedFd> {
+    let copy = |least| nix::fcntl::fcntl(borrow(fd), nix::fcntl::FcntlArg::F_DUPFD_CLOEXEC(least));
+    let new = copy(least).or_else(|errno| {
+        if errno == Errno::EBADF { Err(errno) } else { copy(LEAST_HIGH_FD.min(least)) }
+    });
+    // SAFETY: the descriptor is new.
+    new.map(|new| unsafe { OwnedFd::from_raw_fd(new) })
+        .map_err(|errno| if errno == Errno::EINVAL { Errno::EMFILE } else { errno })
+}
+
+/// A copy for the shell's own use.
+pub fn duplicate_high(fd: RawFd) -> nix::Result<OwnedFd> {
+    duplicate(fd, HIGH_FD)
+}
+
+/// Makes `to` a copy of `from`, which programs inherit if `inherited`.
+pub fn duplicate_onto(from: RawFd, to: RawFd, inherited: bool) -> nix::Result<()> {
+    if from == to {
+        return set_inherited(to, inherited);
+    }
+    // SAFETY: replacing a descriptor that the script names is the point.
+    retry(|| {
+        Errno::result(unsafe { libc::dup3(from, to, if inherited { 0 } else { libc::O_CLOEXEC }) })
+    })
+    .map(drop)
+}
+
+pub fn set_inherited(fd: RawFd, inherited: bool) -> nix::Result<()> {
+    let flags =
+        if inherited { nix::fcntl::FdFlag::empty() } else { nix::fcntl::FdFlag::FD_CLOEXEC };
+    nix::fcntl::fcntl(borrow(fd), nix::fcntl::FcntlArg::F_SETFD(flags)).map(drop)
+}
+
+/// Whether programs inherit the descriptor; those that they do not are the shell's own.
+pub fn is_inherited(fd: RawFd) -> nix::Result<bool> {
+    nix::fcntl::fcntl(borrow(fd), nix::fcntl::FcntlArg::F_GETFD)
+        .map(|flags| flags & libc::FD_CLOEXEC == 0)
+}
+
+pub fn close(fd: RawFd) {
+    // SAFETY: closing a descriptor that the script names is the point.
+    unsafe { libc::close(fd) };
+}
+
+/// The reading end and the writing end. Neither takes the place of a closed standard stream.
+pub fn pipe() -> expr::Result<(OwnedFd, OwnedFd)> {
+    let lift = |fd: OwnedFd| {
+        if fd.as_raw_fd() > STDERR { Ok(fd) } else { duplicate(fd.as_raw_fd(), STDERR + 1) }
+    };
+    let ends = nix::unistd::pipe2(nix::fcntl::OFlag::O_CLOEXEC)
+        .and_then(|(reader, writer)| Ok((lift(reader)?, lift(writer)?)));
+    ends.map_err(|errno| failure("Can't make a pipe", errno))
+}
+
+pub fn is_terminal(fd: RawFd) -> bool {
+    nix::unistd::isatty(borrow(fd)).unwrap_or(false)
+}
+
+pub fn terminal_width(fd: RawFd) -> Option<usize> {
+    let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
+    // SAFETY: the request fills in a `winsize`.
+    let outcome = unsafe { libc::ioctl(fd, libc::TIOCGWINSZ, &raw mut size) };
+    (outcome == 0 && size.ws_col > 0).then_some(size.ws_col.into())
+}
+
+/// Ends the process at once. Nothing is buffered, so nothing is lost.
+pub fn exit(status: i32) -> ! {
+    // SAFETY: no preconditions.
+    unsafe { libc::_exit(status) }
+}

@@ -1,0 +1,145 @@
+//! Starts programs. This is all the code that runs between `vfork` and `exec`: it shares the
+//! shell's memory, so it only makes system calls.
+//!
+//! glibc's `posix_spawn` would do, but it maps a stack and asks about all 64 signals each time.
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::mem::MaybeUninit;
+use std::os::fd::RawFd;
+
+use nix::errno::Errno;
+use nix::unistd::Pid;
+
+use super::{STDERR, STDIN, STDOUT, signals};
+
+/// NUL-terminated strings, laid out for `execve`.
+#[derive(Default)]
+pub struct CStrings {
+    bytes: Vec<u8>,
+    starts: Vec<usize>,
+}
+
+impl CStrings {
+    /// Adds the parts as one string, which ends at its first NUL byte, as the system would see it.
+    pub fn push(&mut self, parts: &[&[u8]]) {
+        self.starts.push(self.bytes.len());
+        parts.iter().for_each(|part| self.bytes.extend_from_slice(part));
+        self.bytes.push(0);
+    }
+
+    fn pointers(&self) -> Vec<*const c_char> {
+        let strings = self.starts.iter().map(|&start| self.bytes[start..].as_ptr().cast());
+        strings.chain([std::ptr::null()]).collect()
+    }
+}
+
+/// The process group that a new process joins.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Group {
+    /// None to stay in the shell's; 0 to lead a new one.
+    pub id: Option<Pid>,
+    /// The terminal to take, for a foreground job.
+    pub terminal: Option<RawFd>,
+    /// Ctrl-Z would stop the child and leave the shell waiting for it.
+    pub ignores_stop: bool,
+}
+
+/// How a new process is connected.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Wiring {
+    pub stdin: Option<RawFd>,
+    pub stdout: Option<RawFd>,
+    pub stderr: Option<RawFd>,
+    pub group: Group,
+}
+
+impl Wiring {
+    /// Runs in the new process, with all signals blocked, and unblocks them.
+    pub fn apply(&self) -> nix::Result<()> {
+        if let Some(group) = self.group.id {
+            _ = nix::unistd::setpgid(Pid::from_raw(0), group);
+            if let Some(terminal) = self.group.terminal {
+                _ = nix::unistd::tcsetpgrp(super::borrow(terminal), nix::unistd::getpgrp());
+            }
+        }
+        if self.group.ignores_stop {
+            // SAFETY: no handler is installed.
+            unsafe { libc::signal(libc::SIGTSTP, libc::SIG_IGN) };
+        }
+        for (from, to) in [(self.stdin, STDIN), (self.stdout, STDOUT), (self.stderr, STDERR)] {
+            from.map_or(Ok(()), |from| super::duplicate_onto(from, to, true))?;
+        }
+        nix::sys::signal::SigSet::empty().thread_set_mask()
+    }
+}
+
+struct Request<'a> {
+    path: &'a CStr,
+    argv: Vec<*const c_char>,
+    env: Vec<*const c_char>,
+    wiring: Wiring,
+    failure: Option<Errno>,
+}
+
+impl Request<'_> {
+    fn new<'a>(path: &'a CStr, argv: &CStrings, env: &CStrings, wiring: Wiring) -> Request<'a> {
+        Request { path, argv: argv.pointers(), env: env.pointers(), wiring, failure: None }
+    }
+
+    fn exec(&self) -> Errno {
+        signals::restore_defaults();
+        if let Err(errno) = self.wiring.apply() {
+            return errno;
+        }
+        // SAFETY: both lists end with null, and their strings outlive the request.
+        unsafe { libc::execve(self.path.as_ptr(), self.argv.as_ptr(), self.env.as_ptr()) };
+        Errno::last()
+    }
+}
+
+extern "C" fn start(request: *mut c_void) -> c_int {
+    // SAFETY: `spawn` passes its request, and sleeps until this process calls `exec` or ends.
+    let request = unsafe { &mut *request.cast::<Request>() };
+    request.failure = Some(request.exec());
+    super::exit(127)
+}
+
+pub enum SpawnError {
+    /// No process could be made.
+    Fork(Errno),
+    Exec(Errno),
+}
+
+pub fn spawn(
+    path: &CStr,
+    argv: &CStrings,
+    env: &CStrings,
+    wiring: Wiring,
+) -> Result<Pid, SpawnError> {
+    let mut request = Request::new(path, argv, env, wiring);
+    let mut stack = MaybeUninit::<[u128; 2048]>::uninit();
+    // A handler must not run in the child, on the shell's memory.
+    let blocked = signals::Blocked::all();
+    let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
+    // SAFETY: the child has a stack of its own, and this thread sleeps while the child uses it.
+    let pid = unsafe {
+        libc::clone(start, stack.as_mut_ptr().add(1).cast(), flags, (&raw mut request).cast())
+    };
+    let pid = Errno::result(pid).map(Pid::from_raw).map_err(SpawnError::Fork)?;
+    drop(blocked);
+    match request.failure {
+        None => Ok(pid),
+        Some(errno) => {
+            _ = super::retry(|| nix::sys::wait::waitpid(pid, None));
+            Err(SpawnError::Exec(errno))
+        }
+    }
+}
+
+/// Replaces the shell with a program. Returns only if that fails.
+pub fn exec(path: &CStr, argv: &CStrings, env: &CStrings) -> Errno {
+    let _blocked = signals::Blocked::all();
+    let errno = Request::new(path, argv, env, Wiring::default()).exec();
+    signals::reinstall();
+    errno
+}
