@@ -69,7 +69,7 @@ pub(crate) fn log(x: f64) -> Result<f64> {
 ///
 ///     log10(100)  # => 2.0
 #[builtin]
-pub(crate) fn log10(x: f64) -> Result<f64> {
+fn log10(x: f64) -> Result<f64> {
     finite(x, x.log10())
 }
 

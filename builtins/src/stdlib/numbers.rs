@@ -33,6 +33,11 @@ fn extreme(a: Number, b: Number, wanted: Ordering) -> Value {
     data::with_whole_as_int(if a.compare(b) == Some(wanted) { a } else { b }.into())
 }
 
+/// A quotient of natural logarithms, whose last digit is the same as Jsonnet's.
+fn logarithm(x: f64, base: f64) -> Result<Value> {
+    Ok(number(math::log(x)? / base.ln()))
+}
+
 /// The fraction and the power of two, as C's `frexp` gives them.
 fn split_float(x: f64) -> (f64, i64) {
     const EXPONENT_BITS: u64 = 0x7ff << 52;
@@ -144,7 +149,7 @@ fn log(x: f64) -> Result<Value> {
 ///     std.log10(100)  # => 2
 #[builtin]
 fn log10(x: f64) -> Result<Value> {
-    math::log10(x).map(number)
+    logarithm(x, 10.0)
 }
 
 /// The sine of an angle in radians.
@@ -200,7 +205,7 @@ fn atan(x: f64) -> Result<Value> {
 ///     std.log2(8)  # => 3
 #[builtin]
 fn log2(x: f64) -> Result<Value> {
-    finite(x, x.log2()).map(number)
+    logarithm(x, 2.0)
 }
 
 /// The power of two by which `std.mantissa(x)` is multiplied to give `x`.

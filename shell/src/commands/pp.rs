@@ -27,30 +27,31 @@ fn pp(call: &mut Call) -> Result<i32> {
     let value = |call: &Call<'_>| {
         call.check_typed(Typed::ONE).and(call.at_most(1)).map(|()| call.typed()[0].clone())
     };
-    let mut text =
-        match call.operands.first().map(Str::as_bytes) {
-            None => with_location(call, &value(call)?)?,
-            Some(b"value") => {
-                return call
-                    .shell
-                    .print_value(call.vm, &value(call)?)
-                    .map(|()| 0)
-                    .map_err(Call::own_failure);
-            }
-            Some(b"test_") => pretty::format_for_tests(&value(call)?)?,
-            Some(b"asdl_") => tagged(&value(call)?)?,
-            Some(b"proc") => return procs(call),
-            Some(b"cell_") => return cells(call),
-            Some(b"frame_vars_") => {
-                call.vm.frame().to_map().keys().fold(b"    [frame_vars_]".to_vec(), |line, name| {
-                    [&line, &b" "[..], name].concat()
-                })
-            }
-            Some(_) => {
-                return Err(call
-                    .blame(0, call.usage("takes value, test_, asdl_, proc, cell_ or frame_vars_")));
-            }
-        };
+    let mut text = match call.operands.first().map(Str::as_bytes) {
+        None => with_location(call, &value(call)?)?,
+        Some(b"value") => {
+            return call
+                .shell
+                .print_value(call.vm, &value(call)?)
+                .map(|()| 0)
+                .map_err(Call::own_failure);
+        }
+        Some(b"test_") => pretty::format_for_tests(&value(call)?)?,
+        Some(b"asdl_") => tagged(&value(call)?)?,
+        Some(b"proc") => return procs(call),
+        Some(b"cell_") => return cells(call),
+        Some(b"frame_vars_") => call
+            .vm
+            .frame()
+            .to_map()
+            .keys()
+            .fold(b"    [frame_vars_]".to_vec(), |line, name| [&line, &b" "[..], name].concat()),
+        Some(_) => {
+            return Err(
+                call.blame(0, call.usage("takes value, test_, asdl_, proc, cell_ or frame_vars_"))
+            );
+        }
+    };
     text.push(b'\n');
     call.print(text)
 }
@@ -150,8 +151,10 @@ fn procs(call: &mut Call) -> Result<i32> {
                 Some(Target::Proc(closure, _)) => closure.definition().doc.clone(),
                 Some(_) => None,
                 None => {
-                    return Err(call
-                        .blame(index + 1, call.failure(format_args!("there is no proc '{name}'"))));
+                    return Err(call.blame(
+                        index + 1,
+                        call.failure(format_args!("there is no proc '{name}'")),
+                    ));
                 }
             };
         word_or_string(name, &mut table);

@@ -9,9 +9,6 @@ use expr::{Error, Number, Result, Str};
 use super::spec::Spec;
 use crate::stdlib::writer::Writer;
 
-/// Below this, a Float holds every whole number.
-const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-
 pub fn render(spec: &Spec, number: Number, width: usize, precision: Option<usize>) -> Result<Str> {
     let filled = if spec.has(b'0') && !spec.has(b'-') { width } else { 0 };
     let text = Writer::text("vals", |out| match spec.conversion.to_ascii_lowercase() {
@@ -83,11 +80,12 @@ fn decimal_digits(number: Number, places: usize) -> (String, String) {
         return (whole_digits(number, 10), "0".repeat(places));
     }
     let scaled = (size * 10f64.powf(places as f64) + 0.5).floor();
-    if scaled < EXACT {
+    if scaled < u64::MAX as f64 {
         let mut whole = format!("{:01$}", scaled as u64, places + 1);
         let fraction = whole.split_off(whole.len() - places);
         return (whole, fraction);
     }
+    // With more digits than this, Jsonnet's are mostly rounding noise.
     let shortest = size.to_string();
     let fits = shortest.split_once('.').is_some_and(|(_, fraction)| fraction.len() <= places);
     let text = if fits { shortest } else { format!("{size:.places$}") };
