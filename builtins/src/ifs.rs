@@ -22,6 +22,26 @@ pub fn fields<'a>(text: &'a [u8], ifs: &'a [u8], escapes: bool) -> impl Iterator
     std::iter::from_fn(move || (!splitter.rest.is_empty()).then(|| splitter.field()))
 }
 
+/// Exactly `count` texts, as `read` gives to its variables: a field each, and the rest to the last.
+pub fn shares<'a>(
+    text: &'a [u8],
+    ifs: &'a [u8],
+    escapes: bool,
+    count: usize,
+) -> impl Iterator<Item = Str> + 'a {
+    let mut splitter = Splitter { rest: text, ifs, escapes };
+    splitter.skip_white_space();
+    (1..=count).map(move |number| {
+        let (rest, field) = (splitter.rest, splitter.field());
+        if number < count || splitter.rest.is_empty() {
+            return field;
+        }
+        let whole = Splitter { rest, ifs: b"", escapes }.field();
+        let trailing = whole.iter().rev().take_while(|byte| splitter.is_white(byte)).count();
+        Str::new(&whole[..(whole.len() - trailing).max(field.len())])
+    })
+}
+
 struct Splitter<'a> {
     rest: &'a [u8],
     ifs: &'a [u8],
@@ -29,9 +49,12 @@ struct Splitter<'a> {
 }
 
 impl<'a> Splitter<'a> {
+    fn is_white(&self, byte: &u8) -> bool {
+        DEFAULT.contains(byte) && self.ifs.contains(byte)
+    }
+
     fn skip_white_space(&mut self) {
-        let is_white = |byte: &&u8| DEFAULT.contains(byte) && self.ifs.contains(byte);
-        self.rest = &self.rest[self.rest.iter().take_while(is_white).count()..];
+        self.rest = &self.rest[self.rest.iter().take_while(|byte| self.is_white(byte)).count()..];
     }
 
     fn take_unit(&mut self) -> &'a [u8] {

@@ -2,29 +2,43 @@
 //! argument checks, `help` and completion all come from that.
 
 mod blocks;
+mod brackets;
 mod call;
 mod errors;
+mod escapes;
 mod flags;
+mod folders;
 mod invoke;
 mod json;
 mod lookup;
 mod modules;
+pub mod names;
 pub mod options;
 mod output;
+mod pause;
 mod pp;
+mod predicates;
+mod printf;
+mod read;
+mod test;
 
 use std::sync::OnceLock;
 
+pub use brackets::double_brackets;
 pub use call::Call;
 use expr::{Error, Invocation, Result, Str, Vm};
 pub use flags::Flag;
-use syntax::ast::{AssignOperand, Name, TestExpr};
+use syntax::ast::{AssignOperand, Name};
 
 use crate::Shell;
 
 /// Every command, by topic.
 pub static TOPICS: &[(&str, &[Command])] = &[
     ("Output", output::COMMANDS),
+    ("Formatting", printf::COMMANDS),
+    ("Input", read::COMMANDS),
+    ("Tests", test::COMMANDS),
+    ("The working folder", folders::COMMANDS),
     ("Data", json::COMMANDS),
     ("Inspecting", pp::COMMANDS),
     ("Errors", errors::COMMANDS),
@@ -37,7 +51,9 @@ pub static TOPICS: &[(&str, &[Command])] = &[
 
 /// What commands remember between runs.
 #[derive(Default)]
-pub struct CommandState {}
+pub struct CommandState {
+    folders: folders::Folders,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -140,9 +156,4 @@ pub fn assignment_builtin(
     _operands: &[AssignOperand],
 ) -> Result<i32> {
     Err(Error::fatal(format!("The {} builtin isn't part of YSH (no_osh_builtins)", name.text)))
-}
-
-/// `[[ ... ]]`
-pub fn double_brackets(_shell: &Shell, _vm: &mut Vm, _test: &TestExpr) -> Result<i32> {
-    Err(Error::fatal("[[ isn't part of YSH"))
 }

@@ -2,8 +2,9 @@
 
 use builtins::json::{Dialect, encode_string};
 use expr::{Result, Str, limits};
+use syntax::Opt;
 
-use super::{Call, Command, Flag};
+use super::{Call, Command, Flag, escapes};
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -61,7 +62,34 @@ fn print_joined(
 }
 
 fn echo(call: &mut Call) -> Result<i32> {
-    print_joined(call, call.operands, b" ", b"\n", None)
+    let mut words = call.operands;
+    if call.vm.option(Opt::SimpleEcho) {
+        return print_joined(call, words, b" ", b"\n", None);
+    }
+    let (mut end, mut has_escapes) = (&b"\n"[..], false);
+    while let Some([b'-', letters @ ..]) = words.first().map(Str::as_bytes)
+        && !letters.is_empty()
+        && letters.iter().all(|letter| b"neE".contains(letter))
+    {
+        for &letter in letters {
+            if letter == b'n' { end = b"" } else { has_escapes = letter == b'e' }
+        }
+        words = &words[1..];
+    }
+    if !has_escapes {
+        return print_joined(call, words, b" ", end, None);
+    }
+    let mut decoded = Vec::new();
+    for word in words {
+        let mut text = Vec::new();
+        let flow = escapes::expand(word, escapes::Dialect::Echo, &mut text);
+        decoded.push(text.into());
+        if flow.is_break() {
+            end = b"";
+            break;
+        }
+    }
+    print_joined(call, &decoded, b" ", end, None)
 }
 
 fn write(call: &mut Call) -> Result<i32> {

@@ -60,6 +60,16 @@ pub fn set(signal: c_int, disposition: Disposition) -> nix::Result<()> {
     Ok(())
 }
 
+/// Neither caught nor ignored, by the shell or by what started it.
+pub fn is_default(signal: c_int) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and without a new one the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &raw mut action) == 0
+            && action.sa_sigaction == libc::SIG_DFL
+    }
+}
+
 pub fn is_caught(signal: c_int) -> bool {
     CAUGHT.load(Ordering::Relaxed) & bit(signal) != 0
 }

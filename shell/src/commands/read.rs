@@ -1,0 +1,311 @@
+//! `read` and `mapfile`.
+
+use std::os::fd::RawFd;
+use std::time::{Duration, Instant};
+
+use expr::{Error, List, Result, Str, Unwind, Value, limits};
+use nix::sys::termios::{self, LocalFlags, SetArg, SpecialCharacterIndices, Termios};
+
+use super::names::is_name;
+use super::pause::{self, deadline_after};
+use super::{Call, Command, Flag, Typed};
+use crate::special;
+use crate::sys::input::{Input, Until};
+use crate::sys::signals::{self, Disposition};
+use crate::sys::{self, STDIN};
+
+const TIMED_OUT: i32 = 128 + libc::SIGALRM;
+const DELIMITER: Flag =
+    Flag::valued("-d", "CHAR", "end a line at this byte, or at NUL if it is empty");
+const DESCRIPTOR: Flag = Flag::valued("-u", "FD", "read this descriptor, not standard input");
+
+const MAPFILE: Command = Command {
+    usage: "mapfile FLAG* NAME?",
+    doc: "Reads lines into a BashArray, which is MAPFILE unless it is named.
+
+    mapfile -t lines < notes.txt",
+    flags: Some(&[
+        Flag::switch("-t", "take the newline off each line"),
+        DELIMITER,
+        Flag::valued("-n", "COUNT", "read at most this many lines"),
+        Flag::valued("-s", "COUNT", "pass over this many lines first"),
+        DESCRIPTOR,
+    ]),
+    ..Command::new("mapfile", mapfile)
+};
+
+pub const COMMANDS: &[Command] = &[
+    Command {
+        usage: "read --all|--raw-line|--num-bytes COUNT (PLACE)?\nread FLAG* NAME*",
+        doc: "Reads standard input, and leaves the rest for the next command. It fails at the end of the input.
+
+With a long flag, the bytes go unchanged to the Place, or else to _reply. Without one, a line is split at IFS among
+the NAMEs, the last of which gets all that is left, or goes whole to REPLY; a backslash protects the next character.
+
+    read --all (&text) < notes.txt
+    while read --raw-line { echo $_reply }
+    echo 'ann 42' | read name age",
+        flags: Some(&[
+            Flag::switch("--all", "read everything"),
+            Flag::switch("--raw-line", "read one line"),
+            Flag::switch("--with-eol", "keep the newline of --raw-line"),
+            Flag::valued("--num-bytes", "COUNT", "read this many bytes, or all that are left"),
+            Flag::switch("-0", "read up to a NUL byte, as -r -d '' does"),
+            Flag::switch("-r", "a backslash is an ordinary character"),
+            Flag::valued("-a", "NAME", "put all the fields in this BashArray"),
+            DELIMITER,
+            Flag::valued("-n", "COUNT", "stop after this many bytes, if the line goes on"),
+            Flag::valued("-N", "COUNT", "read this many bytes, whatever they are"),
+            Flag::valued("-p", "PROMPT", "show this first, if the input is a terminal"),
+            Flag::switch("-s", "don't show what is typed"),
+            Flag::valued("-t", "SECONDS", "give up with status 142; 0 only asks if input waits"),
+            DESCRIPTOR,
+        ]),
+        typed: Typed::AT_MOST_ONE,
+        ..Command::new("read", read)
+    },
+    MAPFILE,
+    Command {
+        name: "readarray",
+        usage: "readarray FLAG* NAME?",
+        doc: "Another name for mapfile.
+
+    readarray -t lines < notes.txt",
+        ..MAPFILE
+    },
+];
+
+fn count(call: &Call, flag: &str) -> Result<Option<usize>> {
+    let parse = |text: &Str| {
+        let count = text.to_str().and_then(|text| text.trim().parse().ok());
+        count.ok_or_else(|| call.usage(format_args!("needs a count after {flag}, got '{text}'")))
+    };
+    call.value(flag).map(parse).transpose()
+}
+
+fn delimiter(call: &Call) -> u8 {
+    match call.value("-d") {
+        _ if call.has("-0") => 0,
+        Some(text) => text.first().copied().unwrap_or(0),
+        None => b'\n',
+    }
+}
+
+fn check_name(call: &Call, name: &Str) -> Result<()> {
+    if is_name(name) {
+        return Ok(());
+    }
+    Err(call.usage(format_args!("needs a variable's name, got '{name}'")))
+}
+
+struct Reader {
+    fd: RawFd,
+    /// None for standard input, which the shell reads ahead in between commands.
+    input: Option<Input>,
+    deadline: Option<Instant>,
+    timed_out: bool,
+}
+
+impl Reader {
+    fn new(call: &Call) -> Result<Reader> {
+        let fd = count(call, "-u")?.map_or(STDIN, |fd| fd.try_into().unwrap_or(RawFd::MAX));
+        if fd != STDIN && sys::is_inherited(fd) != Ok(true) {
+            return Err(call.failure(format_args!("descriptor {fd} isn't open")));
+        }
+        let input = (fd != STDIN).then(|| Input::new(fd));
+        Ok(Reader { fd, input, deadline: None, timed_out: false })
+    }
+
+    /// Whether a read would return before the deadline.
+    fn is_ready(&mut self, call: &mut Call) -> Result<bool> {
+        let mut stdin = call.shell.stdin.borrow_mut();
+        let input = self.input.as_mut().unwrap_or(&mut stdin);
+        if input.has_buffered() {
+            return Ok(true);
+        }
+        input.settle();
+        drop(stdin);
+        pause::until(call.vm, Some(self.fd), self.deadline)
+    }
+
+    /// Appends to `out`. Returns false if the input or the time ended first.
+    fn read(&mut self, call: &mut Call, until: Until, out: &mut Vec<u8>) -> Result<bool> {
+        while out.len() < until.length {
+            let mut step = until;
+            if self.deadline.is_some() {
+                self.timed_out = !self.is_ready(call)?;
+                step.length = out.len() + 1;
+            }
+            let mut read = || call.shell.read(call.vm, self.input.as_mut(), step, out);
+            if self.timed_out || !read().map_err(Call::own_failure)? {
+                return Ok(false);
+            }
+            if out.last().copied() == until.delimiter {
+                break;
+            }
+        }
+        Ok(true)
+    }
+
+    /// A line of at most `most` bytes, without its delimiter, NUL bytes and continuations. With
+    /// `escapes`, each backslash left in it protects a byte. The flag is as for [`Self::read`].
+    fn line(&mut self, call: &mut Call, most: usize, escapes: bool) -> Result<(Vec<u8>, bool)> {
+        let delimiter = delimiter(call);
+        let (mut line, mut chunk, mut left, mut is_escaped) = (Vec::new(), Vec::new(), most, false);
+        while left > 0 {
+            chunk.clear();
+            let until = Until { length: left, ..Until::delimiter(delimiter) };
+            let goes_on = self.read(call, until, &mut chunk)?;
+            limits::check_bytes(line.len() + chunk.len())?;
+            line.reserve(chunk.len());
+            for &byte in &chunk {
+                match (std::mem::take(&mut is_escaped), byte) {
+                    (false, _) if byte == delimiter => return Ok((line, true)),
+                    (false, b'\\') if escapes => is_escaped = true,
+                    (true, b'\n') | (_, 0) => {}
+                    (is_protected, _) => {
+                        line.extend(is_protected.then_some(b'\\'));
+                        line.push(byte);
+                        left -= 1;
+                    }
+                }
+            }
+            if !goes_on {
+                return Ok((line, false));
+            }
+            call.vm.poll()?;
+        }
+        Ok((line, true))
+    }
+}
+
+/// Runs `work` with some of the terminal's modes off, and turns them on again however it ends.
+fn without_modes<T>(fd: RawFd, modes: LocalFlags, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let Ok(saved) = termios::tcgetattr(sys::borrow(fd)) else { return work() };
+    let apply = |modes: &Termios| {
+        _ = sys::retry(|| termios::tcsetattr(sys::borrow(fd), SetArg::TCSANOW, modes));
+    };
+    let mut changed = saved.clone();
+    changed.local_flags.remove(modes);
+    changed.control_chars[SpecialCharacterIndices::VMIN as usize] = 1;
+    changed.control_chars[SpecialCharacterIndices::VTIME as usize] = 0;
+
+    let deadly = [libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGHUP];
+    let borrowed: Vec<_> = deadly.into_iter().filter(|&each| signals::is_default(each)).collect();
+    borrowed.iter().for_each(|&signal| _ = signals::set(signal, Disposition::Caught));
+    apply(&changed);
+    let outcome = work();
+    apply(&saved);
+    borrowed.iter().for_each(|&signal| _ = signals::set(signal, Disposition::Default));
+    // The caller must see a death by Ctrl-C, or it would go on.
+    let was_interrupted = matches!(outcome.as_ref().map_err(Error::kind), Err(Unwind::Interrupt));
+    if was_interrupted && borrowed.contains(&libc::SIGINT) {
+        _ = nix::sys::signal::raise(nix::sys::signal::SIGINT);
+    }
+    outcome
+}
+
+fn read(call: &mut Call) -> Result<i32> {
+    let mut reader = Reader::new(call)?;
+    if let Some(text) = call.value("-t") {
+        let time = pause::seconds(text)
+            .ok_or_else(|| call.usage(format_args!("needs seconds after -t, got '{text}'")))?;
+        reader.deadline = deadline_after(time);
+        if time == Duration::ZERO {
+            return Ok((!reader.is_ready(call)?).into());
+        }
+    }
+    let mut modes = LocalFlags::empty();
+    modes.set(LocalFlags::ECHO, call.has("-s"));
+    modes.set(LocalFlags::ICANON, ["-n", "-N", "-d"].iter().any(|flag| call.has(flag)));
+    let fd = reader.fd;
+    let mut work = || {
+        if let Some(prompt) = call.value("-p").filter(|_| sys::is_terminal(fd)) {
+            sys::eprint(prompt);
+        }
+        let is_plain = ["--all", "--raw-line", "--num-bytes"].iter().any(|flag| call.has(flag));
+        if is_plain || call.has("-0") && !call.typed().is_empty() {
+            read_bytes(call, &mut reader)
+        } else {
+            read_fields(call, &mut reader)
+        }
+    };
+    let succeeded = if modes.is_empty() { work() } else { without_modes(fd, modes, work) }?;
+    Ok(if reader.timed_out { TIMED_OUT } else { (!succeeded).into() })
+}
+
+fn read_bytes(call: &mut Call, reader: &mut Reader) -> Result<bool> {
+    call.at_most(0)?;
+    if let Some(place) = call.typed().first() {
+        call.convert::<&expr::Place>(place, "the typed argument")?;
+    }
+    let until = match count(call, "--num-bytes")? {
+        _ if call.has("--raw-line") || call.has("-0") => Until::delimiter(delimiter(call)),
+        Some(length) => Until { length, ..Until::END },
+        None => Until::END,
+    };
+    let mut bytes = Vec::new();
+    let is_whole = reader.read(call, until, &mut bytes)?;
+    let succeeded = until.delimiter.is_none() || !bytes.is_empty();
+    if is_whole && until.delimiter.is_some() && !call.has("--with-eol") {
+        bytes.pop();
+    }
+    call.reply(bytes.into()).map(|()| succeeded)
+}
+
+fn read_fields(call: &mut Call, reader: &mut Reader) -> Result<bool> {
+    if !call.typed().is_empty() {
+        return Err(call.usage("only takes a Place with --all, --raw-line, --num-bytes or -0"));
+    }
+    for (index, name) in call.operands.iter().enumerate() {
+        check_name(call, name).map_err(|error| call.blame(index, error))?;
+    }
+    let array = call.value("-a").cloned();
+    array.iter().try_for_each(|name| check_name(call, name))?;
+    let exact = count(call, "-N")?;
+    let escapes = exact.is_none() && !call.has("-r") && !call.has("-0");
+    let (line, succeeded) = match exact {
+        Some(length) => {
+            let mut bytes = Vec::new();
+            let is_whole = reader.read(call, Until { length, ..Until::END }, &mut bytes)?;
+            (bytes, is_whole)
+        }
+        None => reader.line(call, count(call, "-n")?.unwrap_or(usize::MAX), escapes)?,
+    };
+    let splits = exact.is_none() && (array.is_some() || !call.operands.is_empty());
+    let ifs = if splits { special::ifs(call.vm) } else { Str::EMPTY };
+    if let Some(name) = array {
+        let fields = List::default();
+        builtins::ifs::fields(&line, &ifs, escapes).try_for_each(|it| fields.push(it.into()))?;
+        return call.vm.assign_shell(&name, Value::BashArray(fields)).map(|()| succeeded);
+    }
+    let reply = ["REPLY".into()];
+    let names = if call.operands.is_empty() { &reply } else { call.operands };
+    for (name, field) in names.iter().zip(builtins::ifs::shares(&line, &ifs, escapes, names.len()))
+    {
+        call.vm.assign_shell(name, field.into())?;
+    }
+    Ok(succeeded)
+}
+
+fn mapfile(call: &mut Call) -> Result<i32> {
+    let name = call.operands.first().cloned().unwrap_or_else(|| "MAPFILE".into());
+    check_name(call, &name).map_err(|error| call.blame(0, error))?;
+    let most = count(call, "-n")?.filter(|&most| most > 0).unwrap_or(usize::MAX);
+    let mut to_skip = count(call, "-s")?.unwrap_or(0);
+    let (mut reader, delimiter, trims) = (Reader::new(call)?, delimiter(call), call.has("-t"));
+    let until = Until { is_shared: false, ..Until::delimiter(delimiter) };
+    let (lines, mut line, mut goes_on) = (List::default(), Vec::new(), true);
+    while goes_on && lines.len() < most {
+        call.vm.poll()?;
+        line.clear();
+        goes_on = reader.read(call, until, &mut line)?;
+        if to_skip > 0 {
+            to_skip -= 1;
+        } else if !line.is_empty() {
+            lines
+                .push(line.strip_suffix(&[delimiter]).filter(|_| trims).unwrap_or(&line).into())?;
+        }
+    }
+    call.vm.assign_shell(&name, Value::BashArray(lines)).map(|()| 0)
+}
