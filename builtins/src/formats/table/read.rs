@@ -75,9 +75,11 @@ impl Table<'_> {
 
     /// The index and name of each column, but for those with no name and nothing in them.
     fn columns(&self) -> Result<Vec<(usize, Str)>> {
-        let mut is_used = vec![false; self.header.cells.len()];
-        let has_unnamed = self.header.filled().count() < is_used.len();
-        for row in self.rows().take(if has_unnamed { usize::MAX } else { 1 }) {
+        let unnamed = self.header.cells.len() - self.header.filled().count();
+        // A single `""` is a name.
+        let mut is_used: Vec<bool> =
+            self.header.cells.iter().map(|cell| cell.is_quoted && unnamed == 1).collect();
+        for row in self.rows().take(if unnamed > 0 { usize::MAX } else { 1 }) {
             for column in row?.filled() {
                 is_used.get_mut(column).into_iter().for_each(|used| *used = true);
             }

@@ -9,8 +9,10 @@ use crate::formats::data::{self, Output};
 pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Vec<u8>> {
     let rows = data::as_list(value, "The top level")?.items();
     let separator = options.sep.unwrap_or(usual_separator);
-    let mut writer = Writer { out: Output::default(), separator, is_raw: options.raw };
-    if matches!(rows.first(), Some(Value::List(_))) {
+    let holds_lists = matches!(rows.first(), Some(Value::List(_)));
+    let has_header = !holds_lists && !options.headless;
+    let mut writer = Writer { out: Output::default(), separator, is_raw: options.raw, has_header };
+    if holds_lists {
         for (index, row) in rows.iter().enumerate() {
             let cells = data::as_list(row, format_args!("Row {index}"))?.iter().enumerate();
             let cells = cells.map(|(at, cell)| writer.text(&cell, at.to_string().as_bytes()));
@@ -24,7 +26,7 @@ pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Ve
             columns.insert(name.clone(), Value::Null);
         }
     }
-    if !rows.is_empty() && !options.headless {
+    if !rows.is_empty() && has_header {
         let names = columns.keys().map(|name| writer.text(&name.into(), name));
         writer.row(&names.collect::<Result<Vec<_>>>()?, true)?;
     }
@@ -44,6 +46,7 @@ struct Writer {
     out: Output,
     separator: u8,
     is_raw: bool,
+    has_header: bool,
 }
 
 impl Writer {
@@ -59,6 +62,14 @@ impl Writer {
     fn row(&mut self, cells: &[Str], is_first: bool) -> Result<()> {
         if cells.is_empty() {
             return Err(Error::new("A row needs at least one cell"));
+        }
+        if let [name, unnamed] = cells
+            && is_first
+            && self.has_header
+            && unnamed.is_empty()
+            && self.needs_quotes(name, true)
+        {
+            return Err(Error::new("The header would be read as a title; name the second column"));
         }
         let shows_layout = is_first || cells.len() == 1;
         let is_blank = cells.iter().all(|cell| cell.is_empty());
