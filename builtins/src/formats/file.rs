@@ -7,7 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 
-use expr::{Error, Result, Str, limits};
+use expr::{Error, Result, Str, limits, status};
 use rustix::io::Errno;
 use rustix::process::{Resource, getrlimit};
 
@@ -23,7 +23,7 @@ fn failed(verb: &str, path: &Str, error: &io::Error) -> Error {
     }
     let reason = error.to_string();
     let reason = reason.split(" (os error").next().unwrap_or_default();
-    Error::fatal(format!("Can't {verb} '{path}': {reason}")).blaming("path")
+    Error::with_code(status::FAILURE, format!("Can't {verb} '{path}': {reason}")).blaming("path")
 }
 
 /// Calls `poll` between reads, since a pipe or a terminal may keep it waiting.

@@ -1,9 +1,9 @@
 //! INI, in the shape that `std.manifestIni` takes.
 //!
-//! INI has no standard, and the crates for it trim, unquote or drop in silence. This reads what
-//! Python's `configparser` and Git agree on.
+//! INI has no standard. This reads what Python's `configparser` and Git agree on, keeps the rest
+//! of a value as it is written, and writes only what it reads back unchanged.
 
-use expr::{Error, Map, Result, Str, Value};
+use expr::{Dict, Error, Map, Result, Str, Value};
 
 use super::charset;
 use super::codec::{Codec, Options, Position, Reading, shown};
@@ -13,7 +13,7 @@ pub static INI: Codec = Codec {
     name: "ini",
     extensions: &["ini", "cfg"],
     content_types: &["text/x-ini"],
-    options: &["encoding"],
+    options: &["encoding", "raw"],
     read,
     refuses: data::refuses_binary,
     write,
@@ -26,22 +26,21 @@ enum Item<'a> {
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Value> {
     let text = charset::text(bytes, reading.options.encoding)?;
-    let (main, sections) = (expr::Dict::default(), expr::Dict::default());
+    let (main, sections) = (Dict::default(), Dict::default());
     let mut current = main.clone();
     for item in items(&text)? {
         match item {
             Item::Section(name) => {
                 current = match sections.field(name) {
                     Some(Value::Dict(known)) => known,
-                    _ => expr::Dict::default(),
+                    _ => Dict::default(),
                 };
                 sections.set(name, current.clone());
             }
             Item::Entry { key, value, line } => {
-                if [" ; ", " # ", "\t;", "\t#"].iter().any(|mark| value.contains(mark)) {
-                    reading.warn("comment", || {
-                        let key = shown(key);
-                        format!("What may be a comment is kept in the value of {key} (line {line})")
+                if let Some(doubt) = doubt(&value).filter(|_| !reading.options.raw) {
+                    reading.warn(doubt, || {
+                        format!("Kept {doubt} in the value of {} (line {line})", shown(key))
                     });
                 }
                 data::add_repeatable(&mut current.map_mut(), key.into(), value.into())?;
@@ -49,6 +48,15 @@ fn read(bytes: &[u8], reading: &mut Reading) -> Result<Value> {
         }
     }
     Ok(Map::from_iter([("main", main), ("sections", sections)]).into())
+}
+
+/// What some programs would take off this value, and others keep.
+fn doubt(value: &str) -> Option<&'static str> {
+    if [" ; ", " # ", "\t;", "\t#"].iter().any(|mark| value.contains(mark)) {
+        return Some("what may be a comment");
+    }
+    let is_within = |quote| value.strip_prefix(quote).is_some_and(|rest| rest.ends_with(quote));
+    (is_within('"') || is_within('\'')).then_some("the quotes")
 }
 
 fn items(text: &str) -> Result<Vec<Item<'_>>> {

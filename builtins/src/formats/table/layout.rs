@@ -113,6 +113,7 @@ pub fn detect(text: &str, usual: u8, reading: &mut Reading) -> Result<Layout> {
     if let [first, second, ..] = &candidates[..]
         && first.widths.first() == Some(&1)
         && second.splits_most_rows()
+        && first.header.cells.iter().any(|cell| cell.text.contains(&b' '))
     {
         candidates.remove(0);
     }

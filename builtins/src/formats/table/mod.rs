@@ -1,5 +1,6 @@
 //! CSV and TSV.
 
+mod doubts;
 mod formula;
 mod layout;
 mod read;

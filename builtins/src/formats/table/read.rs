@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use expr::{Error, List, Map, Result, Str, Value, limits};
 
-use super::formula;
 use super::layout::{self, Layout};
 use super::rows::{Cell, Row, Rows};
+use super::{doubts, formula};
 use crate::formats::charset;
 use crate::formats::codec::{Position, Reading, shown};
 
@@ -33,6 +33,7 @@ pub fn read(bytes: &[u8], usual_separator: u8, reading: &mut Reading) -> Result<
         return Ok(records.into());
     }
     let columns = table.columns()?;
+    let mut last = None;
     for row in rows {
         let row = row?;
         if row.cells.len() != table.header.cells.len() {
@@ -43,6 +44,12 @@ pub fn read(bytes: &[u8], usual_separator: u8, reading: &mut Reading) -> Result<
             record.insert(name.clone(), table.value(&row.cells[*index], table.is_padded).into());
         }
         limits::push(&mut records, record.into())?;
+        last = Some(row);
+    }
+    if let Some(last) = last.filter(|_| reading.options.skip.is_none()) {
+        let top: Vec<Row> = table.rows().take(doubts::TOP_ROWS).collect::<Result<_>>()?;
+        doubts::check_top(&text, &top, reading);
+        doubts::check_last(&text, &last, reading);
     }
     Ok(records.into())
 }

@@ -78,7 +78,7 @@ impl Writer {
                 self.out.put([self.separator])?;
             }
             let needs_quotes = if cell.is_empty() {
-                if is_blank { index == 0 } else { is_first }
+                if is_blank { index == 0 } else { is_first && self.has_header }
             } else {
                 self.needs_quotes(cell, shows_layout)
             };

@@ -52,6 +52,14 @@ fn position_of(marker: &Marker) -> Position {
     Position { line: marker.line(), column: marker.col() + 1 }
 }
 
+/// Text pasted from a web page has spaces that YAML takes for letters.
+fn looks_misspaced(text: &str) -> bool {
+    !text.is_ascii()
+        && (text.starts_with(['\u{a0}', '\u{3000}', '\u{feff}'])
+            || text.starts_with("-\u{a0}")
+            || text.contains(":\u{a0}"))
+}
+
 impl<'a> Reader<'a, '_, '_> {
     fn next(&mut self) -> Result<Event<'a>> {
         let Some(next) = self.parser.next_event() else { return Ok(Event::StreamEnd) };
@@ -63,7 +71,7 @@ impl<'a> Reader<'a, '_, '_> {
         })?;
         self.position = position_of(&span.start);
         if let Event::Scalar(text, ScalarStyle::Plain, ..) = &event
-            && text.starts_with(['\u{a0}', '\u{3000}', '\u{feff}'])
+            && looks_misspaced(text)
         {
             return Err(self.position.error(
                 "Found a no-break space or a byte-order mark; use plain spaces, or quote the text",

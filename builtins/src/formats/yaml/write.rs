@@ -1,5 +1,5 @@
-//! Writes block-style YAML. The emitter crates leave `no`, `1_000` or `12:30` bare, which a 1.1
-//! reader takes for other types.
+//! Writes block-style YAML, quoting `no`, `1_000`, `12:30` and whatever else a 1.1 reader takes
+//! for another type.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use expr::limits::Depth;
@@ -119,6 +119,7 @@ fn can_be_plain(text: &str) -> bool {
         && !WORDS_WITH_A_MEANING.iter().any(|word| word.eq_ignore_ascii_case(text))
         && !text.ends_with([' ', ':'])
         && !text.contains(": ")
+        && !text.contains(":\u{a0}")
         && !text.contains(" #")
         && !text.contains(needs_escape)
 }

@@ -1,0 +1,64 @@
+//! Warnings for rows that are valid data, but look like a spreadsheet's decoration.
+
+use super::SEPARATORS;
+use super::rows::Row;
+use crate::formats::codec::{Position, Reading, shown};
+
+/// How many rows [`check_top`] wants.
+pub const TOP_ROWS: usize = 20;
+
+fn has_digit(row: &Row, column: usize) -> bool {
+    row.cells.get(column).is_some_and(|cell| cell.text.iter().any(u8::is_ascii_digit))
+}
+
+fn is_number(row: &Row, column: usize) -> bool {
+    let is_numeric = |byte: &u8| byte.is_ascii_digit() || b"+-.,".contains(byte);
+    has_digit(row, column) && row.cells[column].trimmed().iter().all(is_numeric)
+}
+
+/// `rows` starts with the header.
+pub fn check_top(text: &str, rows: &[Row], reading: &mut Reading) {
+    let [header, first, rest @ ..] = rows else { return };
+    if let [name] = &header.cells[..] {
+        let gap_below = |pair: &[Row]| text[pair[0].start..pair[1].start].lines().count() > 1;
+        let stands_apart = first.cells[0].text.is_empty()
+            || rows.windows(2).take(2).any(gap_below) && !rows.windows(2).all(gap_below);
+        let could_split = |row: &&Row| {
+            !row.cells[0].is_quoted && row.cells[0].text.iter().any(|it| SEPARATORS.contains(it))
+        };
+        if rows.iter().filter(could_split).count() >= rows.len().div_ceil(2).min(3)
+            || !rest.is_empty() && stands_apart && name.text.contains(&b' ')
+            || name.text.starts_with(b"# ")
+            || name.text.starts_with(b"```")
+        {
+            let name = shown(&name.text);
+            let problem =
+                format!("Read {name} as the header of one column; if it is a title, pass skip=");
+            reading.warn("top", || Position::of(text, header.start).describe(problem));
+        }
+        return;
+    }
+    let heads_numbers = |column| rest.iter().all(|row| is_number(row, column));
+    let is_missing = |column: usize| {
+        let cell = first.cells[column].trimmed().to_ascii_lowercase();
+        matches!(&cell[..], b"" | b"-" | b"na" | b"n/a" | b"nan" | b"null" | b"none")
+    };
+    if rest.len() > 1
+        && !first.filled().any(|column| has_digit(first, column))
+        && first.filled().any(|column| heads_numbers(column) && !is_missing(column))
+    {
+        let problem =
+            "Read as data a row that looks like a header or units; skip= picks the header";
+        reading.warn("top", || Position::of(text, first.start).describe(problem));
+    }
+}
+
+pub fn check_last(text: &str, row: &Row, reading: &mut Reading) {
+    let Some(column) = row.filled().next() else { return };
+    let label = row.cells[column].trimmed().to_ascii_lowercase();
+    let label = label.strip_suffix(b":").unwrap_or(&label);
+    if row.cells.len() > 1 && matches!(label, b"total" | b"totals" | b"grand total" | b"sum") {
+        let problem = "Read as data a last row that looks like a total";
+        reading.warn("total", || Position::of(text, row.start).describe(problem));
+    }
+}
