@@ -122,10 +122,7 @@ impl<'a> Call<'a> {
     /// Fails for a command that YSH leaves to OSH; `instead` is what to write.
     pub fn require_osh(&self, instead: &str) -> Result<()> {
         if self.vm.option(syntax::Opt::NoOshBuiltins) {
-            return Err(Error::fatal(format!(
-                "The '{}' builtin isn't part of YSH (no_osh_builtins); use {instead}",
-                self.command.name
-            )));
+            return Err(left_to_osh(self.command.name, instead));
         }
         Ok(())
     }
@@ -231,4 +228,9 @@ impl<'a> Call<'a> {
             .is_some_and(|failure| failure.cause == Cause::Runtime && failure.location.is_none());
         if is_io { error.cause(Cause::Command) } else { error }
     }
+}
+
+/// The error for a command that `no_osh_builtins` forbids; `instead` is what to write.
+pub(super) fn left_to_osh(name: &str, instead: &str) -> Error {
+    Error::fatal(format!("The '{name}' builtin isn't part of YSH (no_osh_builtins); use {instead}"))
 }

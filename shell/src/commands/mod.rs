@@ -1,15 +1,19 @@
 //! Builtin commands. Each is declared once, as a [`Command`] beside its body; flag parsing,
 //! argument checks, `help` and completion all come from that.
 
+mod absent;
 mod blocks;
 mod brackets;
 mod call;
+mod declare;
 mod errors;
 mod escapes;
 mod flags;
 mod folders;
+mod getopts;
 mod invoke;
 mod json;
+mod kill;
 mod lookup;
 mod modules;
 pub mod names;
@@ -19,16 +23,21 @@ mod pause;
 mod pp;
 mod predicates;
 mod printf;
+mod private;
+mod process;
 mod read;
 mod test;
+mod trap;
+mod unset;
+mod wait;
 
 use std::sync::OnceLock;
 
 pub use brackets::double_brackets;
 pub use call::Call;
-use expr::{Error, Invocation, Result, Str, Vm};
+pub use declare::assignment_builtin;
+use expr::{Invocation, Result, Str, Vm};
 pub use flags::Flag;
-use syntax::ast::{AssignOperand, Name};
 
 use crate::Shell;
 
@@ -46,6 +55,16 @@ pub static TOPICS: &[(&str, &[Command])] = &[
     ("Modules", modules::COMMANDS),
     ("Options", options::COMMANDS),
     ("Running commands", invoke::COMMANDS),
+    ("Looking names up", lookup::COMMANDS),
+    ("Flags and arguments", getopts::COMMANDS),
+    ("Waiting", wait::COMMANDS),
+    ("Signals", kill::COMMANDS),
+    ("Traps", trap::COMMANDS),
+    ("The process", process::COMMANDS),
+    ("Stand-ins for programs", private::COMMANDS),
+    ("Removing variables", unset::COMMANDS),
+    ("Shell variables", declare::COMMANDS),
+    ("Left to other shells", absent::COMMANDS),
     ("Hay", crate::hay::COMMANDS),
 ];
 
@@ -53,6 +72,7 @@ pub static TOPICS: &[(&str, &[Command])] = &[
 #[derive(Default)]
 pub struct CommandState {
     folders: folders::Folders,
+    getopts: getopts::Progress,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -146,14 +166,4 @@ pub fn find(name: &Str) -> Option<&'static Command> {
         table
     });
     probes(name).map_while(|probe| table[probe]).find(|command| *name == *command.name)
-}
-
-/// `local`, `declare`, `typeset`, `export` and `readonly`.
-pub fn assignment_builtin(
-    _shell: &Shell,
-    _vm: &mut Vm,
-    name: &Name,
-    _operands: &[AssignOperand],
-) -> Result<i32> {
-    Err(Error::fatal(format!("The {} builtin isn't part of YSH (no_osh_builtins)", name.text)))
 }

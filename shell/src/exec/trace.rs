@@ -146,13 +146,26 @@ impl Shell {
         words: &[Str],
         work: impl FnOnce(&mut Vm) -> Result<T>,
     ) -> Result<T> {
+        self.traced_between(vm, kind, words, &words[..words.len().min(1)], work)
+    }
+
+    /// Runs `work` indented, between `> kind words` and `< kind last_words`.
+    #[inline]
+    pub fn traced_between<T>(
+        &self,
+        vm: &mut Vm,
+        kind: &str,
+        words: &[Str],
+        last_words: &[Str],
+        work: impl FnOnce(&mut Vm) -> Result<T>,
+    ) -> Result<T> {
         let was_traced = is_rich(vm);
         self.trace_command(vm, ">", kind, words);
         self.tracer.depth.set(self.tracer.depth.get() + usize::from(was_traced));
         let outcome = work(vm);
         self.tracer.depth.set(self.tracer.depth.get() - usize::from(was_traced));
         if was_traced && is_rich(vm) {
-            self.trace_command(vm, "<", kind, &words[..words.len().min(1)]);
+            self.trace_command(vm, "<", kind, last_words);
         }
         outcome
     }
