@@ -19,7 +19,7 @@ fn assert_python_agrees(
     if !probe.is_ok_and(|output| output.status.success()) {
         assert!(std::env::var_os("CI").is_none(), "CI needs python3 with the module {module}");
         // The test harness would hide `eprintln!`.
-        writeln!(std::io::stderr(), "skipped: no python3 with the module {module}").unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped: no python3 with the module {module}");
         return;
     }
     let mut python = Command::new("python3")
