@@ -116,3 +116,42 @@ fn a_bad_or_huge_pattern_is_an_error_that_says_why() {
         assert!(groups(ere, "a", Anchor::From(0)).contains(problem), "{problem}");
     }
 }
+
+fn eggex(source: &str, inputs: &[Value]) -> Result<Value> {
+    let origin = syntax::Origin::Label("test".into());
+    let (_, parsed) =
+        syntax::parse_expression(origin, source.as_bytes(), Default::default()).unwrap();
+    let syntax::ast::ExprKind::Eggex(literal) = &parsed.kind else { panic!("not an Eggex") };
+    assert_eq!(Eggex::inputs(literal).len(), inputs.len());
+    Ok(Value::Eggex(Rc::new(Eggex::build(literal, inputs)?)))
+}
+
+#[test]
+fn no_member_of_a_class_is_taken_for_an_operator() {
+    for (source, ere) in [
+        (r"/ ['^' '-' ']' \\ 'a'] /", r"[]a\\^-]"),
+        ("/ ['^'] /", r"\^"),
+        ("/ ['^-'] /", "[-^]"),
+        ("/ !['^'] /", "[^^]"),
+        ("/ ['[.'] /", "[.[]"),
+    ] {
+        assert_eq!(eggex(source, &[]).unwrap().stringify().unwrap(), *ere);
+    }
+}
+
+#[test]
+fn a_spliced_eggex_stays_whole_and_keeps_the_numbers_of_groups() {
+    let inner = eggex("/ 'a' | <capture 'b' as b> /", &[]).unwrap();
+    let outer = eggex("/ Inner+ <capture @text> /", &[inner, ".".into()]).unwrap();
+    assert_eq!(outer.stringify().unwrap(), *r"(a|(b))+(\.)");
+    let found = search(&"aab.".into(), &outer).unwrap().unwrap();
+    let groups: Vec<_> = found.captures().map(|group| (group.name, group.span.unwrap())).collect();
+    assert_eq!(groups, [(None, 0..4), (Some("b"), 2..3), (None, 3..4)]);
+}
+
+#[test]
+fn splicing_cannot_double_an_eggex_without_end() {
+    let doubled = |value: Value, _| eggex("/ A A /", &[value.clone(), value]);
+    let error = (0..40).try_fold(eggex("/ d /", &[]).unwrap(), doubled).unwrap_err();
+    assert!(error.failure().unwrap().message.contains("bytes long"));
+}
