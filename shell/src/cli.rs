@@ -39,6 +39,7 @@ pub fn main(arguments: &[Str]) -> i32 {
     let (shell, mut vm) = Shell::start();
     let outcome = run(&shell, &mut vm, arguments);
     let status = shell.finish(&mut vm, outcome);
+    shell.end_job_control();
     // Freeing every value would only delay the exit.
     std::mem::forget((shell, vm));
     status

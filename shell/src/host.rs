@@ -112,10 +112,13 @@ impl Host for Shell {
 /// Colour and the terminal's width on a terminal; plain text otherwise.
 pub fn output_style(vm: &mut Vm) -> Style {
     let is_terminal = sys::is_terminal(sys::STDOUT);
-    let wants_colour = vm.env_var("NO_COLOR").is_none_or(|value| value.is_empty())
-        && vm.env_var("TERM").is_none_or(|name| name != *"dumb");
     let width = if is_terminal { sys::terminal_width(sys::STDOUT) } else { None };
-    Style { width: width.unwrap_or(PLAIN_WIDTH), colour: is_terminal && wants_colour }
+    Style { width: width.unwrap_or(PLAIN_WIDTH), colour: is_terminal && wants_colour(vm) }
+}
+
+pub fn wants_colour(vm: &mut Vm) -> bool {
+    vm.env_var("NO_COLOR").is_none_or(|value| value.is_empty())
+        && vm.env_var("TERM").is_none_or(|name| name != *"dumb")
 }
 
 impl Shell {

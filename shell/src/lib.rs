@@ -15,6 +15,7 @@ mod embed;
 mod exec;
 mod expand;
 mod hay;
+pub mod help;
 mod host;
 mod interactive;
 mod report;

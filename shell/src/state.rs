@@ -29,6 +29,8 @@ pub struct Shell {
     /// This process is a fork of the shell that started.
     pub is_subshell: Cell<bool>,
     pub is_interactive: Cell<bool>,
+    pub session: crate::interactive::Session,
+    pub job_control: crate::exec::jobs::JobControl,
     pub functions: RefCell<BTreeMap<Str, Rc<Closure>>>,
     /// Where programs were found, and the `PATH` they were found on.
     pub programs: RefCell<(Str, Map)>,

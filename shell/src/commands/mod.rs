@@ -5,6 +5,7 @@ mod absent;
 mod blocks;
 mod brackets;
 mod call;
+mod completion;
 mod declare;
 mod errors;
 mod escapes;
@@ -12,6 +13,7 @@ mod flags;
 mod folders;
 mod getopts;
 mod invoke;
+mod job_control;
 mod json;
 mod kill;
 mod lookup;
@@ -26,6 +28,7 @@ mod printf;
 mod private;
 mod process;
 mod read;
+mod session;
 mod test;
 mod trap;
 mod unset;
@@ -66,6 +69,9 @@ pub static TOPICS: &[(&str, &[Command])] = &[
     ("Shell variables", declare::COMMANDS),
     ("Left to other shells", absent::COMMANDS),
     ("Hay", crate::hay::COMMANDS),
+    ("Job control", job_control::COMMANDS),
+    ("Help and history", session::COMMANDS),
+    ("Completion", completion::COMMANDS),
 ];
 
 /// What commands remember between runs.

@@ -67,6 +67,10 @@ pub struct Job {
     pub processes: Vec<Process>,
     /// With job control, its id is the first process's.
     pub group: Group,
+    /// The terminal's modes when the job was stopped, for `fg`.
+    pub modes: Option<nix::sys::termios::Termios>,
+    /// The user has been told that it is stopped.
+    pub is_known_stopped: bool,
 }
 
 impl Job {
@@ -88,6 +92,25 @@ impl Job {
             .find(|state| *state == State::Running)
             .or_else(|| states().find(|state| !state.has_ended()));
         unfinished.or(states().next_back()).unwrap_or(State::Exited(0))
+    }
+
+    /// Signals its process group, or else each of its processes that is left.
+    pub fn send(&self, signal: nix::sys::signal::Signal) {
+        let alive = self.processes.iter().filter(|process| !process.state.has_ended());
+        let mut pids = alive.filter_map(|process| process.pid).peekable();
+        match self.group.id {
+            Some(group) if pids.peek().is_some() => _ = nix::sys::signal::killpg(group, signal),
+            _ => pids.for_each(|pid| _ = nix::sys::signal::kill(pid, signal)),
+        }
+    }
+
+    /// Lets a stopped job go on.
+    pub fn resume(&mut self) {
+        self.send(nix::sys::signal::SIGCONT);
+        self.is_known_stopped = false;
+        for process in self.processes.iter_mut().filter(|process| !process.state.has_ended()) {
+            process.state = State::Running;
+        }
     }
 
     pub fn statuses(&self) -> Vec<i32> {

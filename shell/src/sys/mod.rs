@@ -3,6 +3,7 @@
 pub mod input;
 pub mod signals;
 pub mod spawn;
+pub mod terminal;
 
 use std::ffi::{CString, OsStr};
 use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};

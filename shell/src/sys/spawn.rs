@@ -88,6 +88,12 @@ impl Request<'_> {
 
     fn exec(&self) -> Errno {
         signals::restore_defaults();
+        if self.wiring.group.terminal.is_some() {
+            // A Ctrl-Z before `exec` would stop this process with the shell asleep until it goes on.
+            extern "C" fn overlook(_: c_int) {}
+            // SAFETY: the handler does nothing, and `exec` removes it.
+            unsafe { libc::signal(libc::SIGTSTP, overlook as extern "C" fn(c_int) as usize) };
+        }
         if let Err(errno) = self.wiring.apply() {
             return errno;
         }

@@ -1,0 +1,62 @@
+//! The keywords, in brief.
+
+/// Each one's name, its forms and its doc.
+pub const KEYWORDS: &[(&str, &str, &str)] = &[
+    ("var", "var NAME = EXPRESSION", "Declares a variable in the current scope.
+
+    var ports = [80, 443]"),
+    ("const", "const NAME = EXPRESSION", "Declares a variable that can't be assigned again.
+
+    const LIMIT = 100"),
+    ("setvar", "setvar PLACE = EXPRESSION", "Changes a variable in reach, or an item or field of one. Operators such as += work too.
+
+    setvar config.retries += 1"),
+    ("setglobal", "setglobal PLACE = EXPRESSION", "Changes a global variable, or an item or field of one. Programs get ENV as their environment.
+
+    setglobal ENV.EDITOR = 'vim'"),
+    ("=", "= EXPRESSION", "Prints a value with its type.
+
+    = 6 * 7"),
+    ("call", "call EXPRESSION", "Evaluates an expression for its effect, and drops the value.
+
+    call ports->append(8080)"),
+    ("func", "func NAME(POSITIONAL; NAMED) { BODY }", "Defines a function, which expressions call and which returns a value.
+
+    func area(width, height=1) { return (width * height) }"),
+    ("proc", "proc NAME (WORDS; POSITIONAL; NAMED; BLOCK) { BODY }", "Defines a command, which gives a status. Without the parentheses, its words are in ARGV.
+
+    proc ll { ls -l @ARGV }"),
+    ("return", "return (EXPRESSION)\nreturn STATUS?", "Leaves a func with a value, or a proc or a sourced file with a status.
+
+    func twice(n) { return (2 * n) }"),
+    ("if", "if (EXPRESSION) { BODY } elif COMMAND { BODY } else { BODY }", "Runs the first body whose expression is true, or whose command succeeds.
+
+    if (len(ARGV) === 0) { echo none } else { echo some }"),
+    ("case", "case (EXPRESSION) { PATTERN { BODY } ... }", "Runs the body of the first pattern that matches: a glob, an (expression), an /eggex/ or (else).
+
+    case (name) {
+      *.py { echo Python }
+      (else) { echo other }
+    }"),
+    ("for", "for NAME in WORD* { BODY }\nfor INDEX, NAME in (LIST) { BODY }\nfor KEY, VALUE in (DICT) { BODY }", "Runs a body for each word, item or entry, each number of a range, or each line of io.stdin.
+
+    for n in (1 ..= 3) { echo $n }"),
+    ("while", "while (EXPRESSION) { BODY }\nwhile COMMAND { BODY }", "Runs a body for as long as the expression is true, or the command succeeds.
+
+    while (n > 0) { setvar n -= 1 }"),
+    ("until", "until COMMAND { BODY }", "Runs a body until the command succeeds.
+
+    until test -e ready { sleep 1 }"),
+    ("break", "break COUNT?", "Leaves the innermost loop, or COUNT loops.
+
+    while true { break }"),
+    ("continue", "continue COUNT?", "Goes on to the next turn of the innermost loop, or of the one COUNT loops out.
+
+    for n in 1 2 { continue }"),
+    ("exit", "exit STATUS?", "Ends the shell. The default status is the last command's.
+
+    exit 1"),
+    ("time", "time PIPELINE", "Runs a pipeline, and prints the seconds that it took on standard error.
+
+    time sleep 1"),
+];

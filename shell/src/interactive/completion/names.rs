@@ -1,0 +1,157 @@
+//! Completes variables, functions, methods and keys, by looking at values and never running code.
+
+use expr::{Reach, Str, Value, Vm};
+use syntax::ast::Access;
+use syntax::{Key, Receiver};
+
+use super::Candidate;
+use super::quoting::byte_string;
+
+/// Variables that are worked out when they are read, and so are in no scope.
+const COMPUTED: [&str; 13] = [
+    "HOSTNAME",
+    "LIB_OSH",
+    "LIB_YSH",
+    "LINENO",
+    "OILS_VERSION",
+    "OSTYPE",
+    "PPID",
+    "PWD",
+    "SECONDS",
+    "UID",
+    "_error",
+    "_pipeline_status",
+    "_process_sub_status",
+];
+const CONSTANTS: [&str; 3] = ["null", "true", "false"];
+
+pub fn is_name(text: &[u8]) -> bool {
+    text.first().is_some_and(|first| !first.is_ascii_digit())
+        && text.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+pub fn variable_names(vm: &mut Vm) -> Vec<Str> {
+    let declared = vm
+        .visible_variables()
+        .into_iter()
+        .filter(|(_, value)| !matches!(value, Value::Func(_) | Value::Proc(_)));
+    let computed = COMPUTED.into_iter().map(Str::from).filter(|name| vm.variable(name).is_some());
+    declared.map(|(name, _)| name).chain(computed).filter(|name| is_name(name)).collect()
+}
+
+/// After `$`, `${` or `@`. If no variable fits, a name in `ENV` may, and is written as YSH needs it.
+pub fn variables(vm: &mut Vm, line: &[u8], start: usize, braced: bool) -> Vec<Candidate> {
+    let fits = |name: &Str| name.starts_with(&line[start..]) && is_name(name);
+    let found: Vec<_> =
+        variable_names(vm).into_iter().filter(fits).map(|name| Candidate::new(name, "")).collect();
+    let sigil_end = start - usize::from(braced);
+    if !found.is_empty() || !line[..sigil_end].ends_with(b"$") {
+        return found;
+    }
+    let in_env = |name: Str| Candidate {
+        rewrite: Some((sigil_end, format!("[ENV.{name}]"))),
+        ..Candidate::new(name, "")
+    };
+    vm.member_names(&vm.env().clone().into(), false).into_iter().filter(fits).map(in_env).collect()
+}
+
+/// A function's name is followed by its parenthesis.
+fn named(name: Str, value: Option<Value>) -> Candidate {
+    let is_called = value.is_some_and(|value| match value {
+        Value::Builtin(builtin) => !builtin.is_property,
+        other => other.is_callable(),
+    });
+    Candidate::new(name, if is_called { "(" } else { "" })
+}
+
+fn look_up(vm: &mut Vm, name: &Str) -> Option<Value> {
+    // Reading `__builtins__` would turn the VM's caches off for good.
+    (*name != *"__builtins__").then(|| vm.variable(name).or_else(|| vm.builtin(name)))?
+}
+
+pub fn in_expression(vm: &mut Vm, typed: &[u8]) -> Vec<Candidate> {
+    let declared = vm.visible_variables().into_iter().map(|(name, _)| name);
+    let names = declared
+        .chain(variable_names(vm))
+        .chain(vm.builtin_names())
+        .chain(CONSTANTS.map(Str::from));
+    let fitting = names.filter(|name| name.starts_with(typed) && is_name(name));
+    fitting.map(|name| named(name.clone(), look_up(vm, &name))).collect()
+}
+
+fn stored(container: &Value, name: &Str) -> Option<Value> {
+    match container {
+        Value::Dict(dict) => dict.get(name),
+        Value::Obj(obj) => obj.lookup(name),
+        _ => None,
+    }
+}
+
+fn follow(vm: &mut Vm, variable: &str, keys: &[Key]) -> Option<Value> {
+    keys.iter().try_fold(look_up(vm, &variable.into())?, |value, key| match (key, &value) {
+        (Key::Name(name), _) => stored(&value, &Str::new(name)),
+        (Key::Index(index), Value::List(_)) => expr::ops::index(&value, &(*index).into()).ok(),
+        _ => None,
+    })
+}
+
+/// The builtin methods of a type, or of every type.
+fn methods(vm: &Vm, type_name: Option<&str>, mutating: bool) -> Vec<Candidate> {
+    let is_reached = |reach| match (reach, mutating) {
+        (Reach::Method(owner), false) | (Reach::Mutator(owner), true) => {
+            type_name.is_none_or(|name| name == owner)
+        }
+        _ => false,
+    };
+    let topics = vm.topics().iter().filter(|topic| is_reached(topic.reach));
+    topics
+        .flat_map(|topic| topic.functions)
+        .map(|method| Candidate::new(method.name, "("))
+        .collect()
+}
+
+/// After `.`, `->` or `=>`.
+pub fn members(
+    vm: &mut Vm,
+    line: &[u8],
+    start: usize,
+    access: Access,
+    receiver: &Receiver,
+) -> Vec<Candidate> {
+    let (typed, mutating) = (&line[start..], access == Access::Mutating);
+    let (value, type_name) = match receiver {
+        Receiver::Path { variable, keys } => {
+            let value = follow(vm, variable, keys);
+            (value.clone(), value.as_ref().map(Value::type_name))
+        }
+        Receiver::Literal(name) => (None, Some(*name)),
+        Receiver::Unknown => (None, None),
+    };
+    let mut found = match value {
+        Some(value @ (Value::Dict(_) | Value::Obj(_))) if access != Access::Chain => {
+            let dot = line[..start].ends_with(b".").then(|| start - 1);
+            let member = |name: Str| match dot {
+                _ if mutating => Some(Candidate::new(name, "(")),
+                _ if is_name(&name) => Some(named(name.clone(), stored(&value, &name))),
+                Some(dot) if matches!(value, Value::Dict(_)) => Some(Candidate {
+                    rewrite: Some((dot, subscript(&name))),
+                    ..Candidate::new(name, "")
+                }),
+                _ => None,
+            };
+            vm.member_names(&value, mutating).into_iter().filter_map(member).collect()
+        }
+        _ => methods(vm, type_name, mutating),
+    };
+    if access == Access::Chain {
+        found.extend(in_expression(vm, typed).into_iter().filter(|each| each.suffix == "("));
+    }
+    found.retain(|each| each.text.starts_with(typed));
+    found
+}
+
+/// `['key']`, for a key that can't follow a dot.
+fn subscript(key: &[u8]) -> String {
+    let string = byte_string(key);
+    format!("[{}']", if string.contains('\\') { &string } else { &string[1..] })
+}
