@@ -128,7 +128,7 @@ pub fn assignment_builtin(
 /// The command where its name was quoted or substituted.
 fn declare_words(call: &mut Call) -> Result<i32> {
     let command = call.command.name;
-    check_allowed(call.vm, command)?;
+    check_allowed(call.vm, command).map_err(|error| error.cause(Cause::Command))?;
     if !call.invocation.typed.is_empty() {
         return Err(Error::fatal(format!("'{command}' takes no typed arguments and no block")));
     }

@@ -35,9 +35,9 @@ OPTARG holds the flag, and a missing value gives the letter : instead.
 #[derive(Default)]
 pub struct Progress(Cell<(usize, usize)>);
 
-/// `OPTIND` and `OPTARG` are global, even under a proc, unless a nearer scope has them.
-fn remember(vm: &mut Vm, name: &str, text: impl Into<Str>) -> Result<()> {
-    let (name, value) = (Str::from(name), Value::Str(text.into()));
+/// `OPTIND` is global, even under a proc, unless a nearer scope has it.
+fn set_optind(vm: &mut Vm, number: usize) -> Result<()> {
+    let (name, value) = (Str::from("OPTIND"), Value::from(number.to_string()));
     if vm.has_dynamic_scope() {
         return vm.assign_shell(&name, value);
     }
@@ -55,7 +55,7 @@ fn next_flag(call: &mut Call, letters: &[u8], words: &[Str]) -> Result<Option<(u
     let word = number.checked_sub(1).and_then(|index| words.get(index));
     let Some(word) = word.filter(|word| word.len() > 1 && word[0] == b'-') else { return Ok(None) };
     if *word == *"--" {
-        return remember(call.vm, "OPTIND", (number + 1).to_string()).map(|()| None);
+        return set_optind(call.vm, number + 1).map(|()| None);
     }
     let offset = if last_number == number && offset < word.len() { offset } else { 1 };
     let (letter, rest) = (word[offset], &word[offset + 1..]);
@@ -71,7 +71,7 @@ fn next_flag(call: &mut Call, letters: &[u8], words: &[Str]) -> Result<Option<(u
     } else {
         progress.set((number, offset + 1));
     }
-    remember(call.vm, "OPTIND", number.to_string())?;
+    set_optind(call.vm, number)?;
 
     let (mark, problem) = match (place, value) {
         (Some(_), Some(value)) => return Ok(Some((letter, value))),
@@ -95,7 +95,7 @@ fn getopts(call: &mut Call) -> Result<i32> {
     let flag = next_flag(call, letters, &words)?;
     let status = flag.is_none().into();
     let (letter, value) = flag.unwrap_or((b'?', Str::EMPTY));
-    remember(call.vm, "OPTARG", value)?;
+    call.vm.assign_shell(&"OPTARG".into(), value.into())?;
     if !is_name(name) {
         return Err(
             call.blame(1, call.usage(format_args!("needs a variable's name, got '{name}'")))

@@ -100,10 +100,12 @@ fn meanings<'a>(
     name: &'a Str,
     path: &'a [u8],
 ) -> impl Iterator<Item = Meaning> + use<'a> {
-    let kind = super::find(name).map(|command| command.kind);
+    let is_keyword = KEYWORDS.iter().any(|keyword| *name == **keyword);
+    let kind =
+        super::find(name).map(|command| if is_keyword { Kind::Normal } else { command.kind });
     let builtin = move |wanted| kind.filter(|kind| *kind == wanted).map(Meaning::Builtin);
     let inside = [
-        KEYWORDS.iter().any(|keyword| *name == **keyword).then_some(Meaning::Keyword),
+        is_keyword.then_some(Meaning::Keyword),
         builtin(Kind::Special),
         call.shell.find_proc(call.vm, name).map(|target| match target {
             Target::Proc(_, None) => Meaning::Proc,
@@ -146,7 +148,7 @@ fn type_of(call: &mut Call) -> Result<i32> {
             }
         }
         let describe = |meaning: &Meaning| match meaning {
-            _ if call.has("-t") => line(meaning.words().0.as_bytes()),
+            _ if call.has("-t") && !call.has("-P") => line(meaning.words().0.as_bytes()),
             Meaning::Program(file) if only_paths => line(file),
             _ if only_paths => Vec::new(),
             Meaning::Function(function) => [meaning.sentence(name), code_of(function)].concat(),

@@ -50,7 +50,7 @@ the NAMEs, the last of which gets all that is left, or goes whole to REPLY; a ba
             Flag::switch("--raw-line", "read one line"),
             Flag::switch("--with-eol", "keep the newline of --raw-line"),
             Flag::valued("--num-bytes", "COUNT", "read this many bytes, or all that are left"),
-            Flag::switch("-0", "read up to a NUL byte, as -r -d '' does"),
+            Flag::switch("-0", "read up to a NUL byte, with no escapes and no splitting"),
             Flag::switch("-r", "a backslash is an ordinary character"),
             Flag::valued("-a", "NAME", "put all the fields in this BashArray"),
             DELIMITER,
@@ -162,7 +162,8 @@ impl Reader {
                 match (std::mem::take(&mut is_escaped), byte) {
                     (false, _) if byte == delimiter => return Ok((line, true)),
                     (false, b'\\') if escapes => is_escaped = true,
-                    (true, b'\n') | (_, 0) => {}
+                    (true, b'\n') => {}
+                    (_, 0) => left -= 1,
                     (is_protected, _) => {
                         line.extend(is_protected.then_some(b'\\'));
                         line.push(byte);
@@ -272,7 +273,7 @@ fn read_fields(call: &mut Call, reader: &mut Reader) -> Result<bool> {
         }
         None => reader.line(call, count(call, "-n")?.unwrap_or(usize::MAX), escapes)?,
     };
-    let splits = exact.is_none() && (array.is_some() || !call.operands.is_empty());
+    let splits = array.is_some() || !call.operands.is_empty() && exact.is_none() && !call.has("-0");
     let ifs = if splits { special::ifs(call.vm) } else { Str::EMPTY };
     if let Some(name) = array {
         let fields = List::default();
