@@ -209,13 +209,12 @@ fn cd(call: &mut Call) -> Result<i32> {
 
 fn pwd(call: &mut Call) -> Result<i32> {
     call.at_most(0)?;
-    let path = if resolves_links(call) {
-        physical().map_err(|errno| {
+    let mut path = call.shell.working_folder(call.vm);
+    if resolves_links(call) || !path.starts_with(b"/") {
+        path = physical().map_err(|errno| {
             call.failure(format_args!("can't find the working folder: {}", errno.desc()))
-        })?
-    } else {
-        call.shell.working_folder(call.vm)
-    };
+        })?;
+    }
     call.print(path.concat(b"\n")?)
 }
 
