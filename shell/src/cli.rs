@@ -77,7 +77,7 @@ fn run(shell: &Rc<Shell>, vm: &mut Vm, arguments: &[Str]) -> Result<i32> {
         }
     }
 
-    let label = request.location.map(|name| Origin::Label(name.to_string().into()));
+    let label = request.location.map(|name| Origin::Label(format!("-- {name}").into()));
     let parser = |origin| Parser::new(label.unwrap_or(origin), request.first_line.unwrap_or(1));
     match (code, file) {
         (Some(code), _) => shell.run_lines(

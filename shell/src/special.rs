@@ -49,7 +49,11 @@ impl Shell {
             b"PPID" => number(self.parent_pid()),
             b"BASHPID" => number(std::process::id()),
             b"HOSTNAME" => unistd::gethostname().ok()?.into_encoded_bytes().into(),
-            b"OSTYPE" => std::env::consts::OS.into(),
+            b"OSTYPE" => "Linux".into(),
+            // Oils claims to be this bash, and scripts test for it.
+            b"BASH_VERSION" => "5.3".into(),
+            b"BASH_VERSINFO" => Value::BashArray(["5", "3", "0", "0", "release", "unknown"].into_iter().collect()),
+            b"COMP_WORDBREAKS" => " \t\n\"'><=;|&(:".into(),
             b"SECONDS" => self.started.0.elapsed().as_secs().to_string().into(),
             b"LINENO" => number(line_number(&vm.location()?)),
             b"PIPESTATUS" => Value::BashArray(

@@ -264,6 +264,10 @@ impl Shell {
             (saved_fds.len() > mark).then(|| saved_fds.pop()).flatten()
         {
             self.stdin.borrow_mut().before_change_of(fd);
+            if fd == STDERR {
+ // Whatever was reported went elsewhere.
+ self.reported.take();
+}
             match copy {
                 Some(copy) => _ = sys::duplicate_onto(copy.as_raw_fd(), fd, was_inherited),
                 None => sys::close(fd),

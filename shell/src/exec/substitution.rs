@@ -212,16 +212,8 @@ impl Shell {
         };
         let wiring = Wiring { stdin, stdout, stderr: None, group: self.job_in_own_group().group };
         let closing = [self.process_subs.borrow().innermost(), vec![fd.as_raw_fd()]].concat();
-        let pid = self.fork(
-            vm,
-            Fork { what: "proc sub", wiring, closing: &closing, body: Some(body) },
-            |vm| match lone_input_file(body) {
-                Some(path) => self
-                    .read_named_file(vm, path)
-                    .and_then(|text| vm.host().write(vm, expr::Stream::Stdout, &text)),
-                None => vm.run_embedded(body),
-            },
-        )?;
+        let fork = Fork { what: "proc sub", wiring, closing: &closing, body: Some(body) };
+        let pid = self.fork(vm, fork, |vm| vm.run_embedded(body))?;
         _ = sys::set_inherited(fd.as_raw_fd(), true);
         let path = format!("/dev/fd/{}", fd.as_raw_fd());
         self.process_subs.borrow_mut().open.push((pid, fd));
