@@ -76,6 +76,13 @@ impl Captured {
     }
 }
 
+/// A command that the VM carries out itself.
+#[derive(Clone, Copy)]
+pub enum Compiled {
+    Flow(FlowKeyword, i32),
+    Try,
+}
+
 fn unavailable<T>() -> Result<T> {
     Err(Error::with_code(crate::status::IMPURE, "This needs a shell, and the VM has none"))
 }
@@ -143,7 +150,7 @@ pub trait Host: Any {
     }
 
     /// Only called under `xtrace`.
-    fn trace_flow(&self, _vm: &mut Vm, _keyword: FlowKeyword, _argument: i32) {}
+    fn trace_compiled(&self, _vm: &mut Vm, _command: Compiled) {}
 
     /// The next line of standard input, without its newline.
     fn read_line(&self, _vm: &mut Vm) -> Result<Option<Str>> {

@@ -20,7 +20,7 @@ mod vm;
 pub use builtin::{Builtin, Callback, Reach, Topic};
 pub use error::{Call, Cause, Error, Failure, Result, Unwind, status, suggestion};
 pub use frame::Frame;
-pub use host::{Captured, GlobFilters, Host, Invocation, Stream, TypedArguments};
+pub use host::{Captured, Compiled, GlobFilters, Host, Invocation, Stream, TypedArguments};
 pub use macros::builtin;
 pub use value::{Bound, Closure, Dict, List, Map, Number, Obj, Place, Quotation, Str, Value};
 pub use vm::{Bindings, Registers, StackEntry, Vm, request_poll};

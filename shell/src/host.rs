@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use builtins::pretty::{self, Style};
 use expr::{
-    Captured, Closure, GlobFilters, Host, Invocation, Quotation, Result, Str, Stream, Value, Vm,
+    Captured, Closure, Compiled, GlobFilters, Host, Invocation, Quotation, Result, Str, Stream,
+    Value, Vm,
 };
 use nix::errno::Errno;
-use syntax::ast::{FlowKeyword, Part, ShellCommand, Word};
+use syntax::ast::{Part, ShellCommand, Word};
 
 use crate::sys::input::{Input, Until};
 use crate::{Shell, expand, interactive, sys};
@@ -67,8 +68,13 @@ impl Host for Shell {
         self.run_signal_traps(vm)
     }
 
-    fn trace_flow(&self, vm: &mut Vm, keyword: FlowKeyword, argument: i32) {
-        self.trace(vm, "+", || format!("{} {argument}", format!("{keyword:?}").to_lowercase()));
+    fn trace_compiled(&self, vm: &mut Vm, command: Compiled) {
+        match command {
+            Compiled::Try => self.trace_command(vm, ".", "builtin", &["try".into()]),
+            Compiled::Flow(keyword, argument) => {
+                self.trace(vm, "+", || format!("{} {argument}", keyword.name()))
+            }
+        }
     }
 
     fn read_line(&self, vm: &mut Vm) -> Result<Option<Str>> {
@@ -96,7 +102,6 @@ impl Host for Shell {
     }
 
     fn glob(&self, vm: &mut Vm, pattern: &[u8], filters: GlobFilters) -> Result<Vec<Str>> {
-        vm.require_io("Globbing")?;
         expand::glob::paths(vm, pattern, filters)
     }
 

@@ -102,6 +102,18 @@ impl Shell {
         }
     }
 
+    /// An error in code that `eval`, `source` or `use` ran is that command's failure: `try`
+    /// catches it whatever it is, and without `errexit` it is only a status.
+    pub fn contain(&self, vm: &Vm, outcome: expr::Result<i32>) -> expr::Result<i32> {
+        outcome.or_else(|error| match error.failure().map(|failure| failure.cause) {
+            Some(Cause::Runtime | Cause::Fatal) if vm.stops_on_failure() => {
+                Err(error.cause(Cause::Runtime))
+            }
+            Some(Cause::Runtime | Cause::Fatal) => Ok(self.complain(vm, error)),
+            _ => Err(error),
+        })
+    }
+
     /// Prints a message about the running command that changes nothing.
     pub fn warn(&self, vm: &Vm, message: impl std::fmt::Display) {
         let place =

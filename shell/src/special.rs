@@ -40,6 +40,7 @@ impl Shell {
                 .map(|(name, function)| (name, Value::Proc(function.clone())))
                 .collect::<expr::Map>()
                 .into(),
+            b"_" => self.last_word.borrow().clone().into(),
             b"IFS" => DEFAULT_IFS.into(),
             b"OPTIND" => "1".into(),
             b"PS4" => trace::DEFAULT_PS4.into(),
@@ -52,7 +53,9 @@ impl Shell {
             b"OSTYPE" => "Linux".into(),
             // Oils claims to be this bash, and scripts test for it.
             b"BASH_VERSION" => "5.3".into(),
-            b"BASH_VERSINFO" => Value::BashArray(["5", "3", "0", "0", "release", "unknown"].into_iter().collect()),
+            b"BASH_VERSINFO" => {
+                Value::BashArray(["5", "3", "0", "0", "release", "unknown"].into_iter().collect())
+            }
             b"COMP_WORDBREAKS" => " \t\n\"'><=;|&(:".into(),
             b"SECONDS" => self.started.0.elapsed().as_secs().to_string().into(),
             b"LINENO" => number(line_number(&vm.location()?)),

@@ -46,6 +46,8 @@ pub struct Shell {
     pub kept_redirects: Cell<bool>,
     /// The status of the last `$(...)`, which is that of an assignment.
     pub substitution_status: Cell<i32>,
+    /// `$_`
+    pub last_word: RefCell<Str>,
     pub launch: Cell<Option<Launch>>,
     pub traps: Traps,
     pub tracer: Tracer,
@@ -65,7 +67,12 @@ impl Shell {
         let environment =
             std::env::vars_os().map(|(name, value)| (name.into_vec(), value.into_vec()));
         let topics = builtins::topics().chain([&crate::hay::FUNCTIONS]).collect();
-        let vm = Vm::new(shell.clone(), topics, environment.collect());
+        let mut vm = Vm::new(shell.clone(), topics, environment.collect());
+        if vm.env_var("PATH").is_none()
+            && let Some(expr::Value::Dict(defaults)) = vm.builtin(&"__defaults__".into())
+        {
+            defaults.set("PATH", crate::exec::external::DEFAULT_PATH);
+        }
         (shell, vm)
     }
 

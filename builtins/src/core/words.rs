@@ -80,6 +80,5 @@ fn maybe(s: &Value) -> Result<Vec<Value>> {
 ///     glob('*.none')  # => []
 #[builtin]
 fn glob(vm: &mut Vm, pattern: &[u8]) -> Result<List> {
-    vm.require_io("glob()")?;
     Ok(vm.host().glob(vm, pattern, GlobFilters::Shell)?.into_iter().collect())
 }

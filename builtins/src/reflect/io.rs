@@ -45,7 +45,6 @@ fn eval(
     #[default(false)]
     in_captured_frame: bool,
 ) -> Result<Option<Map>> {
-    vm.require_io("io->eval()")?;
     eval_block(vm, block, bindings(dollar0, pos_args, vars)?, to_dict, in_captured_frame)
 }
 
@@ -61,7 +60,6 @@ fn eval_expr(
     #[named] pos_args: Option<&List>,
     #[named] vars: Option<&Dict>,
 ) -> Result<Value> {
-    vm.require_io("io->evalExpr()")?;
     eval_quoted(vm, expr, bindings(dollar0, pos_args, vars)?)
 }
 
@@ -70,7 +68,6 @@ fn eval_expr(
 ///     io->evalToDict(^(var a = 1))  # => {a: 1}
 #[builtin]
 fn eval_to_dict(vm: &mut Vm, _io: &Value, block: &Value) -> Result<Option<Map>> {
-    vm.require_io("io->evalToDict()")?;
     eval_block(vm, block, Bindings::default(), true, false)
 }
 
@@ -80,7 +77,6 @@ fn eval_to_dict(vm: &mut Vm, _io: &Value, block: &Value) -> Result<Option<Map>> 
 ///     made  # => 1
 #[builtin]
 fn eval_in_frame(vm: &mut Vm, _io: &Value, block: &Value, frame: &Value) -> Result<()> {
-    vm.require_io("io->evalInFrame()")?;
     run_block(vm, command(block, "block")?, super::stack::frame(frame)?, Bindings::default())
 }
 

@@ -44,6 +44,8 @@ pub(crate) enum Storage {
 pub(crate) enum Reader {
     Expression,
     Word,
+    /// `@name`
+    Splice,
     /// The `d` of `setglobal d.key = 1`.
     GlobalOnly,
 }

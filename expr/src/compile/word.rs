@@ -93,12 +93,22 @@ impl Compiler {
         self.emit(Op::ExpandPart { reader, dst, part: Box::new(part.clone()) }, part.span);
     }
 
+    /// The List of `@name` or `@[expr]`.
+    fn spliced(&mut self, expr: &Expr, span: Span) -> Register {
+        match &expr.kind {
+            ExprKind::Var(name) if name.span.end == span.end => {
+                self.variable_operand(name, Reader::Splice, true, span)
+            }
+            _ => self.operand(expr),
+        }
+    }
+
     /// A substitution in an expression.
     pub(super) fn substitution(&mut self, dst: Register, part: &Part) {
         let parts = std::slice::from_ref(part);
         match &part.kind {
             PartKind::Splice(expr) => {
-                let pieces = [(Piece::Each(self.operand(expr)), part.span)].into();
+                let pieces = [(Piece::Each(self.spliced(expr, part.span)), part.span)].into();
                 self.emit(Op::Words { dst, pieces }, part.span);
             }
             _ if is_plain(part) && self.settings.optimize => {
@@ -127,18 +137,14 @@ impl Compiler {
         if let Some(text) = constant_word(word) {
             return Piece::Constant(text);
         }
-        if let [Part { kind: PartKind::Splice(expr), .. }] = &word.parts[..] {
-            return Piece::Each(match &expr.kind {
-                ExprKind::Var(name) if may_share => {
-                    self.variable_operand(name, Reader::Expression, true, word.span)
-                }
-                // A later word may change the List itself.
-                _ => {
-                    let dst = self.temporary();
-                    self.with_temporaries(|this| this.substitution(dst, &word.parts[0]));
-                    dst
-                }
-            });
+        if let [part @ Part { kind: PartKind::Splice(expr), .. }] = &word.parts[..] {
+            if may_share {
+                return Piece::Each(self.spliced(expr, part.span));
+            }
+            // A later word may change the List itself.
+            let dst = self.temporary();
+            self.with_temporaries(|this| this.substitution(dst, part));
+            return Piece::Each(dst);
         }
         let is_split = |part: &Part| {
             self.may_split

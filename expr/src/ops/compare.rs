@@ -111,12 +111,20 @@ fn approximately_equal(left: &Value, right: &Value) -> Result<bool> {
 fn contains(key: &Value, container: &Value) -> Result<bool> {
     match (key, container) {
         (Value::Str(key), Value::Dict(dict)) => Ok(dict.map().contains(key)),
-        (Value::Str(key), Value::List(list)) => Ok(list.items().iter().any(|item| matches!(item, Value::Str(item) if item == key))),
-(_, Value::Dict(_)) => {
+        (Value::Str(key), Value::List(list)) => {
+            Ok(list.items().iter().any(|item| matches!(item, Value::Str(item) if item == key)))
+        }
+        (_, Value::Dict(_)) => {
             Err(Error::new(format!("The left of 'in' should be a Str, got {}", key.type_name())))
         }
-        (_, Value::List(_)) => Err(Error::new(format!("'in' only finds a Str in a List, got {}; use indexOf()", key.type_name()))),
-_ => Err(Error::new(format!("The right of 'in' should be a Dict or a List, got {}", container.type_name()))),
+        (_, Value::List(_)) => Err(Error::new(format!(
+            "'in' only finds a Str in a List, got {}; use indexOf()",
+            key.type_name()
+        ))),
+        _ => Err(Error::new(format!(
+            "The right of 'in' should be a Dict or a List, got {}",
+            container.type_name()
+        ))),
     }
 }
 

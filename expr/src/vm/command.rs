@@ -5,12 +5,11 @@ use std::rc::Rc;
 use syntax::ast::{Command, CommandKind, DefinitionKind, FlowKeyword, ShellCommand};
 use syntax::{Opt, Span};
 
-use super::unwind::keyword_name;
 use super::window::Window;
 use super::{Vm, call};
 use crate::bytecode::{CommandSite, Op};
 use crate::value::number::parse_int;
-use crate::{Cause, Dict, Error, Invocation, Result, Unwind, Value};
+use crate::{Cause, Compiled, Dict, Error, Invocation, Result, Unwind, Value};
 
 /// A condition under way, in which a failure is an answer; or a `try`, which ends that.
 pub(super) struct Check {
@@ -36,7 +35,10 @@ impl Vm {
                     vm.run_region(process_sub_key(command)).map(drop)
                 });
             }
-            Op::Try { body } => return self.attempt(|vm| vm.run_embedded(body)),
+            Op::Try { body } => {
+                self.trace(Compiled::Try);
+                return self.attempt(|vm| vm.run_embedded(body));
+            }
             Op::TestCompound { body } => return self.test_compound(body),
             Op::BeginTest => {
                 self.checks.push(Check { depth: self.stack.depth(), is_condition: true })
@@ -52,7 +54,7 @@ impl Vm {
             Op::DefineShellFunction { src } if let Value::Proc(function) = r.take(*src) => {
                 self.host.define_shell_function(function)
             }
-            Op::TraceFlow { keyword, count } => self.trace_flow(*keyword, *count),
+            Op::TraceFlow { keyword, count } => self.trace(Compiled::Flow(*keyword, *count)),
             Op::RaiseFlow { keyword, src } => {
                 return Err(self.flow(*keyword, src.map(|src| r.get(src))));
             }
@@ -81,9 +83,9 @@ impl Vm {
         self.check_status(status, "Command", None)
     }
 
-    fn trace_flow(&mut self, keyword: FlowKeyword, value: i32) {
+    fn trace(&mut self, command: Compiled) {
         if self.option(Opt::Xtrace) {
-            self.host().trace_flow(self, keyword, value);
+            self.host().trace_compiled(self, command);
         }
     }
 
@@ -97,14 +99,14 @@ impl Vm {
                     None => {
                         return Error::fatal(format!(
                             "'{}' takes a small integer, got '{text}'",
-                            keyword_name(keyword)
+                            keyword.name()
                         ));
                     }
                 }
             }
             _ => default,
         };
-        self.trace_flow(keyword, value);
+        self.trace(Compiled::Flow(keyword, value));
         let value = if is_status { value & 0xff } else { value };
         match keyword {
             FlowKeyword::Exit => Unwind::Exit(value).into(),
@@ -126,6 +128,11 @@ impl Vm {
 
     fn errexit_is_on(&self) -> bool {
         self.option(Opt::Errexit) || self.has_func_since(self.option_state.errexit_depth)
+    }
+
+    /// Whether a failing status would stop the script here.
+    pub fn stops_on_failure(&self) -> bool {
+        self.errexit_is_on() && !self.is_in_condition()
     }
 
     /// Sets `$?`, and fails if `errexit` says so. `what` reads like `Pipeline`.
@@ -182,7 +189,7 @@ impl Vm {
     }
 
     fn test_compound(&mut self, body: &Rc<Command>) -> Result<()> {
-        if self.option(Opt::StrictErrexit) && self.errexit_is_on() && !self.is_in_condition() {
+        if self.option(Opt::StrictErrexit) && self.stops_on_failure() {
             let what = match &body.kind {
                 CommandKind::Shell(shell) if matches!(**shell, ShellCommand::Pipeline(_)) => {
                     "a pipeline"
@@ -197,7 +204,7 @@ impl Vm {
     }
 
     pub(super) fn refuse_proc_in_condition(&self) -> Result<()> {
-        if self.is_in_condition() && self.option(Opt::StrictErrexit) && self.errexit_is_on() {
+        if self.is_in_condition() && self.option(Opt::StrictErrexit) {
             return Err(Error::fatal(
                 "A proc can't run as a condition, where its errors would be ignored (strict_errexit); use try, then 'if failed'",
             ));

@@ -5,20 +5,11 @@ use syntax::ast::{DefinitionKind, FlowKeyword};
 use super::{Vm, window};
 use crate::{Error, Result, Unwind, Value};
 
-pub(super) fn keyword_name(keyword: FlowKeyword) -> &'static str {
-    match keyword {
-        FlowKeyword::Break => "break",
-        FlowKeyword::Continue => "continue",
-        FlowKeyword::Return => "return",
-        FlowKeyword::Exit => "exit",
-    }
-}
-
 impl Error {
     /// Turns control flow that can go no further into a failure. `boundary` reads like `a func`.
     pub fn stopped_at(self, boundary: &str) -> Error {
         let (keyword, location) = match self.kind() {
-            Unwind::Flow { keyword, location, .. } => (keyword_name(*keyword), location.clone()),
+            Unwind::Flow { keyword, location, .. } => (keyword.name(), location.clone()),
             Unwind::Return { location, .. } => ("return (value)", location.clone()),
             _ => return self,
         };

@@ -7,7 +7,7 @@ use super::Vm;
 use super::stack::Activation;
 use crate::bytecode::{Binding, Reader};
 use crate::frame::{Global, Slot};
-use crate::{Dict, Error, Frame, List, Result, Str, Value, suggestion};
+use crate::{Cause, Dict, Error, Frame, List, Result, Str, Value, status, suggestion};
 
 /// Searches an activation's own scopes without making frames for them.
 fn find_own(activation: &Activation, name: &Str) -> Option<Slot> {
@@ -162,9 +162,13 @@ impl Vm {
             Reader::Word => self
                 .shell_variable(name)
                 .or_else(|| (!self.option(Opt::Nounset)).then(|| Str::EMPTY.into())),
+            Reader::Splice => self.shell_variable(name),
             Reader::GlobalOnly => self.global_frame().get(name).or_else(|| self.undeclared(name)),
         };
-        found.ok_or_else(|| self.undefined(name, reader != Reader::Word))
+        found.ok_or_else(|| match (reader, self.undefined(name, reader != Reader::Word)) {
+            (Reader::Splice, error) => error.code(status::EXPRESSION).cause(Cause::Runtime),
+            (_, error) => error,
+        })
     }
 
     pub(super) fn read_global(&mut self, reader: Reader, global: &Global) -> Result<Value> {

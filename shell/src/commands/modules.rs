@@ -67,9 +67,10 @@ fn eval(call: &mut Call) -> Result<i32> {
         Origin::Dynamic { what: "eval arg", from }
     });
     let shell = call.shell;
-    shell.traced_call(call.vm, "eval", &[], |vm| {
-        vm.as_call("eval", Some(span), |vm| shell.run_text(vm, origin, code, &frame))
-    })
+    let run =
+        |vm: &mut Vm| vm.as_call("eval", Some(span), |vm| shell.run_text(vm, origin, code, &frame));
+    let outcome = shell.traced_call(call.vm, "eval", &[], run);
+    shell.contain(call.vm, outcome)
 }
 
 fn source(call: &mut Call) -> Result<i32> {
@@ -90,7 +91,7 @@ fn source(call: &mut Call) -> Result<i32> {
         vm.as_call("source", None, |vm| shell.run_file(vm, &path, &frame))
     });
     saved.into_iter().for_each(|saved| call.vm.positional = saved);
-    outcome.map_err(|error| call.blame(0, error))
+    shell.contain(call.vm, outcome.map_err(|error| call.blame(0, error)))
 }
 
 fn source_guard(call: &mut Call) -> Result<i32> {
@@ -129,8 +130,10 @@ fn use_module(call: &mut Call) -> Result<i32> {
     if call.vm.is_in_definition() && !call.vm.frame().is_global() {
         return Err(call.usage("only works at the top level, not in a proc or a func"));
     }
-    let (module, provided) =
-        load_module(call.shell, call.vm, path).map_err(|error| call.blame(0, error))?;
+    let (module, provided) = match load_module(call.shell, call.vm, path) {
+        Ok(loaded) => loaded,
+        Err(error) => return call.shell.contain(call.vm, Err(call.blame(0, error))),
+    };
     let frame = call.vm.global_frame().clone();
     frame.declare(&module_name(path), module)?;
     let all: Vec<Str> = provided.map().keys().cloned().collect();
@@ -163,9 +166,12 @@ fn load_module(shell: &Shell, vm: &mut Vm, path: &Str) -> Result<(Value, Dict)> 
 
     let frame = vm.new_module();
     let run = |vm: &mut Vm| vm.as_call("use", None, |vm| shell.run_file(vm, path, &frame));
-    let outcome = shell
-        .traced_call(vm, "use", std::slice::from_ref(path), run)
-        .and_then(|_| export(&frame, &provided));
+    let outcome = shell.traced_call(vm, "use", std::slice::from_ref(path), run).and_then(
+        |status| match status {
+            0 => export(&frame, &provided),
+            _ => Err(Error::with_code(status, format!("The module ended with status {status}"))),
+        },
+    );
     outcome
         .inspect_err(|_| drop(shell.scripts.modules.borrow_mut().remove(&key)))
         .map(|()| (module, provided))

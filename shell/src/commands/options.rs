@@ -103,11 +103,9 @@ fn shopt(call: &mut Call) -> Result<i32> {
         match named(name) {
             Some(members) => options.extend(members),
             None if call.vm.option(Opt::IgnoreShoptNotImpl) => {}
-            None if call.has("-s") || call.has("-u") => {
-                return Err(call.blame(index, unknown(call, name)));
-            }
+
             None if call.has("-q") => return Ok(2),
-            None => return Err(call.blame(index, unknown(call, name).code(1))),
+            None => return Err(call.blame(index, unknown(call, name))),
         }
     }
     let setting = [("-s", true), ("-u", false)]
@@ -125,9 +123,8 @@ fn shopt(call: &mut Call) -> Result<i32> {
         });
     }
     if call.operands.is_empty() {
-        let shown = all(call.has("-o"))
-            .filter(|option| setting.is_none_or(|on| call.vm.option(*option) == on));
-        return call.print(listing(call.vm, shown.filter(|_| !call.has("-q")), call.has("-o")));
+        let shown = all(call.has("-o")).filter(|_| setting.is_none() && !call.has("-q"));
+        return call.print(listing(call.vm, shown, call.has("-o")));
     }
     if let Some(on) = setting {
         options.into_iter().for_each(|option| apply(call.vm, option, on));
@@ -188,6 +185,11 @@ fn set_flags(
     for &letter in &flag[1..] {
         let options = match letter {
             b'o' => match rest.split_off_first() {
+                Some(name)
+                    if Opt::from_name(name).is_some_and(|option| !option.belongs_to_set()) =>
+                {
+                    return Err(call.usage(format_args!("has no option '{name}'; use shopt")));
+                }
                 Some(name) => named(name).ok_or_else(|| unknown(call, name))?,
                 None => call.print(listing(call.vm, all(true), true)).map(|_| Vec::new())?,
             },

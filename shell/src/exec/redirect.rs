@@ -265,9 +265,9 @@ impl Shell {
         {
             self.stdin.borrow_mut().before_change_of(fd);
             if fd == STDERR {
- // Whatever was reported went elsewhere.
- self.reported.take();
-}
+                // Whatever was reported went elsewhere.
+                self.reported.take();
+            }
             match copy {
                 Some(copy) => _ = sys::duplicate_onto(copy.as_raw_fd(), fd, was_inherited),
                 None => sys::close(fd),

@@ -72,6 +72,7 @@ impl Shell {
         if invocation.words.is_empty() && !command.words.is_empty() && vm.option(Opt::StrictArgv) {
             return Err(Error::fatal("The command has no words left after expansion"));
         }
+        self.last_word.replace(invocation.words.last().cloned().unwrap_or_default());
         let outcome = if command.redirects.is_empty() {
             self.with_bindings(vm, invocation)
         } else if is_bare_exec(invocation.words) {
@@ -182,9 +183,9 @@ fn is_bare_exec(words: &[Str]) -> bool {
 /// Pure code and Hay can run procs, but few builtins and no programs. `builtin` is empty for a program.
 fn check_sandbox(vm: &Vm, invocation: Invocation, builtin: &str) -> Result<()> {
     let place = match builtin {
-        "haynode" | "use" | "error" | "assert" | "try" | "failed" => return Ok(()),
+        "haynode" | "error" | "assert" | "try" | "failed" => return Ok(()),
         _ if vm.is_pure() => "in pure mode",
-        "echo" | "write" | "eval" | "set" => return Ok(()),
+        "echo" | "write" | "use" | "eval" | "set" => return Ok(()),
         _ if vm.option(Opt::RunningHay) => "while running Hay",
         _ => return Ok(()),
     };

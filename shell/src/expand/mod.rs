@@ -260,7 +260,6 @@ fn add_fields(vm: &mut Vm, pieces: Pieces, fields: &mut Vec<Str>) -> Result<()> 
         let pattern = (field.iter().any(may_glob) && !vm.option(Opt::Noglob))
             .then(|| to_pattern(field, !is_simple));
         if let Some(pattern) = pattern.filter(|pattern| pattern::has_wildcards(pattern)) {
-            vm.require_io("Globbing")?;
             let paths = glob::paths(vm, &pattern, GlobFilters::Shell)?;
             if paths.is_empty() && vm.option(Opt::Failglob) {
                 return Err(Error::with_code(

@@ -184,6 +184,17 @@ pub enum FlowKeyword {
     Exit,
 }
 
+impl FlowKeyword {
+    pub fn name(self) -> &'static str {
+        match self {
+            FlowKeyword::Break => "break",
+            FlowKeyword::Continue => "continue",
+            FlowKeyword::Return => "return",
+            FlowKeyword::Exit => "exit",
+        }
+    }
+}
+
 /// A func, a proc, a shell function or a lambda.
 #[derive(Debug)]
 pub struct Definition {
