@@ -136,6 +136,14 @@ impl Shell {
         until: Until,
         out: &mut Vec<u8>,
     ) -> Result<bool> {
+        if self.is_interactive.get()
+            && input.is_none()
+            && until.length > 0
+            && sys::is_terminal(sys::STDIN)
+        {
+            sys::terminal::await_key(sys::STDIN);
+            vm.poll()?;
+        }
         loop {
             let outcome = match &mut input {
                 Some(input) => input.read(until, out),

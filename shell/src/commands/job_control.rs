@@ -3,7 +3,7 @@
 use expr::Result;
 
 use super::{Call, Command, Flag};
-use crate::exec::children::State;
+use crate::exec::children::{Job, State};
 use crate::exec::jobs::job_line;
 use crate::exec::pipeline::pipeline_status;
 use crate::sys;
@@ -55,7 +55,7 @@ fn named_jobs(call: &Call) -> Result<Vec<usize>> {
 /// The latest stopped job, or else the latest that is running.
 fn current_job(call: &Call) -> Result<usize> {
     let jobs = &call.shell.children.borrow().jobs;
-    (jobs.iter().rposition(|job| matches!(job.state(), State::Stopped(_))))
+    (jobs.iter().rposition(Job::is_stopped))
         .or_else(|| jobs.iter().rposition(|job| !job.state().has_ended()))
         .ok_or_else(|| call.failure("there is no job to resume"))
 }
@@ -64,11 +64,12 @@ fn jobs(call: &mut Call) -> Result<i32> {
     let named = named_jobs(call)?;
     let mut children = call.shell.children.borrow_mut();
     let (mut text, mut seen_ended) = (String::new(), Vec::new());
-    for (index, job) in children.jobs.iter().enumerate() {
+    let jobs = if children.jobs.is_empty() { &children.inherited } else { &children.jobs };
+    for (index, job) in jobs.iter().enumerate() {
         let state = job.state();
         if !(named.is_empty() || named.contains(&index))
             || call.has("-r") && state != State::Running
-            || call.has("-s") && !matches!(state, State::Stopped(_))
+            || call.has("-s") && !job.is_stopped()
         {
             continue;
         }
@@ -77,7 +78,7 @@ fn jobs(call: &mut Call) -> Result<i32> {
                 job.processes.iter().find_map(|each| each.pid).map(|pid| format!("{pid}\n")),
             );
         } else {
-            text += &job_line(&children.jobs, index, call.has("-l"));
+            text += &job_line(jobs, index, call.has("-l"));
             seen_ended.extend(state.has_ended().then_some(job.number));
         }
     }

@@ -94,6 +94,10 @@ impl Job {
         unfinished.or(states().next_back()).unwrap_or(State::Exited(0))
     }
 
+    pub fn is_stopped(&self) -> bool {
+        matches!(self.state(), State::Stopped(_))
+    }
+
     /// Signals its process group, or else each of its processes that is left.
     pub fn send(&self, signal: nix::sys::signal::Signal) {
         let alive = self.processes.iter().filter(|process| !process.state.has_ended());
@@ -122,6 +126,8 @@ impl Job {
 #[derive(Default)]
 pub struct Children {
     pub jobs: Vec<Job>,
+    /// In a subshell, its parent's jobs, so that `$(jobs -p)` can list them.
+    pub inherited: Vec<Job>,
     /// Processes that nothing waits for, which only need reaping.
     adopted: Vec<Process>,
     is_prepared: bool,
@@ -133,6 +139,11 @@ impl Children {
         if !std::mem::replace(&mut self.is_prepared, true) && !signals::is_caught(libc::SIGCHLD) {
             _ = signals::set(libc::SIGCHLD, Disposition::Default);
         }
+    }
+
+    pub fn enter_subshell(&mut self) {
+        let outer = std::mem::take(self);
+        self.inherited = if outer.jobs.is_empty() { outer.inherited } else { outer.jobs };
     }
 
     /// Puts a job in the table, and returns its number.

@@ -67,7 +67,7 @@ impl Shell {
         self.traps.forget_in_subshell(vm.option(syntax::Opt::Errtrace));
         signals::reset_in_subshell();
         self.tracer.enter_subshell();
-        self.children.take();
+        self.children.borrow_mut().enter_subshell();
         self.saved_fds.take();
         self.stdin.replace(Input::default());
 

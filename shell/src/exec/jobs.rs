@@ -56,7 +56,7 @@ impl Shell {
     /// Gives the terminal back. Stopped jobs are hung up on, since nothing could resume them.
     pub fn end_job_control(&self) {
         if let Some(terminal) = self.terminal() {
-            self.hang_up_on(|job| matches!(job.state(), State::Stopped(_)));
+            self.hang_up_on(Job::is_stopped);
             terminal.release();
         }
     }
@@ -193,7 +193,7 @@ impl Shell {
         children.reap();
         for index in 0..children.jobs.len() {
             let state = children.jobs[index].state();
-            let is_stopped = matches!(state, State::Stopped(_));
+            let is_stopped = children.jobs[index].is_stopped();
             let was_known =
                 std::mem::replace(&mut children.jobs[index].is_known_stopped, is_stopped);
             if state.has_ended() || is_stopped && !was_known {

@@ -99,6 +99,8 @@ pub fn own_definition(shell: &Shell, vm: &Vm, name: &Str) -> Option<String> {
         .source
         .text
         .get(definition.span.start as usize..definition.body.span.start as usize)?;
+    let head = &head[..memchr::memmem::find(head, b"###").unwrap_or(head.len())];
+    let head = &head[..memchr::memrchr(b'{', head).unwrap_or(head.len())];
     let words: Vec<_> =
         head.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).collect();
     let doc = definition.doc.as_deref().map(|doc| format!("  {}\n\n", Str::new(doc)));

@@ -29,7 +29,9 @@ pub fn visible(text: &str) -> String {
 
 fn is_command(shell: &Shell, vm: &mut Vm, name: &Str) -> bool {
     if name.contains(&b'/') {
-        return is_executable(name) && sys::path(name).is_file();
+        let in_home = name.strip_prefix(b"~").zip(super::startup::home(vm));
+        let path = in_home.map_or(name.to_vec(), |(rest, home)| [&home, rest].concat());
+        return is_executable(&path) && sys::path(&path).is_file();
     }
     shell.resolve(vm, name).is_some()
         || files_on_path(&search_path(vm), name).any(|file| is_executable(&file))

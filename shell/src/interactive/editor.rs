@@ -18,7 +18,7 @@ use rustyline::{
     Cmd, ColorMode, CompletionType, ConditionalEventHandler, Config, Context, EditMode, Event,
     EventContext, EventHandler, KeyCode, KeyEvent, Modifiers, RepeatCount,
 };
-use syntax::{Opt, Origin};
+use syntax::{LineReader, Opt, Origin, Parser, TextReader};
 
 use super::prompt::Prompt;
 use super::{colour, completion};
@@ -245,11 +245,30 @@ impl Highlighter for Language<'_, '_> {
 
 impl Validator for Language<'_, '_> {
     fn validate(&self, editor: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        let (text, options) = (format!("{}\n", editor.input()), self.vm.borrow().options());
-        Ok(match syntax::parse_program(Origin::Label("".into()), text.as_bytes(), options) {
-            Err(error) if error.incomplete => ValidationResult::Incomplete,
-            _ => ValidationResult::Valid(None),
+        let text = TextReader::new(format!("{}\n", editor.input()).into());
+        let (mut reader, options) =
+            (Typed { text, is_unfinished: false }, self.vm.borrow().options());
+        let mut parser = Parser::new(Origin::Label("".into()), 1);
+        while let Ok(Some(_)) = parser.next_line(&mut reader, options) {}
+        Ok(if reader.is_unfinished {
+            ValidationResult::Incomplete
+        } else {
+            ValidationResult::Valid(None)
         })
+    }
+}
+
+/// Notes whether the parser wants a line that has not been typed yet.
+struct Typed {
+    text: TextReader,
+    is_unfinished: bool,
+}
+
+impl LineReader for Typed {
+    fn read_line(&mut self, line: &mut Vec<u8>, continuation: bool) -> std::io::Result<bool> {
+        let has_line = self.text.read_line(line, continuation)?;
+        self.is_unfinished |= continuation && !has_line;
+        Ok(has_line)
     }
 }
 

@@ -17,9 +17,10 @@ pub use startup::{Startup, start};
 use syntax::ast::{Command, CommandKind, ShellCommand};
 use syntax::{LineReader, Opt, Origin, Parser, TextReader};
 
-use crate::exec::children::State;
+use crate::exec::children::Job;
 use crate::report::syntax_error;
 use crate::sys::input::Until;
+use crate::sys::signals::{self, Disposition};
 use crate::{Shell, sys};
 
 const HUNG_UP: i32 = 128 + libc::SIGHUP;
@@ -65,11 +66,15 @@ pub fn run(shell: &Rc<Shell>, vm: &mut Vm) -> Result<i32> {
                 continue;
             }
         };
-        let is_stopped =
-            |job: &crate::exec::children::Job| matches!(job.state(), State::Stopped(_));
-        if status == HUNG_UP {
+        // A bare `exit` may only be passing on the status of a program that was hung up on.
+        let has_hung_up = status == HUNG_UP && vm.borrow().registers.status != HUNG_UP
+            || shell.terminal().is_some_and(|terminal| terminal.modes().is_none());
+        if has_hung_up {
+            // The signal may come twice, and must not cut the `EXIT` trap short.
+            shell.traps.set_baseline(libc::SIGHUP, Disposition::Shielded);
+            signals::take(libc::SIGHUP);
             shell.hang_up_on(|_| true);
-        } else if shell.children.borrow().jobs.iter().any(is_stopped)
+        } else if shell.children.borrow().jobs.iter().any(Job::is_stopped)
             && !std::mem::replace(&mut has_warned, true)
         {
             sys::eprint("There are stopped jobs; exit again to end them.\n");

@@ -4,11 +4,12 @@ use std::cell::RefCell;
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
-use nix::sys::signal::{SIGTTIN, killpg};
+use nix::poll::{PollFd, PollFlags, ppoll};
+use nix::sys::signal::{SIGTTIN, SigSet, killpg};
 use nix::sys::termios::{self, InputFlags, LocalFlags, OutputFlags, SetArg, Termios};
 use nix::unistd::{Pid, getpgrp, setpgid, tcgetpgrp, tcsetpgrp};
 
-use super::signals::Blocked;
+use super::signals::{self, Blocked};
 
 /// A shell that nothing can bring to the foreground stops asking after this many tries.
 const MOST_TRIES: usize = 64;
@@ -88,6 +89,18 @@ impl Terminal {
         {
             _ = fcntl(&self.fd, FcntlArg::F_SETFL(flags - OFlag::O_NONBLOCK));
         }
+    }
+}
+
+/// Waits for input or a signal. Unlike `read`, it does not miss a Ctrl-C that came just before.
+pub fn await_key(fd: RawFd) {
+    let _blocked = Blocked::all();
+    if !signals::is_pending(libc::SIGINT) {
+        _ = ppoll(
+            &mut [PollFd::new(super::borrow(fd), PollFlags::POLLIN)],
+            None,
+            Some(SigSet::empty()),
+        );
     }
 }
 

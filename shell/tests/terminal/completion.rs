@@ -1,0 +1,162 @@
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+use crate::session::*;
+
+/// Types each text and Tab, and expects the line that follows it.
+fn assert_completes(shell: &mut Session, cases: &[(&str, &str)]) {
+    for (typed, line) in cases {
+        shell.send(format!("{typed}\t|")).is_at(&format!(" {line}|")).cancel();
+    }
+}
+
+#[test]
+fn commands_are_completed() {
+    let mut shell = Home::new().with("bin/zz-program", "").with("bin/zz-text", "").shell();
+    shell.run(
+        "chmod +x bin/zz-program; setglobal ENV.PATH = ENV.HOME ++ 'bin'; proc zy-proc { true }",
+    );
+    assert_completes(
+        &mut shell,
+        &[
+            ("zz", "zz-program "),
+            ("true | zy", "true | zy-proc "),
+            ("echo $(compadj", "echo $(compadjust "),
+            ("setglo", "setglobal "),
+            ("./bin/z", "./bin/zz-program "),
+            ("command zz", "command zz-program "),
+            ("json wr", "json write "),
+            ("shopt --uns", "shopt --unset "),
+            ("set -o pipef", "set -o pipefail "),
+            ("help std.manifestYamlS", "help std.manifestYamlStream "),
+        ],
+    );
+}
+
+#[test]
+fn paths_are_completed_in_the_style_they_were_begun() {
+    let home = Home::new().with("my docs/it's.txt", "").with("my file", "").with("Upper", "");
+    let mut shell = home.with("pair a", "").with("pair'b", "").shell();
+    shell.run("var docs = 'my docs'");
+    assert_completes(
+        &mut shell,
+        &[
+            ("cat m", r"cat my\ "),
+            ("cd m", r"cd my\ docs/"),
+            (r"cat my\ docs/", r"cat my\ docs/it\'s.txt "),
+            ("cat 'my f", "cat 'my file' "),
+            ("cat \"my docs/", "cat \"my docs/it's.txt\" "),
+            ("cat 'my docs/", r"cat b'my docs/it\'s.txt' "),
+            ("cat ~/U", "cat ~/Upper "),
+            ("cat $docs/", r"cat $docs/it\'s.txt "),
+            ("cat $[ENV.HOME]/U", "cat $[ENV.HOME]/Upper "),
+            ("cat upp", "cat Upper "),
+            ("cat --from=U", "cat --from=Upper "),
+            ("cat < U", "cat < Upper"),
+            ("cat pa", "cat pair"),
+        ],
+    );
+}
+
+#[test]
+fn any_name_is_completed_to_a_word_that_means_it() {
+    let names: [&[u8]; 5] = [
+        b"a !\"#$%&'()*+,-.:;<=>?@[\\]^_`{|}~",
+        b"b\x1b]0;title\x07\n",
+        b"c\xff",
+        "dé\u{9b}".as_bytes(),
+        b"e{1,2}$(x)",
+    ];
+    let home = names.iter().fold(Home::new(), |home, name| {
+        home.with(std::path::Path::new(OsStr::from_bytes(name)).join("file"), "found\n")
+    });
+    let mut shell = home.shell();
+    for quote in ["", "'", "\""] {
+        for name in names {
+            let keys = format!("cat {quote}{}\t\t", name[0] as char);
+            assert_eq!(shell.run(&keys), "found", "{keys}");
+        }
+    }
+    shell.send("cat \t").shows(r"b\u{1b}]0;title\u{7}\n/").shows(r"c\yff/");
+    assert!(
+        !shell.has_written(b"\x1b]")
+            && !shell.has_written(b"\x07")
+            && !shell.has_written("\u{9b}".as_bytes())
+    );
+}
+
+#[test]
+fn names_and_members_are_completed_from_live_values() {
+    let mut shell = Home::new().shell();
+    shell.run("var config = {servers: [{port: 1}], name: 'x', 'two words': 2}; func greeting() { return (1) }");
+    assert_completes(
+        &mut shell,
+        &[
+            ("echo $conf", "echo $config"),
+            ("echo \"${conf", "echo \"${config"),
+            ("echo $TER", "echo $[ENV.TERM]"),
+            ("echo $[ENV.TE", "echo $[ENV.TERM"),
+            ("= greet", "= greeting("),
+            ("= toJson8", "= toJson8("),
+            ("= config.s", "= config.servers"),
+            ("= config.servers[0].", "= config.servers[0].port"),
+            ("= config.tw", "= config['two words']"),
+            ("= config.name.upp", "= config.name.upper("),
+            ("= 'text'.trimSt", "= 'text'.trimStart("),
+            ("call config.servers->app", "call config.servers->append("),
+            ("= config => greet", "= config => greeting("),
+            ("echo $[std.asciiU", "echo $[std.asciiUpper("),
+        ],
+    );
+    shell.send("= config.\t").wait_until("the keys", |shell| {
+        shell.rows().iter().any(|row| {
+            row.split("  ").filter(|cell| !cell.is_empty()).map(str::trim).eq([
+                "name",
+                "servers",
+                "two words",
+            ])
+        })
+    });
+}
+
+#[test]
+fn completion_runs_no_user_code() {
+    let home = Home::new();
+    let mut shell = home.shell();
+    shell.run("func spy(...args) { touch ran; return ({key: 1}) }; var o = Object(Object(null, {__index__: spy}), {})");
+    for typed in ["= spy().ke", "= o[0].ke", "= o['a'].ke", "cat $(touch ran)/", "cat $[spy()]/"] {
+        shell.send(format!("{typed}\t")).cancel();
+    }
+    assert!(!home.path("ran").exists());
+}
+
+#[test]
+fn programs_get_their_own_completions() {
+    let rc = r#"
+        complete -W 'build bench' -o default tool
+        func hosts(words) { return (["$[words[1]]-host"]) }
+        complete -F hosts remote
+        proc flags (name, word, before) { compopt -o nospace; setglobal COMPREPLY = ["--$before="] }
+        complete -F flags flagged
+        complete -C 'sh answer' asked
+        func broken(words) { return (1 / 0) }
+        complete -F broken failing
+    "#;
+    let home = Home::new().with_rc(rc).with("answer", "echo \"$2-$COMP_POINT\"");
+    let mut shell = home.shell();
+    assert_completes(
+        &mut shell,
+        &[
+            ("tool bu", "tool build "),
+            ("/opt/tool be", "/opt/tool bench "),
+            ("tool an", "tool answer "),
+            ("remote my m", "remote my my-host "),
+            ("flagged size --", "flagged size --size="),
+            ("asked x", "asked x-7 "),
+        ],
+    );
+    shell.send("failing \t").shows("Divide by zero").cancel();
+    assert_eq!(shell.run("complete -p tool"), "complete -W 'build bench' -o default tool");
+    shell.run("complete -r tool");
+    assert_completes(&mut shell, &[("tool bu", "tool bu")]);
+}

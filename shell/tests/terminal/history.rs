@@ -1,0 +1,74 @@
+use std::os::unix::fs::PermissionsExt;
+
+use nix::sys::signal::SIGKILL;
+
+use crate::session::*;
+
+const FILE: &str = ".local/state/linseed/history";
+
+#[test]
+fn a_command_is_saved_privately_before_it_runs() {
+    let home = Home::new();
+    let command = format!("cat {FILE}");
+    assert_eq!(home.shell().run(&command), command);
+    assert_eq!(home.path(FILE).metadata().unwrap().permissions().mode() & 0o777, 0o600);
+}
+
+#[test]
+fn the_place_can_be_chosen() {
+    let home = Home::new();
+    home.shell_with(|shell| shell.env("XDG_STATE_HOME", home.path("state"))).run("true xdg");
+    assert_eq!(home.read("state/linseed/history"), "true xdg\n");
+    let mut shell = home.shell_with(|shell| shell.env("YSH_HISTFILE", "new/file"));
+    shell.run("cd state");
+    shell.run("true own");
+    assert_eq!(home.read("new/file"), "cd state\ntrue own\n");
+    home.shell_with(|shell| shell.env("YSH_HISTFILE", "")).run("true nowhere");
+    assert!(!home.path(FILE).exists());
+}
+
+#[test]
+fn two_shells_and_a_kill_lose_nothing() {
+    let home = Home::new();
+    let (mut first, mut second) = (home.shell(), home.shell());
+    first.run("echo 1");
+    second.run("echo 2");
+    first.run("if true {\recho 3\r}");
+    first.signal(SIGKILL).ending();
+    second.run("echo 4");
+    second.send(CTRL_D).ending();
+    assert_eq!(home.read(FILE), "echo 1\necho 2\n#:\"if true {\\necho 3\\n}\"\necho 4\n");
+    assert_eq!(home.shell().run(&UP.repeat(2)), "3");
+}
+
+#[test]
+fn commands_can_be_listed_left_out_and_forgotten() {
+    let home = Home::new();
+    let mut shell = home.shell();
+    for command in ["echo a", "echo secret", "echo secret", " echo hidden", ""] {
+        shell.run(command);
+    }
+    assert_eq!(shell.run(" history"), "    1  echo a\n    2  echo secret");
+    shell.run(" history -d 2");
+    assert_eq!(home.read(FILE), "echo a\n");
+    assert_eq!(shell.run(UP), "a");
+    shell.run("history -c");
+    assert_eq!(home.read(FILE), "");
+}
+
+#[test]
+fn a_file_that_cannot_be_written_is_reported_once() {
+    let mut shell =
+        Home::new().with("file", "").shell_with(|shell| shell.env("YSH_HISTFILE", "file/history"));
+    assert_has(shell.run("echo a"), "Can't write the history file");
+    assert_eq!(shell.run("echo b"), "b");
+}
+
+#[test]
+fn control_characters_in_the_history_are_not_sent_raw() {
+    let mut shell = Home::new().with(FILE, "#:\"true \\u001b]0;title\\u0007\"\n").shell();
+    shell.send("tr").shows("true ␛]0;title␇").cancel();
+    shell.run(UP);
+    assert_has(shell.run("history"), r"true \u{1b}]0;title\u{7}");
+    assert!(!shell.has_written(b"\x1b]"));
+}
