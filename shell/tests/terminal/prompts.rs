@@ -35,11 +35,11 @@ fn start_up_files_run_in_order() {
 
 #[test]
 fn ps1_is_expanded() {
-    let rc = r"setglobal ENV.PS1 = r'\[\e]0;title\a\e[32m\]\s \W $[1 + 1] $(echo sub) $? \\ \101>\[\e[0m\] '";
+    let rc = r"setglobal ENV.PS1 = r'\[\e]0;title\a\e[32m\]\s \W $[1 + 1] $? $(echo sub) \\ \101>\[\e[0m\] '";
     let home = Home::new().with_rc(rc).with("$(touch ran)/file", "");
     let mut shell = home.shell();
-    shell.is_at(r"ysh ~ 2 sub 0 \ A> ").run("cd *touch*; false");
-    shell.is_at(r"ysh $(touch ran) 2 sub 1 \ A> ").send("typed\x01").is_at("A> ").shows("A> typed");
+    shell.is_at(r"ysh ~ 2 0 sub \ A> ").run("cd *touch*; false");
+    shell.is_at(r"ysh $(touch ran) 2 1 sub \ A> ").send("typed\x01").is_at("A> ").shows("A> typed");
     assert_eq!(shell.colour_of("sub"), Some(vt100::Color::Idx(2)));
     assert!(!home.path("$(touch ran)/ran").exists());
 }
