@@ -95,7 +95,39 @@ pub(crate) struct CommandSite {
     pub arguments: Box<[ArgumentKind]>,
 }
 
+/// Ends one round of a `for` loop, and starts the next.
+#[derive(Clone, Copy)]
+pub(crate) struct Round {
+    pub state: Register,
+    /// The loop's own variables, which `locals` others follow.
+    pub dst: Register,
+    pub names: u32,
+    pub locals: u32,
+    /// The depth of the body's scope.
+    pub depth: u32,
+    pub to: Offset,
+    pub exit: Offset,
+}
+
+/// The right side of `+=` or `-=`.
+#[derive(Clone, Copy)]
+pub(crate) enum Amount {
+    Plus(Register),
+    Minus(Register),
+    Int(i32),
+}
+
+pub(crate) enum Operand {
+    Register(Register),
+    Constant(Value),
+    Global(Rc<Global>),
+}
+
+/// The operands of a call that need no evaluating, which the call's op puts in place itself.
+pub(crate) type Copies = Box<[(Register, Operand)]>;
+
 /// `dst` is where the result goes. A jump with `when` is taken if its test gives that answer.
+/// Signals and the cycle collector are let in at jumps back and at calls.
 #[repr(u8)]
 pub(crate) enum Op {
     Move {
@@ -208,6 +240,12 @@ pub(crate) enum Op {
         a: Register,
         b: f64,
     },
+    /// `b` is not zero.
+    DivideFloat {
+        dst: Register,
+        a: Register,
+        b: f64,
+    },
     Binary {
         op: BinaryOp,
         dst: Register,
@@ -222,6 +260,25 @@ pub(crate) enum Op {
     Compare {
         op: CompareOp,
         dst: Register,
+        a: Register,
+        b: Register,
+    },
+
+    /// These three add in place and jump, if all is plain; else the ops that follow do the work.
+    UpdateGlobal {
+        to: Offset,
+        by: Amount,
+        global: Rc<Global>,
+    },
+    UpdateField {
+        to: Offset,
+        by: Amount,
+        a: Register,
+        name: Box<Str>,
+    },
+    UpdateItem {
+        to: Offset,
+        by: Amount,
         a: Register,
         b: Register,
     },
@@ -264,6 +321,18 @@ pub(crate) enum Op {
         to: Offset,
         b: i64,
     },
+    JumpLessEqualInt {
+        when: bool,
+        a: Register,
+        to: Offset,
+        b: i64,
+    },
+    JumpGreaterEqualInt {
+        when: bool,
+        a: Register,
+        to: Offset,
+        b: i64,
+    },
     JumpEqualInt {
         when: bool,
         a: Register,
@@ -292,30 +361,19 @@ pub(crate) enum Op {
         when: bool,
         to: Offset,
     },
-    /// Lets signals and the cycle collector in; every loop has one, or a `Next`.
-    Poll,
 
     /// Turns the bounds in `state` and the register after it into a counter and its end.
     RangeStart {
         inclusive: bool,
         state: Register,
     },
-    RangeNext {
-        state: Register,
-        dst: Register,
-        to: Offset,
-    },
+    RangeNext(Round),
     /// Turns the value in `state` into an iterator, which also takes the register after it.
     IterStart {
         names: u32,
         state: Register,
     },
-    IterNext {
-        names: u32,
-        state: Register,
-        dst: Register,
-        to: Offset,
-    },
+    IterNext(Round),
 
     NewList {
         dst: Register,
@@ -372,6 +430,11 @@ pub(crate) enum Op {
         b: Register,
         src: Register,
     },
+    SetIndexConstant {
+        a: Register,
+        b: Register,
+        value: Value,
+    },
     /// The value and both bounds, from `first`.
     Slice {
         dst: Register,
@@ -399,21 +462,24 @@ pub(crate) enum Op {
         dst: Register,
         callee: Register,
         count: u32,
+        copies: Copies,
     },
     /// `callee` is free, and the receiver and the arguments follow it.
     CallMember {
         dst: Register,
         callee: Register,
         count: u32,
-        member: Box<Member>,
+        site: Box<(Member, Copies)>,
     },
     CallGeneral {
         dst: Register,
         callee: Register,
         kinds: Box<[ArgumentKind]>,
     },
+    /// Only the first `used` registers can have been written.
     Return {
         src: Register,
+        used: u32,
     },
     /// Ends a region, a block or a proc.
     Yield {
@@ -427,10 +493,11 @@ pub(crate) enum Op {
         keyword: FlowKeyword,
         src: Option<Register>,
     },
-    /// For `xtrace`, before a `break` or `continue` that is a jump.
-    TraceFlow {
+    /// A `break` or `continue` whose loop is in reach.
+    Leave {
         keyword: FlowKeyword,
         count: i32,
+        to: Offset,
     },
 
     Interpolate {
@@ -509,8 +576,14 @@ impl Op {
             | Op::JumpIsStr { to, .. }
             | Op::JumpGlobs { to, .. }
             | Op::JumpSucceeded { to, .. }
-            | Op::RangeNext { to, .. }
-            | Op::IterNext { to, .. } => Some(to),
+            | Op::JumpLessEqualInt { to, .. }
+            | Op::JumpGreaterEqualInt { to, .. }
+            | Op::UpdateGlobal { to, .. }
+            | Op::UpdateField { to, .. }
+            | Op::UpdateItem { to, .. }
+            | Op::Leave { to, .. }
+            | Op::RangeNext(Round { to, .. })
+            | Op::IterNext(Round { to, .. }) => Some(to),
             _ => None,
         }
     }

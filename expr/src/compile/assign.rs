@@ -3,9 +3,10 @@
 use syntax::Span;
 use syntax::ast::{Access, BinaryOp, Expr, ExprKind, Name};
 
-use super::Compiler;
+use super::expr::literal;
 use super::scan::Effects;
-use crate::bytecode::{Binding, Op, Reader, Register};
+use super::{Compiler, Pending};
+use crate::bytecode::{Amount, Binding, Offset, Op, Reader, Register, Storage};
 use crate::{Str, Value};
 
 /// A target whose container and key have been evaluated.
@@ -84,6 +85,12 @@ impl Compiler {
             if let ExprKind::Var(name) = &target.kind {
                 return self.assign_variable(name, binding, value);
             }
+            if let (ExprKind::Index { .. }, Some(value)) = (&target.kind, literal(value))
+                && let Target::Item { container, key } = self.target(target, binding, true)
+            {
+                return self
+                    .emit(Op::SetIndexConstant { a: container, b: key, value }, target.span);
+            }
             let src = self.operand_before(value, target);
             let place = self.target(target, binding, true);
             return self.write(&place, binding, src, target.span);
@@ -114,6 +121,8 @@ impl Compiler {
             Target::Variable(name) => self.target_register(&Str::from(&*name.text), binding),
             _ => None,
         };
+        let done = amount(op, right, value)
+            .and_then(|by| self.update_in_place(&place, binding, by, target.span));
         let dst = direct.unwrap_or_else(|| self.temporary());
         match &place {
             Target::Variable(_) if direct.is_some() => {}
@@ -132,6 +141,31 @@ impl Compiler {
         if direct.is_none() {
             self.write(&place, binding, dst, target.span);
         }
+        self.land(done);
+    }
+
+    fn update_in_place(
+        &mut self,
+        place: &Target,
+        binding: Binding,
+        by: Amount,
+        span: Span,
+    ) -> Option<Pending> {
+        let to = Offset::default();
+        let op = match place {
+            _ if !self.settings.optimize => return None,
+            Target::Variable(name) => {
+                match self.resolve_binding(&Str::from(&*name.text), binding) {
+                    Storage::Global(global) => Op::UpdateGlobal { to, by, global },
+                    _ => return None,
+                }
+            }
+            Target::Item { container, key } => Op::UpdateItem { to, by, a: *container, b: *key },
+            Target::Field { container, name } => {
+                Op::UpdateField { to, by, a: *container, name: Box::new(name.clone()) }
+            }
+        };
+        Some(self.emit_jump(op, span))
     }
 
     fn target<'a>(&mut self, target: &'a Expr, binding: Binding, may_share: bool) -> Target<'a> {
@@ -185,6 +219,19 @@ impl Compiler {
                 self.emit(Op::SetField { a: *container, src, name: name.clone() }, span)
             }
         }
+    }
+}
+
+/// What `+=` or `-=` adds; `right` is None for a literal.
+fn amount(op: BinaryOp, right: Option<Register>, value: &Expr) -> Option<Amount> {
+    match (op, right, &value.kind) {
+        (BinaryOp::Add, Some(register), _) => Some(Amount::Plus(register)),
+        (BinaryOp::Subtract, Some(register), _) => Some(Amount::Minus(register)),
+        (BinaryOp::Add, None, ExprKind::Int(int)) => (*int).try_into().ok().map(Amount::Int),
+        (BinaryOp::Subtract, None, ExprKind::Int(int @ 1..)) => {
+            (-int).try_into().ok().map(Amount::Int)
+        }
+        _ => None,
     }
 }
 

@@ -1,19 +1,22 @@
 //! Calls, and the arguments of calls and commands.
 
 use std::cell::Cell;
+use std::iter::once;
 
 use syntax::Span;
 use syntax::ast::{Access, Arguments, Expr, ExprKind, Name};
 
 use super::Compiler;
+use super::expr::literal;
+use super::scan::Effects;
 use crate::Str;
-use crate::bytecode::{ArgumentKind, CallSpans, Member, Op, Register, Storage};
+use crate::bytecode::{ArgumentKind, CallSpans, Copies, Member, Op, Operand, Register, Storage};
 
 impl Compiler {
-    pub(super) fn member(&self, access: Access, name: &Name) -> Box<Member> {
+    pub(super) fn member(&self, access: Access, name: &Name) -> Member {
         let name = Str::from(&*name.text);
         let storage = if access == Access::Chain { self.resolve(&name) } else { Storage::Named };
-        Box::new(Member { name, access, storage, cache: Cell::new(None) })
+        Member { name, access, storage, cache: Cell::new(None) }
     }
 
     /// Evaluates the arguments into the next free registers.
@@ -43,25 +46,26 @@ impl Compiler {
             && arguments.named.is_empty()
             && !arguments.positional.iter().any(|argument| argument.spread);
         let count = arguments.positional.len() as u32;
-        let callee = self.temporary();
+        let callee = self.free;
         let (span, receiver) = match &function.kind {
             ExprKind::Attribute { object, name, .. } => (name.span, Some(object.span)),
             _ => (function.span, None),
         };
+        let values = arguments.positional.iter().map(|argument| &argument.value);
         let op = match &function.kind {
             ExprKind::Attribute { object, access, name } if is_plain => {
-                self.copy_of(object);
-                self.arguments(arguments);
-                Op::CallMember { dst, callee, count, member: self.member(*access, name) }
+                self.temporary();
+                let copies = self.call_operands(once(&**object).chain(values).collect(), callee);
+                let site = Box::new((self.member(*access, name), copies));
+                Op::CallMember { dst, callee, count, site }
+            }
+            _ if is_plain => {
+                let copies = self.call_operands(once(function).chain(values).collect(), callee);
+                Op::Call { dst, callee, count, copies }
             }
             _ => {
-                self.expr_to(callee, function);
-                let kinds = self.arguments(arguments).into();
-                if is_plain {
-                    Op::Call { dst, callee, count }
-                } else {
-                    Op::CallGeneral { dst, callee, kinds }
-                }
+                self.copy_of(function);
+                Op::CallGeneral { dst, callee, kinds: self.arguments(arguments).into() }
             }
         };
         let named = arguments
@@ -81,5 +85,32 @@ impl Compiler {
         };
         self.code.calls.insert(self.here(), spans);
         self.emit(op, span);
+    }
+
+    /// Gives each operand the next free register, and evaluates those that the call cannot copy.
+    fn call_operands(&mut self, operands: Vec<&Expr>, callee: Register) -> Copies {
+        let last_escape = operands.iter().rposition(|operand| Effects::of_expr(operand).escapes);
+        let mut copies = Vec::new();
+        for (index, operand) in operands.into_iter().enumerate() {
+            let dst = self.temporary();
+            let source = match &operand.kind {
+                ExprKind::Var(name) if last_escape.is_none_or(|last| last < index) => {
+                    match (self.assigned_register(name), self.resolve(&Str::from(&*name.text))) {
+                        (Some(register), _) => Some(Operand::Register(register)),
+                        // The call's span blames a missing function rightly, but no argument.
+                        (_, Storage::Global(global)) if dst == callee => {
+                            Some(Operand::Global(global))
+                        }
+                        _ => None,
+                    }
+                }
+                _ => literal(operand).map(Operand::Constant),
+            };
+            match source {
+                Some(source) => copies.push((dst, source)),
+                None => self.expr_to(dst, operand),
+            }
+        }
+        copies.into()
     }
 }

@@ -99,10 +99,11 @@ impl Compiler {
     fn typed_return(&mut self, value: &Expr, span: Span) {
         let src = self.operand(value);
         self.clear_status(span);
-        self.emit(
-            if self.returns_directly { Op::Return { src } } else { Op::RaiseReturn { src } },
-            span,
-        );
+        if self.returns_directly {
+            self.emit_return(src, span)
+        } else {
+            self.emit(Op::RaiseReturn { src }, span)
+        }
     }
 
     fn flow(&mut self, keyword: FlowKeyword, argument: Option<&Word>, span: Span) {

@@ -60,6 +60,8 @@ impl Compiler {
         let fused = match (op, literal(right).filter(|_| self.settings.optimize)) {
             (Less, Some(Value::Int(b))) => Op::JumpLessInt { when, a, to: TO, b },
             (Greater, Some(Value::Int(b))) => Op::JumpGreaterInt { when, a, to: TO, b },
+            (LessEqual, Some(Value::Int(b))) => Op::JumpLessEqualInt { when, a, to: TO, b },
+            (GreaterEqual, Some(Value::Int(b))) => Op::JumpGreaterEqualInt { when, a, to: TO, b },
             (Equal | NotEqual, Some(Value::Int(b))) => {
                 Op::JumpEqualInt { when: if_equal, a, to: TO, b }
             }

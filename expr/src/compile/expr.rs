@@ -124,7 +124,7 @@ impl Compiler {
                 let a = self.operand(object);
                 let op = match access {
                     Access::Dot => Op::GetField { dst, a, name: Str::from(&*name.text) },
-                    _ => Op::GetMember { dst, a, member: self.member(*access, name) },
+                    _ => Op::GetMember { dst, a, member: Box::new(self.member(*access, name)) },
                 };
                 self.emit(op, name.span);
             }
@@ -184,6 +184,10 @@ impl Compiler {
             (BinaryOp::IntDivide, Some(Value::Int(b @ 1..))) => Op::IntDivideInt { dst, a, b },
             (BinaryOp::Add, Some(Value::Float(b))) => Op::AddFloat { dst, a, b },
             (BinaryOp::Subtract, Some(Value::Float(b))) => Op::AddFloat { dst, a, b: -b },
+            (BinaryOp::Divide, Some(Value::Float(b))) if b != 0.0 => Op::DivideFloat { dst, a, b },
+            (BinaryOp::Divide, Some(Value::Int(b @ 1..))) => {
+                Op::DivideFloat { dst, a, b: b as f64 }
+            }
             (BinaryOp::Multiply, Some(Value::Float(b))) => Op::MultiplyFloat { dst, a, b },
             _ => {
                 let b = self.operand(right);

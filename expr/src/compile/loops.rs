@@ -10,7 +10,7 @@ use syntax::{Opt, Span};
 use super::scan::{Contents, Effects};
 use super::{Compiler, Pending};
 use crate::Str;
-use crate::bytecode::{Loop, Offset, Op, Register};
+use crate::bytecode::{Loop, Offset, Op, Register, Round};
 
 pub(super) struct OpenLoop {
     breaks: Vec<Pending>,
@@ -24,13 +24,6 @@ enum Items<'a> {
     Expr(&'a Expr),
     /// Already in this register, with a free one after it.
     Evaluated(Register),
-}
-
-/// What a `for` needs to know of its body.
-struct Body {
-    /// None if it has no scope of its own.
-    contents: Option<Contents>,
-    may_capture: bool,
 }
 
 impl Compiler {
@@ -49,6 +42,12 @@ impl Compiler {
         self.land(continues);
         tail(self, start);
         self.land(breaks);
+        // A return inside the loop can come after any of its code has run.
+        for &at in self.returns.iter().rev().take_while(|&&at| at >= start) {
+            if let Op::Return { used, .. } = &mut self.code.ops[at] {
+                *used = self.code.register_count;
+            }
+        }
         self.code.loops.push(Loop {
             body: start..on_continue,
             on_continue,
@@ -74,7 +73,6 @@ impl Compiler {
         self.loop_body(
             |this| this.command(body),
             |this, start| {
-                this.emit(Op::Poll, span);
                 this.land([enter]);
                 let again = this.condition(condition, !until);
                 this.aim(again, start);
@@ -100,7 +98,7 @@ impl Compiler {
             },
             |this, start| {
                 this.emit(Op::SaveStatus { dst: status }, span);
-                this.emit(Op::Poll, span);
+
                 let again = this.jump(span);
                 this.aim([again], start);
                 this.land(finished.take());
@@ -127,7 +125,7 @@ impl Compiler {
         };
         let effects = Effects::of_command(body);
         let contents = self.settings.options.has(Opt::ForLoopFrames).then(|| Contents::of(body));
-        self.iterate(names, items, Body { contents, may_capture: effects.escapes }, span, |this| {
+        self.iterate(names, items, contents, span, |this| {
             this.status_is_dirty = effects.runs_commands;
             this.command(body);
         });
@@ -149,14 +147,12 @@ impl Compiler {
 
     fn clauses(&mut self, list: Register, clauses: &[ForClause], item: &Expr) {
         let Some((clause, inner)) = clauses.split_first() else { return self.append(list, item) };
-        let may_capture = !inner.is_empty()
-            || clause.condition.iter().chain([item]).any(|expr| Effects::of_expr(expr).escapes);
-        let body = Body { contents: Some(Contents::default()), may_capture };
+
         self.with_temporaries(|this| {
             this.iterate(
                 &clause.names,
                 Items::Expr(&clause.items),
-                body,
+                Some(Contents::default()),
                 clause.items.span,
                 |this| {
                     let skip: Vec<_> = clause
@@ -188,11 +184,12 @@ impl Compiler {
         (state, false)
     }
 
+    /// `contents` is None for a body without a scope of its own.
     fn iterate(
         &mut self,
         names: &[Name],
         items: Items,
-        body: Body,
+        contents: Option<Contents>,
         span: Span,
         compile_body: impl FnOnce(&mut Compiler),
     ) {
@@ -201,16 +198,14 @@ impl Compiler {
         self.clear_status(span);
 
         let names: Vec<Str> = names.iter().map(|name| Str::from(&*name.text)).collect();
-        let has_scope = body.contents.is_some();
-        let dst = match body.contents {
+        let has_scope = contents.is_some();
+        let dst = match contents {
             Some(contents) => self.open_scope(&names, contents),
             None => self.temporaries(count),
         };
         // The loop's own names are overwritten each round; the body's variables must be unset.
-        let (first, depth) = (dst.plus(count), self.depth);
+        let (first, depth) = (dst.plus(count), self.depth + u32::from(!has_scope));
         let locals = self.free.index() - first.index();
-        let is_dynamic = self.own_layout().is_some_and(|layout| layout.is_dynamic);
-        let needs_ending = has_scope && (locals > 0 || body.may_capture || is_dynamic);
 
         let enter = self.jump(span);
         self.loop_body(
@@ -220,15 +215,9 @@ impl Compiler {
             },
             |this, start| {
                 this.land([enter]);
-                if needs_ending {
-                    this.emit(Op::EndScope { first, count: locals, depth }, span);
-                }
-                let to = Offset::default();
-                let next = if is_counter {
-                    Op::RangeNext { state, dst, to }
-                } else {
-                    Op::IterNext { names: count, state, dst, to }
-                };
+                let (to, exit) = Default::default();
+                let round = Round { state, dst, names: count, locals, depth, to, exit };
+                let next = if is_counter { Op::RangeNext(round) } else { Op::IterNext(round) };
                 let again = this.emit_jump(next, span);
                 this.aim([again], start);
             },
@@ -244,7 +233,7 @@ impl Compiler {
         let Some(index) = self.loops.len().checked_sub(count).filter(|_| count > 0) else {
             return false;
         };
-        self.emit(Op::TraceFlow { keyword, count: count as i32 }, span);
+
         self.clear_status(span);
         if self.depth > self.loops[index].depth {
             self.emit(
@@ -252,7 +241,8 @@ impl Compiler {
                 span,
             );
         }
-        let jump = self.jump(span);
+        let jump =
+            self.emit_jump(Op::Leave { keyword, count: count as i32, to: Offset::default() }, span);
         let target = &mut self.loops[index];
         if keyword == FlowKeyword::Break { &mut target.breaks } else { &mut target.continues }
             .push(jump);

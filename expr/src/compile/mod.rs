@@ -21,7 +21,7 @@ use syntax::visit::Visitor;
 use syntax::{Options, Source, Span};
 
 use crate::bytecode::{
-    Binding, Code, Fragment, FragmentTree, Offset, Op, Register, Routine, splits_words,
+    Binding, Code, Fragment, FragmentTree, Offset, Op, Register, Round, Routine, splits_words,
 };
 use crate::frame::{Enclosing, Layout};
 use crate::{Str, Value};
@@ -50,6 +50,8 @@ struct Compiler {
     loops: Vec<loops::OpenLoop>,
     /// `return (value)` can be a plain return.
     returns_directly: bool,
+    /// Where the plain returns are.
+    returns: Vec<usize>,
     /// `$?` may not be 0 here.
     status_is_dirty: bool,
     /// Unquoted substitutions may be split and globbed, which only the shell can do.
@@ -151,14 +153,39 @@ impl Compiler {
             assigned: Vec::new(),
             loops: Vec::new(),
             returns_directly: false,
+            returns: Vec::new(),
             status_is_dirty: true,
             may_split: splits_words(settings.options) || !settings.optimize,
         }
     }
 
     fn finish(mut self) -> Code {
+        self.shorten_jumps();
         self.code.frame_bytes = self.code.register_count as usize * size_of::<Value>();
         self.code
+    }
+
+    /// Replaces a jump to the end of a loop's round with a copy of that op.
+    fn shorten_jumps(&mut self) {
+        for at in 0..self.here() {
+            let Op::Jump { to: Offset(distance) } = self.code.ops[at] else { continue };
+            let target = (at as i32 + 1 + distance / size_of::<Op>() as i32) as usize;
+            let shift =
+                |Offset(from_target)| Offset(from_target + distance + size_of::<Op>() as i32);
+            let moved =
+                |round: &Round| Round { to: shift(round.to), exit: shift(round.exit), ..*round };
+            self.code.ops[at] = match &self.code.ops[target] {
+                Op::RangeNext(round) => Op::RangeNext(moved(round)),
+                Op::IterNext(round) => Op::IterNext(moved(round)),
+                _ => continue,
+            };
+            self.code.positions[at] = self.code.positions[target].clone();
+        }
+    }
+
+    fn emit_return(&mut self, src: Register, span: Span) {
+        self.returns.push(self.here());
+        self.emit(Op::Return { src, used: self.code.register_count }, span);
     }
 
     fn end_routine(&mut self, definition: &Definition) {
@@ -166,7 +193,7 @@ impl Compiler {
         if definition.kind == DefinitionKind::Func {
             let src = self.constant(Value::Null, span);
             self.clear_status(span);
-            self.emit(Op::Return { src }, span);
+            self.emit_return(src, span);
         } else {
             self.emit(Op::Yield { src: None }, span);
         }

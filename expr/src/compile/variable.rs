@@ -81,7 +81,7 @@ impl Compiler {
         }
     }
 
-    fn resolve_binding(&self, name: &Str, binding: Binding) -> Storage {
+    pub(super) fn resolve_binding(&self, name: &Str, binding: Binding) -> Storage {
         match (binding, self.own_layout()) {
             (Binding::SetGlobal, _) => self.resolve_global(name),
             (Binding::SetVar, _) => self.resolve(name),

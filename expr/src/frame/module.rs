@@ -38,11 +38,6 @@ impl Global {
         Some(unsafe { &*self.value() }).filter(|value| value.is_defined()).cloned()
     }
 
-    pub fn get_fallback(&self) -> Option<Value> {
-        // SAFETY: as for `value`.
-        Some(unsafe { &*self.fallback() }).filter(|value| value.is_defined()).cloned()
-    }
-
     pub fn cache_fallback(&self, builtin: Value) {
         // SAFETY: as for `value`.
         drop(unsafe { self.fallback().replace(builtin) });

@@ -59,12 +59,6 @@ impl Dict {
         self.map_to_hold(&value).insert(key.into(), value);
     }
 
-    /// Changes an entry, if there is one.
-    #[inline]
-    pub(crate) fn replace(&self, key: &Str, value: &Value) -> bool {
-        self.map_to_hold(value).get_mut(key).map(|entry| *entry = value.clone()).is_some()
-    }
-
     /// Only a value that holds others can close a cycle.
     #[inline]
     fn map_to_hold(&self, value: &Value) -> RefMut<'_, Map> {
@@ -89,7 +83,11 @@ impl<K: Into<Str>, V: Into<Value>> FromIterator<(K, V)> for Dict {
 
 impl Drop for DictCell {
     fn drop(&mut self) {
-        gc::drop_nested(std::mem::take(self.map.get_mut()));
+        let map = std::mem::take(self.map.get_mut());
+        if map.values().any(Value::holds_others) {
+            return gc::drop_nested(map);
+        }
+        map.into_entries().for_each(|(_, value)| value.discard());
     }
 }
 

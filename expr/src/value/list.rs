@@ -59,7 +59,7 @@ impl List {
 
     /// Only an item that holds others can close a cycle.
     #[inline]
-    pub(crate) fn items_to_hold(&self, item: &Value) -> RefMut<'_, Vec<Value>> {
+    fn items_to_hold(&self, item: &Value) -> RefMut<'_, Vec<Value>> {
         if item.holds_others() { self.items_mut() } else { self.0.items.borrow_mut() }
     }
 
@@ -86,6 +86,12 @@ impl<T: Into<Value>> FromIterator<T> for List {
 
 impl Drop for ListCell {
     fn drop(&mut self) {
-        gc::drop_nested(std::mem::take(self.items.get_mut()));
+        let mut items = std::mem::take(self.items.get_mut());
+        if items.iter().any(Value::holds_others) {
+            return gc::drop_nested(items);
+        }
+        while let Some(item) = items.pop() {
+            item.discard();
+        }
     }
 }

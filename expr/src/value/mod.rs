@@ -8,6 +8,7 @@ pub mod number;
 mod place;
 mod string;
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -29,7 +30,7 @@ use crate::{Builtin, Error, Frame, Result};
 /// Any YSH value, in 16 bytes. Cloning a List or a Dict gives an alias, as assignment does.
 ///
 /// The variants that hold a count come first, so that one comparison of the tag finds them.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub enum Value {
     Str(Str),
     List(List),
@@ -83,6 +84,38 @@ impl Value {
     #[inline(always)]
     pub(crate) fn is_counted(&self) -> bool {
         (FIRST_COUNTED_TAG..UNDEF_TAG).contains(&self.tag())
+    }
+
+    /// The reference count of a value that has one.
+    ///
+    /// Every such variant is a pointer in the second word to a block that starts with its count:
+    /// a Str's by its own layout, and an `Rc`'s by the standard library's, which a test holds.
+    /// Matching on the variant instead cost a fifth of a func call.
+    #[inline(always)]
+    pub(crate) fn count(&self) -> Option<&Cell<usize>> {
+        // SAFETY: see above.
+        self.is_counted().then(|| unsafe {
+            &*std::ptr::from_ref(self).cast::<*const Cell<usize>>().add(1).read()
+        })
+    }
+
+    /// Gives up this reference, unless it is the last: only then is there anything to drop.
+    #[inline(always)]
+    pub(crate) fn release_unless_last(&self) -> bool {
+        match self.count() {
+            Some(count) if count.get() == 1 => return false,
+            Some(count) => count.set(count.get() - 1),
+            None => {}
+        }
+        true
+    }
+
+    /// Drops the value, with a call only if that frees something.
+    #[inline(always)]
+    pub(crate) fn discard(self) {
+        if self.release_unless_last() {
+            std::mem::forget(self);
+        }
     }
 
     /// Whether this can be part of a cycle.
@@ -209,6 +242,17 @@ impl Value {
     }
 }
 
+impl Clone for Value {
+    #[inline(always)]
+    fn clone(&self) -> Value {
+        if let Some(count) = self.count() {
+            count.set(count.get() + 1);
+        }
+        // SAFETY: the copy owns the count that was just added.
+        unsafe { std::ptr::read(self) }
+    }
+}
+
 /// Shallow, so that it is safe on a cycle.
 impl std::fmt::Debug for Value {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
@@ -260,5 +304,23 @@ impl From<&Str> for Str {
 impl<T: Into<Value>> From<Option<T>> for Value {
     fn from(value: Option<T>) -> Value {
         value.map_or(Value::Null, Into::into)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_count_read_by_address_is_the_one_that_rc_keeps() {
+        let (list, range) = (List::default(), Rc::new(0..1));
+        let _weak = (Rc::downgrade(&range), Rc::downgrade(&range), Rc::downgrade(&range));
+        let originals = [Value::List(list.clone()), Value::Range(range.clone())];
+        let copies = originals.clone();
+        assert_eq!((Rc::strong_count(&list.0), Rc::strong_count(&range)), (3, 3));
+        copies.into_iter().for_each(Value::discard);
+        assert_eq!((Rc::strong_count(&list.0), Rc::strong_count(&range)), (2, 2));
+        assert!(Value::Int(1).count().is_none() && Value::from("short").count().is_none());
+        assert_eq!(Value::from("long enough to be shared").clone().count().map(Cell::get), Some(2));
     }
 }

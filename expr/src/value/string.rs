@@ -34,6 +34,7 @@ pub struct Str {
     high: *const Header,
 }
 
+#[repr(C)]
 struct Header {
     references: Cell<usize>,
     used: Cell<usize>,

@@ -54,7 +54,7 @@ impl Vm {
             Op::DefineShellFunction { src } if let Value::Proc(function) = r.take(*src) => {
                 self.host.define_shell_function(function)
             }
-            Op::TraceFlow { keyword, count } => self.trace(Compiled::Flow(*keyword, *count)),
+
             Op::RaiseFlow { keyword, src } => {
                 return Err(self.flow(*keyword, src.map(|src| r.get(src))));
             }
@@ -83,7 +83,7 @@ impl Vm {
         self.check_status(status, "Command", None)
     }
 
-    fn trace(&mut self, command: Compiled) {
+    pub(super) fn trace(&mut self, command: Compiled) {
         if self.option(Opt::Xtrace) {
             self.host().trace_compiled(self, command);
         }

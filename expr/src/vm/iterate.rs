@@ -5,21 +5,8 @@
 
 use super::Vm;
 use super::window::Window;
-use crate::bytecode::Register;
+use crate::bytecode::{Register, Round};
 use crate::{Cause, Error, Map, Result, Value, status};
-
-/// One step of a loop over `start ..< end`, whose registers hold the next number and the end.
-#[inline(always)]
-pub(super) fn count(r: Window, state: Register, dst: Register) -> bool {
-    match (r.get(state), r.get(state.plus(1))) {
-        (&Value::Int(next), &Value::Int(end)) if next < end => {
-            r.set_int(state, next + 1);
-            r.set_int(dst, next);
-            true
-        }
-        _ => false,
-    }
-}
 
 impl Vm {
     pub(super) fn start_iterating(&mut self, r: Window, state: Register, names: u32) -> Result<()> {
@@ -52,14 +39,8 @@ impl Vm {
     }
 
     /// Fills the loop's variables, unless it has ended.
-    pub(super) fn advance(
-        &mut self,
-        r: Window,
-        state: Register,
-        dst: Register,
-        names: u32,
-    ) -> Result<bool> {
-        self.poll()?;
+    pub(super) fn advance(&mut self, r: Window, round: &Round) -> Result<bool> {
+        let Round { state, dst, names, .. } = *round;
         let &Value::Int(at) = r.get(state.plus(1)) else { unreachable!("the loop was started") };
         let (key, item) = match r.get(state) {
             Value::List(list) => (None, list.get(at as usize)),

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use syntax::ast::Access;
 
-use super::Vm;
 use super::window::Window;
+use super::{Vm, fast};
 use crate::bytecode::{Member, Reader, Register, Storage};
 use crate::{Bound, Builtin, Error, Obj, Reach, Result, Str, Value, ops, suggestion};
 
@@ -29,12 +29,6 @@ impl Found {
     }
 }
 
-/// Where a method call's function is; its arguments follow.
-pub(super) struct Callee {
-    pub register: Register,
-    pub has_receiver: bool,
-}
-
 fn mutator_name(name: &Str) -> Result<Str> {
     Str::from("M/").concat(name)
 }
@@ -54,53 +48,50 @@ impl Vm {
         self.methods(value, access == Access::Mutating).find(|method| *name == *method.name)
     }
 
-    #[inline]
-    fn cached_method(&self, value: &Value, member: &Member) -> Option<&'static Builtin> {
+    #[inline(always)]
+    pub(super) fn cached_method(&self, value: &Value, member: &Member) -> Option<&'static Builtin> {
         let kind = if let Value::Str(_) = value { 0 } else { value.tag() };
         match member.cache.get() {
             Some((cached, method)) if cached == kind => method,
-            _ => {
-                let method = self.method(value, member.access, &member.name);
-                member.cache.set(Some((kind, method)));
-                method
-            }
+            _ => self.cache_method(value, kind, member),
         }
     }
 
-    /// Puts the function of `receiver.name(arguments)` in front of the arguments that it takes.
-    #[inline]
+    #[cold]
+    fn cache_method(&self, value: &Value, kind: u8, member: &Member) -> Option<&'static Builtin> {
+        let method = self.method(value, member.access, &member.name);
+        member.cache.set(Some((kind, method)));
+        method
+    }
+
+    /// Puts the function of `receiver.name(arguments)` in front of the arguments that it takes,
+    /// and says whether the receiver is one of them.
     pub(super) fn place_member(
         &mut self,
         r: Window,
         free: Register,
-        count: u32,
         member: &Member,
-    ) -> Result<(Callee, u32)> {
-        let receiver = r.get(free.plus(1));
-        let found = match self.cached_method(receiver, member) {
-            Some(method) => Found::method(Value::Builtin(method)),
-            None => self.other_member(receiver, member)?,
-        };
-        let register = if found.takes_receiver { free } else { free.plus(1) };
-        r.set(register, found.value);
-        Ok((
-            Callee { register, has_receiver: found.takes_receiver },
-            count + u32::from(found.takes_receiver),
-        ))
+        method: Option<&'static Builtin>,
+    ) -> Result<bool> {
+        let found = self.member(r.get(free.plus(1)), member, method)?;
+        r.set(if found.takes_receiver { free } else { free.plus(1) }, found.value);
+        Ok(found.takes_receiver)
     }
 
     pub(super) fn bound_member(&mut self, receiver: &Value, member: &Member) -> Result<Value> {
-        let found = match self.cached_method(receiver, member) {
-            Some(method) => Found::method(Value::Builtin(method)),
-            None => self.other_member(receiver, member)?,
-        };
-        Ok(found.bind(receiver))
+        let method = self.cached_method(receiver, member);
+        Ok(self.member(receiver, member, method)?.bind(receiver))
     }
 
-    /// Any member but a builtin method.
-    fn other_member(&mut self, receiver: &Value, member: &Member) -> Result<Found> {
+    fn member(
+        &mut self,
+        receiver: &Value,
+        member: &Member,
+        method: Option<&'static Builtin>,
+    ) -> Result<Found> {
         let name = &member.name;
         match (member.access, receiver) {
+            _ if let Some(method) = method => Ok(Found::method(Value::Builtin(method))),
             (Access::Chain, _) => self.chained(member).map(Found::method),
             (Access::Dot, _) => self.field(receiver, name),
             (Access::Mutating, Value::Obj(obj)) => match obj.inherited(&mutator_name(name)?) {
@@ -116,10 +107,8 @@ impl Vm {
         let cached = match &member.storage {
             Storage::Register(register) => Some(self.stack.top().window.get(*register).clone()),
             Storage::Outer { hops, index } => self.outer_slot(*hops, *index).cloned(),
-            Storage::Global(global) if global.shadows.get() == 0 => {
-                global.get().or_else(|| global.get_fallback())
-            }
-            _ => None,
+            Storage::Global(global) => fast::global(global, true).cloned(),
+            Storage::Named => None,
         };
         let function = match (cached.filter(Value::is_defined), &member.storage) {
             (Some(function), _) => function,

@@ -5,6 +5,7 @@ mod call;
 mod command;
 mod dispatch;
 mod eval;
+mod fast;
 mod iterate;
 mod member;
 mod prelude;

@@ -112,8 +112,20 @@ impl Activation {
 pub(super) struct Stack {
     registers: *mut Value,
     end: *mut Value,
-    /// Never grows past its capacity, so it never moves.
-    activations: Vec<Activation>,
+    /// Room for `MAX_CALL_DEPTH` activations. Those before `above` are live.
+    bottom: *mut Activation,
+    above: *mut Activation,
+    ceiling: *mut Activation,
+}
+
+fn activation_layout() -> alloc::Layout {
+    alloc::Layout::new::<[Activation; MAX_CALL_DEPTH]>()
+}
+
+fn reserve<T>(layout: alloc::Layout) -> *mut T {
+    // SAFETY: neither layout is empty.
+    let memory = unsafe { alloc::alloc_zeroed(layout) };
+    if memory.is_null() { alloc::handle_alloc_error(layout) } else { memory.cast() }
 }
 
 fn register_layout() -> alloc::Layout {
@@ -129,50 +141,53 @@ fn too_deep() -> Error {
 
 impl Stack {
     pub fn new() -> Stack {
-        // SAFETY: the layout is not empty. Zeros are a valid `Value`: the empty Str.
-        let registers = unsafe { alloc::alloc_zeroed(register_layout()) }.cast::<Value>();
-        if registers.is_null() {
-            alloc::handle_alloc_error(register_layout());
-        }
+        // Zeros are a valid `Value`: the empty Str.
+        let (registers, bottom) =
+            (reserve::<Value>(register_layout()), reserve::<Activation>(activation_layout()));
         Stack {
             registers,
             end: registers.wrapping_add(REGISTERS),
-            activations: Vec::with_capacity(MAX_CALL_DEPTH),
+            bottom,
+            above: bottom,
+            ceiling: bottom.wrapping_add(MAX_CALL_DEPTH),
         }
     }
 
     #[inline(always)]
     pub fn depth(&self) -> usize {
-        self.activations.len()
+        // SAFETY: both are in one allocation, in this order.
+        unsafe { self.above.offset_from_unsigned(self.bottom) }
     }
 
     #[inline(always)]
     pub fn activations(&self) -> &[Activation] {
-        &self.activations
+        // SAFETY: see `bottom`.
+        unsafe { std::slice::from_raw_parts(self.bottom, self.depth()) }
     }
 
     pub fn activations_mut(&mut self) -> &mut [Activation] {
-        &mut self.activations
+        // SAFETY: see `bottom`.
+        unsafe { std::slice::from_raw_parts_mut(self.bottom, self.depth()) }
     }
 
     /// Only for ops, which always run in an activation.
     #[inline(always)]
     pub fn top(&mut self) -> &mut Activation {
-        debug_assert!(!self.activations.is_empty());
+        debug_assert!(self.depth() > 0);
         // SAFETY: see above.
-        unsafe { self.activations.last_mut().unwrap_unchecked() }
+        unsafe { &mut *self.above.sub(1) }
     }
 
     #[inline(always)]
     pub fn has_room(&self, code: &Code, window: Window) -> bool {
-        self.depth() < MAX_CALL_DEPTH && window.0.wrapping_byte_add(code.frame_bytes) <= self.end
+        self.above < self.ceiling && window.0.wrapping_byte_add(code.frame_bytes) <= self.end
     }
 
     /// The registers above those of the running code, if `code` fits there.
     #[inline]
     pub fn free_window(&self, code: &Code) -> Result<Window> {
         let above = |top: &Activation| top.window.0.wrapping_byte_add(top.code().frame_bytes);
-        let window = Window(self.activations.last().map_or(self.registers, above));
+        let window = Window(self.activations().last().map_or(self.registers, above));
         if self.has_room(code, window) { Ok(window) } else { Err(too_deep()) }
     }
 
@@ -190,26 +205,33 @@ impl Stack {
         let activation =
             Activation { code, next: code.ops.as_ptr(), window, outer, open: None, result };
         debug_assert!(self.has_room(code, window));
-        // SAFETY: the capacity is the depth limit, which the caller has checked.
-        unsafe {
-            self.activations.as_mut_ptr().add(self.depth()).write(activation);
-            self.activations.set_len(self.depth() + 1);
-        }
+        // SAFETY: the caller has checked that there is room.
+        unsafe { self.above.write(activation) };
+        self.above = self.above.wrapping_add(1);
     }
 
-    #[inline(always)]
     pub fn pop(&mut self) {
+        let count = self.top().code().register_count;
+        self.pop_having_used(count);
+    }
+
+    /// Pops an activation that has written no more than its first `count` registers.
+    #[inline(always)]
+    pub fn pop_having_used(&mut self, count: u32) {
         let top = self.top();
         top.close_from(1);
-        top.window.release(top.code().register_count);
-        // SAFETY: with its frames closed, the activation owns nothing.
-        unsafe { self.activations.set_len(self.depth() - 1) }
+        top.window.release(count);
+        // With its frames closed, the activation owns nothing.
+        self.above = self.above.wrapping_sub(1);
     }
 }
 
 impl Drop for Stack {
     fn drop(&mut self) {
-        // SAFETY: the same layout. Every call released its registers as it ended.
-        unsafe { alloc::dealloc(self.registers.cast(), register_layout()) }
+        // SAFETY: the same layouts. Every call released its registers as it ended.
+        unsafe {
+            alloc::dealloc(self.registers.cast(), register_layout());
+            alloc::dealloc(self.bottom.cast(), activation_layout());
+        }
     }
 }

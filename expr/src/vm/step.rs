@@ -8,7 +8,7 @@ use super::Vm;
 use super::window::Window;
 use crate::bytecode::{FragmentTree, Offset, Op, Piece, Pieces, Reader, Register};
 use crate::regex::Eggex;
-use crate::{Error, Map, Place, Quotation, Result, Str, Unwind, Value, limits, ops};
+use crate::{Compiled, Error, Map, Place, Quotation, Result, Str, Unwind, Value, limits, ops};
 
 impl Vm {
     /// Returns the jump to take, if any.
@@ -40,12 +40,20 @@ impl Vm {
                 _ => return Ok(None),
             },
             Op::JumpSucceeded { when, to } => (self.registers.status == 0, *when, to),
-            Op::RangeNext { state, dst, to } => {
-                self.poll()?;
-                (super::iterate::count(r, *state, *dst), true, to)
+            Op::JumpLessEqualInt { when, a, to, b } => {
+                (ops::compare(self, CompareOp::LessEqual, r.get(*a), &Value::Int(*b))?, *when, to)
             }
-            Op::IterNext { names, state, dst, to } => {
-                (self.advance(r, *state, *dst, *names)?, true, to)
+            Op::JumpGreaterEqualInt { when, a, to, b } => (
+                ops::compare(self, CompareOp::GreaterEqual, r.get(*a), &Value::Int(*b))?,
+                *when,
+                to,
+            ),
+            Op::IterNext(round) => {
+                return Ok(Some(if self.advance(r, round)? { round.to } else { round.exit }));
+            }
+            Op::Leave { keyword, count, to } => {
+                self.trace(Compiled::Flow(*keyword, *count));
+                return Ok(Some(*to));
             }
             _ => return self.act(op, r).map(|()| None),
         };
@@ -62,7 +70,7 @@ impl Vm {
             Op::SetNamed { binding, src, name } => {
                 self.bind_variable(*binding, name, r.get(*src).clone())
             }
-            Op::Poll => self.poll(),
+
             Op::RangeStart { inclusive, state } => {
                 let range = range(r.get(*state), r.get(state.plus(1)), *inclusive)?;
                 r.set_int(*state, range.start);
@@ -76,6 +84,9 @@ impl Vm {
             },
             Op::Unpack { first, src, count } => unpack(r, *first, r.get(*src), *count),
             Op::SetIndex { a, b, src } => ops::set_index(r.get(*a), r.get(*b), r.get(*src).clone()),
+            Op::SetIndexConstant { a, b, value } => {
+                ops::set_index(r.get(*a), r.get(*b), value.clone())
+            }
             Op::SetField { a, src, name } => {
                 ops::set_index(r.get(*a), &name.into(), r.get(*src).clone())
             }
@@ -83,7 +94,6 @@ impl Vm {
                 Err(Unwind::Return { value: r.get(*src).clone(), location: self.here() }.into())
             }
             Op::RaiseFlow { .. }
-            | Op::TraceFlow { .. }
             | Op::Run { .. }
             | Op::Shell { .. }
             | Op::WithProcessSubs { .. }
@@ -126,6 +136,7 @@ impl Vm {
             Op::MultiplyFloat { dst, a, b } => {
                 (dst, binary(BinaryOp::Multiply, a, &Value::Float(*b))?)
             }
+            Op::DivideFloat { dst, a, b } => (dst, binary(BinaryOp::Divide, a, &Value::Float(*b))?),
             Op::Binary { op, dst, a, b } => (dst, binary(*op, a, r.get(*b))?),
             Op::Unary { op, dst, a } => (dst, ops::unary(*op, r.get(*a))?),
             Op::Compare { op, dst, a, b } => {
@@ -171,9 +182,6 @@ impl Vm {
             }
             Op::GetField { dst, a, name } => (dst, self.attribute(r.get(*a), name)?),
             Op::GetMember { dst, a, member } => (dst, self.bound_member(r.get(*a), member)?),
-            Op::Call { dst, callee, count } => {
-                (dst, self.call_from_op(r.get(*callee), r.run(callee.plus(1), *count), &[], false)?)
-            }
             Op::CallGeneral { dst, callee, kinds } => {
                 let arguments = super::call::gather(r, callee.plus(1), kinds)?;
                 (

@@ -24,6 +24,7 @@ const INT: u64 = tag_word(&ManuallyDrop::new(Value::Int(0)));
 const FLOAT: u64 = tag_word(&ManuallyDrop::new(Value::Float(0.0)));
 const UNDEF: u64 = tag_word(&ManuallyDrop::new(Value::Undef));
 
+#[cold]
 #[inline(never)]
 unsafe fn drop_counted(slot: *mut Value) {
     // SAFETY: the caller overwrites the slot next.
@@ -42,7 +43,7 @@ unsafe fn read_words(from: *const Value) -> (Word, Word) {
 unsafe fn overwrite(slot: *mut Value, (low, high): (Word, Word)) {
     // SAFETY: the slot is valid, and the words are a `Value` that nothing else owns.
     unsafe {
-        if (*slot).is_counted() {
+        if !(*slot).release_unless_last() {
             drop_counted(slot);
         }
         slot.cast::<Word>().write(low);
@@ -69,8 +70,8 @@ pub(super) unsafe fn assign_copy(slot: *mut Value, from: *const Value) {
     // SAFETY: both are valid; the count is raised before the old value is dropped.
     unsafe {
         let words = read_words(from);
-        if (*from).is_counted() {
-            std::mem::forget((*from).clone());
+        if let Some(count) = (*from).count() {
+            count.set(count.get() + 1);
         }
         overwrite(slot, words);
     }
@@ -118,6 +119,14 @@ impl Window {
         unsafe { overwrite(self.slot(register), (word(FLOAT), word(float.to_bits()))) }
     }
 
+    /// The number in a register that is known to hold an Int.
+    #[inline(always)]
+    pub unsafe fn int_mut<'a>(self, register: Register) -> &'a mut i64 {
+        debug_assert!(matches!(self.get(register), Value::Int(_)));
+        // SAFETY: as in `set_int`.
+        unsafe { &mut *self.slot(register).cast::<i64>().add(1) }
+    }
+
     /// Moves the value out, and leaves `Undef`.
     #[inline(always)]
     pub fn take(self, register: Register) -> Value {
@@ -141,9 +150,10 @@ impl Window {
     /// Gives up what the first `count` registers hold. Those without a count can keep their bits.
     #[inline(always)]
     pub fn release(self, count: u32) {
-        for index in 0..count {
-            if self.get(Register(0).plus(index)).is_counted() {
-                self.unset(Register(0).plus(index), 1);
+        for index in 0..count as usize {
+            let register = Window(self.0.wrapping_add(index));
+            if register.get(Register(0)).is_counted() {
+                register.unset(Register(0), 1);
             }
         }
     }
