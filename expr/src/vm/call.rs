@@ -112,13 +112,17 @@ impl Vm {
                 Ok(arranged) => self.run_builtin(builtin, &arranged, written),
                 Err(error) => Err(self.blame_argument(error, builtin, written)),
             },
-            Value::Bound(bound) => {
-                let with_receiver: Vec<Value> =
-                    [&bound.receiver].into_iter().chain(positional).cloned().collect();
-                let written = written.and_then(|has_receiver| (!has_receiver).then_some(true));
-                syntax::stack::with_room(|| {
-                    self.call_value(&bound.function, &with_receiver, named, written)
-                })
+            Value::Bound(_) => {
+                let mut arguments = Vec::with_capacity(positional.len() + 1);
+                let (mut function, mut written) = (callee, written);
+                while let Value::Bound(bound) = function {
+                    arguments.push(bound.receiver.clone());
+                    function = &bound.function;
+                    written = written.and_then(|has_receiver| (!has_receiver).then_some(true));
+                }
+                arguments.reverse();
+                arguments.extend_from_slice(positional);
+                self.call_value(function, &arguments, named, written)
             }
             Value::Proc(_) => {
                 Err(Error::new("A proc can't be called in an expression; run it as a command"))
