@@ -28,11 +28,11 @@ fn equal_deeply(left: &Value, right: &Value) -> Result<bool> {
     let mut pairs = 0;
     let mut same = equal_on_top(left, right, &mut pending)?;
     while same && let Some((left, right)) = pending.pop() {
-        if let Some(ids) = left.id().zip(right.id()) {
-            pairs += 1;
-            if pairs > PAIRS_BEFORE_REMEMBERING && !seen.insert(ids) {
-                continue;
-            }
+        pairs += 1;
+        if pairs + pending.len() > PAIRS_BEFORE_REMEMBERING
+            && left.id().zip(right.id()).is_some_and(|ids| !seen.insert(ids))
+        {
+            continue;
         }
         same = equal_on_top(&left, &right, &mut pending)?;
     }
