@@ -36,8 +36,14 @@ struct Negation {
     inside_ends: Rc<[usize]>,
 }
 
-/// Where the inside of a `!(...)` can end, by its opening token and the position where it starts.
-type Memo = HashMap<(usize, usize), Rc<[usize]>>;
+/// What a search shares with those that it starts for each `!(...)`, whose states are their own.
+struct Memo {
+    /// Where the inside of a `!(...)` can end, by its opening token and the position where it starts.
+    inside_ends: HashMap<(usize, usize), Rc<[usize]>>,
+    /// For each state, the last step that reached it.
+    visited_in: Vec<usize>,
+    steps: usize,
+}
 
 /// What to look for. Positions count the bytes read, from whichever end.
 struct Search<'a> {
@@ -76,7 +82,8 @@ impl Program<'_> {
     ) {
         let (start, goal) = self.oriented(0, self.tokens.len());
         let search = Search { text, position: 0, starts: &[start], goals: &[goal], is_anchored };
-        self.run(search, &mut Memo::new(), report);
+        let visited_in = vec![0; self.tokens.len() + 1];
+        self.run(search, &mut Memo { inside_ends: HashMap::new(), visited_in, steps: 0 }, report);
     }
 
     fn oriented<T>(&self, first: T, last: T) -> (T, T) {
@@ -100,10 +107,10 @@ impl Program<'_> {
     ) {
         let (mut pending, mut reading) = (Vec::new(), Vec::new());
         let mut negations: Vec<Negation> = Vec::new();
-        let mut visited_at = vec![usize::MAX; self.tokens.len() + 1];
         let mut latest_origin = if search.is_anchored { search.position } else { usize::MAX };
         loop {
-            let position = search.position;
+            memo.steps += 1;
+            let (position, step) = (search.position, memo.steps);
             if position <= latest_origin {
                 pending
                     .extend(search.starts.iter().map(|&state| Thread { origin: position, state }));
@@ -113,7 +120,7 @@ impl Program<'_> {
             // The earliest origin is popped first, so that it wins any state that two paths reach.
             pending.sort_by_key(|thread| std::cmp::Reverse(thread.origin));
             while let Some(thread) = pending.pop() {
-                let is_new = std::mem::replace(&mut visited_at[thread.state], position) != position;
+                let is_new = std::mem::replace(&mut memo.visited_in[thread.state], step) != step;
                 if !is_new || thread.origin > latest_origin {
                     continue;
                 }
@@ -192,7 +199,7 @@ impl Program<'_> {
         if negations.iter().any(|old| old.covers(exit, position)) {
             return None;
         }
-        if !memo.contains_key(&(opening, position)) {
+        if !memo.inside_ends.contains_key(&(opening, position)) {
             let (starts, goals): (Vec<_>, Vec<_>) =
                 group.alternatives().map(|(first, last)| self.oriented(first, last)).unzip();
             let inside = Search { starts: &starts, goals: &goals, is_anchored: true, ..*outer };
@@ -203,9 +210,9 @@ impl Program<'_> {
                     true
                 });
             });
-            memo.insert((opening, position), ends.into());
+            memo.inside_ends.insert((opening, position), ends.into());
         }
-        Some(Negation { exit, inside_ends: memo[&(opening, position)].clone() })
+        Some(Negation { exit, inside_ends: memo.inside_ends[&(opening, position)].clone() })
     }
 
     fn read(&self, thread: Thread, unit: Unit) -> Option<Thread> {
