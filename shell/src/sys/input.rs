@@ -1,6 +1,6 @@
 //! Reads lines in blocks, yet leaves the bytes after them for whoever reads next.
 //!
-//! A regular file is read ahead and sought back. A pipe is copied with `tee(2)`, which does not
+//! What can seek is read ahead and sought back. A pipe is copied with `tee(2)`, which does not
 //! consume it, and the bytes that were used are taken out later. Anything else is read a byte at
 //! a time. [`Input::settle`] must run before another process can see the descriptor.
 
@@ -117,8 +117,8 @@ impl Input {
     fn refill(&mut self) -> nix::Result<usize> {
         if self.kind == Kind::Unknown {
             self.kind = match nix::sys::stat::fstat(borrow(self.fd))?.st_mode & libc::S_IFMT {
-                libc::S_IFREG if lseek(borrow(self.fd), 0, Whence::SeekCur).is_ok() => Kind::File,
                 libc::S_IFIFO => Kind::Pipe,
+                _ if lseek(borrow(self.fd), 0, Whence::SeekCur).is_ok() => Kind::File,
                 _ => Kind::Other,
             };
         }
