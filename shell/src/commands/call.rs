@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::rc::Rc;
 
+use expr::limits::MAX_CALL_DEPTH;
 use expr::{Cause, Error, Host, Invocation, Quotation, Result, Str, Stream, Value, Vm, status};
 use syntax::Location;
 
@@ -153,6 +154,23 @@ impl<'a> Call<'a> {
     /// The operands as a command of their own, with the typed arguments.
     pub fn rest(&self) -> Invocation<'a> {
         self.invocation.skip(self.invocation.words.len() - self.operands.len())
+    }
+
+    /// Has `run` run the operands as a command. That takes no call of the VM, so it is counted here.
+    pub fn run_rest(
+        &mut self,
+        run: impl FnOnce(&Shell, &mut Vm, Invocation) -> Result<i32>,
+    ) -> Result<i32> {
+        let (prefixes, rest) = (&self.shell.commands.prefixes, self.rest());
+        if prefixes.get() >= MAX_CALL_DEPTH {
+            return Err(Error::new(format!(
+                "Commands nest too deep: the limit is {MAX_CALL_DEPTH}"
+            )));
+        }
+        prefixes.update(|depth| depth + 1);
+        let outcome = syntax::stack::with_room(|| run(self.shell, self.vm, rest));
+        prefixes.update(|depth| depth - 1);
+        outcome
     }
 
     pub fn typed(&self) -> &'a [Value] {

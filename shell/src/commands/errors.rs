@@ -125,10 +125,9 @@ fn assert(call: &mut Call) -> Result<i32> {
 
 fn boolstatus(call: &mut Call) -> Result<i32> {
     call.operand(0, "a command")?;
-    let rest = call.rest();
     // The status has to come back here, so a program must not replace a subshell.
     call.shell.launch.take();
-    match syntax::stack::with_room(|| call.shell.dispatch(call.vm, rest))? {
+    match call.run_rest(crate::Shell::dispatch)? {
         status @ (0 | 1) => Ok(status),
         status => Err(Error::with_code(
             status,

@@ -108,8 +108,7 @@ fn dynamic_flow(call: &mut Call) -> Result<i32> {
 }
 
 fn run(call: &mut Call, target: Option<Target>) -> Result<i32> {
-    let rest = call.rest();
-    syntax::stack::with_room(|| call.shell.run_target(call.vm, target, rest))
+    call.run_rest(|shell, vm, rest| shell.run_target(vm, target, rest))
 }
 
 fn invoke(call: &mut Call) -> Result<i32> {
@@ -160,9 +159,10 @@ fn command(call: &mut Call) -> Result<i32> {
     if !call.has("-p") {
         return run(call, target);
     }
-    let (shell, rest) = (call.shell, call.rest());
     let default_path = expr::Dict::from_iter([("PATH", crate::exec::external::DEFAULT_PATH)]);
-    call.vm.with_env(default_path, |vm| shell.run_target(vm, target, rest))
+    call.run_rest(|shell, vm, rest| {
+        vm.with_env(default_path, |vm| shell.run_target(vm, target, rest))
+    })
 }
 
 fn exec(call: &mut Call) -> Result<i32> {

@@ -79,6 +79,8 @@ pub static TOPICS: &[(&str, &[Command])] = &[
 pub struct CommandState {
     folders: folders::Folders,
     getopts: getopts::Progress,
+    /// How many commands such as `builtin` are running another.
+    prefixes: std::cell::Cell<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
