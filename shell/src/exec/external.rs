@@ -12,6 +12,8 @@ use crate::{Shell, commands, sys};
 pub const NOT_EXECUTABLE: i32 = 126;
 pub const NOT_FOUND: i32 = 127;
 pub const DEFAULT_PATH: &str = "/sbin:/usr/sbin:/bin:/usr/bin";
+/// No system takes this much, so it is refused before it is copied.
+const MOST_ARGUMENT_BYTES: usize = 32 << 20;
 
 /// `ENV.PATH`, or else `__defaults__.PATH`.
 pub fn search_path(vm: &mut Vm) -> Str {
@@ -67,6 +69,9 @@ fn with_fallback<T>(
     words: &[Str],
     mut start: impl FnMut(&[u8], CStrings) -> Result<T, SpawnError>,
 ) -> Result<T, SpawnError> {
+    if words.iter().map(|word| word.len()).sum::<usize>() > MOST_ARGUMENT_BYTES {
+        return Err(SpawnError::Exec(Errno::E2BIG));
+    }
     match start(file, arguments(words)) {
         Err(SpawnError::Exec(Errno::ENOEXEC)) => {
             start(b"/bin/sh", arguments([&"/bin/sh".into(), file].into_iter().chain(&words[1..])))

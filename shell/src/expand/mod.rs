@@ -112,12 +112,19 @@ fn home_of(vm: &mut Vm, user: &[u8]) -> Result<Str> {
 impl Shell {
     /// The arguments that a word gives.
     pub fn fields(&self, vm: &mut Vm, word: &Word) -> Result<Vec<Str>> {
-        let mut fields = Vec::new();
+        let (mut fields, mut bytes) = (Vec::new(), 0_usize);
         braces::each_expansion(&word.parts, &mut |parts| {
             vm.poll()?;
             let mut pieces = Pieces::default();
             parts.iter().try_for_each(|part| self.add_part(vm, part, false, &mut pieces))?;
-            add_fields(vm, pieces, &mut fields)
+            let (old_count, old_bytes) = (fields.len(), bytes);
+            add_fields(vm, pieces, &mut fields)?;
+            // Braces multiply text, so a word's fields are limited together, each time they double.
+            bytes += fields[old_count..].iter().map(|field| field.len()).sum::<usize>();
+            if bytes.leading_zeros() < old_bytes.leading_zeros() {
+                limits::check_bytes(bytes)?;
+            }
+            Ok(())
         })
         .map_err(|error| error.at(vm.locate(word.span)))?;
         Ok(fields)

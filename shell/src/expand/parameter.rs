@@ -259,10 +259,9 @@ impl Shell {
                     .utf8_chunks()
                     .next()
                     .map_or(0, |chunk| chunk.valid().chars().next().map_or(1, char::len_utf8))];
-                pieces.push(
-                    items.iter().map(Str::as_bytes).collect::<Vec<_>>().join(separator).into(),
-                    true,
-                );
+                let items: Vec<_> = items.iter().map(Str::as_bytes).collect();
+                limits::check_bytes(items.iter().map(|item| item.len() + separator.len()).sum())?;
+                pieces.push(items.join(separator).into(), true);
             }
             Parameter::Array { items, .. } => pieces.push_array(items, quoted),
         }
