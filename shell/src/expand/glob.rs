@@ -8,6 +8,7 @@ use std::os::unix::ffi::OsStringExt;
 
 use expr::pattern::{self, Pattern};
 use expr::{GlobFilters, Result, Str, Vm, limits};
+use nix::errno::Errno;
 use syntax::Opt;
 
 use crate::sys;
@@ -50,11 +51,18 @@ struct Walk<'a> {
 }
 
 /// The names in a folder, and whether each is a folder itself and not a link to one.
-fn entries(prefix: &[u8]) -> impl Iterator<Item = (Vec<u8>, bool)> + use<> {
-    let listing = std::fs::read_dir(sys::path(if prefix.is_empty() { b"." } else { prefix }));
-    listing.into_iter().flatten().flatten().map(|entry| {
+/// A folder that can't be read has none, unless it is the shell that lacks the means.
+fn entries(prefix: &[u8]) -> Result<impl Iterator<Item = (Vec<u8>, bool)> + use<>> {
+    let folder = if prefix.is_empty() { b"." } else { prefix };
+    let listing = std::fs::read_dir(sys::path(folder));
+    if let Err(errno @ (Errno::EMFILE | Errno::ENFILE | Errno::ENOMEM)) =
+        listing.as_ref().map_err(sys::errno_of)
+    {
+        return Err(sys::failure(format_args!("Can't list '{}'", Str::new(folder)), errno));
+    }
+    Ok(listing.into_iter().flatten().flatten().map(|entry| {
         (entry.file_name().into_vec(), entry.file_type().is_ok_and(|kind| kind.is_dir()))
-    })
+    }))
 }
 
 fn add(paths: &mut Vec<Vec<u8>>, parts: &[&[u8]]) -> Result<()> {
@@ -90,7 +98,7 @@ impl Walk<'_> {
                 .into_iter()
                 .filter(|_| self.shows_dots && matcher.starts_with_dot)
                 .map(<[u8]>::to_vec);
-            for name in dots.chain(entries(&prefix).map(|(name, _)| name)) {
+            for name in dots.chain(entries(&prefix)?.map(|(name, _)| name)) {
                 if (self.shows_hidden || matcher.starts_with_dot || !name.starts_with(b"."))
                     && matcher.matches(&name)
                 {
@@ -107,7 +115,7 @@ impl Walk<'_> {
         while let Some(prefix) = folders.get(next).cloned() {
             self.vm.poll()?;
             for (name, is_folder) in
-                entries(&prefix).filter(|(name, _)| self.shows_hidden || !name.starts_with(b"."))
+                entries(&prefix)?.filter(|(name, _)| self.shows_hidden || !name.starts_with(b"."))
             {
                 if is_last {
                     add(&mut everything, &[&prefix, &name])?;
