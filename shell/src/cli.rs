@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use expr::{Error, List, Quotation, Result, Str, Vm, status};
-use syntax::{Opt, Origin, Parser, TextReader};
+use nix::sys::resource::{Resource, getrlimit};
+use syntax::{Opt, Origin, Parser, TextReader, stack};
 
 use crate::commands::options;
 use crate::interactive::{self, Startup};
@@ -36,6 +37,13 @@ fn usage(message: impl std::fmt::Display) -> Error {
 
 /// Runs the shell with the process's arguments, and returns its exit status.
 pub fn main(arguments: &[Str]) -> i32 {
+    match getrlimit(Resource::RLIMIT_STACK) {
+        Ok((soft, _)) if soft < stack::LEAST as _ => stack::on_new_segment(|| live(arguments)),
+        _ => live(arguments),
+    }
+}
+
+fn live(arguments: &[Str]) -> i32 {
     let (shell, mut vm) = Shell::start();
     let outcome = run(&shell, &mut vm, arguments);
     let status = shell.finish(&mut vm, outcome);

@@ -6,6 +6,8 @@ use std::cell::Cell;
 const SHALLOW: usize = 128 << 10;
 /// What code may use between two calls of [`with_room`]: enough to walk data at its nesting limit.
 const RED_ZONE: usize = 3 << 20;
+/// The least stack that a thread needs before its first [`with_room`].
+pub const LEAST: usize = RED_ZONE + (1 << 20);
 const SEGMENT: usize = 16 << 20;
 
 thread_local! {
@@ -20,9 +22,27 @@ pub fn with_room<T>(work: impl FnOnce() -> T) -> T {
     if FIRST_ADDRESS.get() == 0 {
         FIRST_ADDRESS.set(here);
     }
-    if FIRST_ADDRESS.get().abs_diff(here) < SHALLOW {
-        work()
-    } else {
-        stacker::maybe_grow(RED_ZONE, SEGMENT, work)
+    if FIRST_ADDRESS.get().abs_diff(here) < SHALLOW
+        || stacker::remaining_stack().is_some_and(|left| left >= RED_ZONE)
+    {
+        return work();
     }
+    on_new_segment(work)
+}
+
+/// Runs `work` with plenty of stack, however little the thread has.
+pub fn on_new_segment<T>(work: impl FnOnce() -> T) -> T {
+    // `stacker` panics if there is no memory for a segment; the allocator can say so instead.
+    std::hint::black_box(Vec::<u8>::with_capacity(SEGMENT));
+    stacker::grow(SEGMENT, work)
+}
+
+/// Has the system map the rest of the stack now, so that a lower limit can't take it away.
+#[inline(never)]
+pub fn claim() {
+    let filler = [0_u8; 64 << 10];
+    if stacker::remaining_stack().is_some_and(|left| (2 * SHALLOW..SEGMENT).contains(&left)) {
+        claim();
+    }
+    std::hint::black_box(&filler);
 }

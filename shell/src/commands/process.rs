@@ -204,6 +204,9 @@ fn ulimit(call: &mut Call) -> Result<i32> {
         (false, true) => (soft, new),
         _ => (new, new),
     };
+    if limit.resource == Resource::RLIMIT_STACK {
+        syntax::stack::claim();
+    }
     setrlimit(limit.resource, soft, hard).map(|()| 0).map_err(|errno| {
         let reason =
             if soft > hard { "the soft limit would be above the hard one" } else { errno.desc() };
