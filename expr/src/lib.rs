@@ -11,6 +11,7 @@ mod frame;
 mod gc;
 mod host;
 pub mod limits;
+pub mod memory;
 pub mod ops;
 pub mod pattern;
 pub mod regex;

@@ -35,7 +35,7 @@ fn check_large(count: usize, limit: usize, each: usize, what: &str, unit: &str) 
     }
     // Under `ulimit -v` the memory runs out first. A value is often built, then copied.
     let mut probe = Vec::<u8>::new();
-    let outcome = probe.try_reserve_exact(count * each * 2);
+    let outcome = crate::memory::try_reserve(&mut probe, count * each * 2);
     std::hint::black_box(&probe);
     outcome.map_err(|_| Error::new(format!("Out of memory for a {what} of {count} {unit}")))
 }

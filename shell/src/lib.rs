@@ -8,6 +8,7 @@
 //! # Ok::<(), shell::ScriptError>(())
 //! ```
 
+mod allocator;
 mod bundled;
 pub mod cli;
 mod commands;
@@ -24,6 +25,7 @@ mod special;
 mod state;
 mod sys;
 
+pub use allocator::Allocator;
 pub use embed::{Interpreter, ScriptError};
 pub use expr::{self, Reach, Str, Topic, Value, builtin};
 pub(crate) use state::Shell;

@@ -7,6 +7,9 @@
 use std::ffi::{c_char, c_int};
 use std::os::unix::ffi::OsStringExt;
 
+#[global_allocator]
+static ALLOCATOR: shell::Allocator = shell::Allocator;
+
 #[unsafe(no_mangle)]
 extern "C" fn main(_argc: c_int, _argv: *const *const c_char) -> c_int {
     let arguments: Vec<_> =

@@ -246,7 +246,8 @@ impl Vm {
     fn attend(&mut self) -> Result<()> {
         POLL_REQUESTED.store(false, Ordering::SeqCst);
         gc::collect_if_due();
-        self.host().handle_signals(self)
+        self.host().handle_signals(self)?;
+        crate::memory::check_shortage()
     }
 }
 

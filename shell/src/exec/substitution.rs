@@ -84,7 +84,9 @@ impl Shell {
         let captured = self.capture_embedded(vm, body)?;
         let status = captured.status;
         self.substitution_status.set(status);
-        vm.registers.status = status;
+        if !vm.option(Opt::CommandSubErrexit) {
+            vm.registers.status = status;
+        }
         vm.poll()?;
         if status != 0 && vm.option(Opt::CommandSubErrexit) {
             return Err(Error::with_code(

@@ -107,7 +107,7 @@ impl Input {
             self.used = if is_as_seen { self.used + count } else { self.block.len() };
             self.drained = self.used;
         } else {
-            out.try_reserve(count).map_err(|_| Errno::ENOMEM)?;
+            expr::memory::try_reserve(out, count).map_err(|_| Errno::ENOMEM)?;
             out.extend_from_slice(&self.block[self.used..self.used + count]);
             self.used += count;
         }

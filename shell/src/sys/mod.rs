@@ -86,7 +86,7 @@ pub fn eprint(text: impl AsRef<[u8]>) {
 
 /// Appends what one `read` gives, up to `most` bytes. Returns how many.
 pub fn read_into(fd: RawFd, buffer: &mut Vec<u8>, most: usize) -> nix::Result<usize> {
-    buffer.try_reserve(most).map_err(|_| Errno::ENOMEM)?;
+    expr::memory::try_reserve(buffer, most).map_err(|_| Errno::ENOMEM)?;
     loop {
         // SAFETY: the kernel writes at most `most` bytes into the spare capacity.
         match Errno::result(unsafe {
@@ -136,8 +136,8 @@ pub fn duplicate_onto(from: RawFd, to: RawFd, inherited: bool) -> nix::Result<()
     if from == to {
         return set_inherited(to, inherited);
     }
-    // SAFETY: replacing a descriptor that the script names is the point.
     retry(|| {
+        // SAFETY: replacing a descriptor that the script names is the point.
         Errno::result(unsafe { libc::dup3(from, to, if inherited { 0 } else { libc::O_CLOEXEC }) })
     })
     .map(drop)

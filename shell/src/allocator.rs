@@ -1,0 +1,203 @@
+//! The binary's allocator: free lists for small blocks, in front of the system's.
+//!
+//! Scripts make and drop small values at a great rate, and `malloc` was a third of such work.
+//! mimalloc is as quick, but doubles the time to start and needs 8 MB more.
+//!
+//! A small block goes back to its list, never to the system. Lists are per thread, so they need
+//! no lock, even across `fork`.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::ptr::{self, null_mut};
+
+/// The step between the sizes of small blocks, and their alignment.
+const GRAIN: usize = 16;
+const CLASSES: usize = 16;
+const CHUNK: Layout = Layout::new::<[u128; 2048]>();
+/// Address space that is set aside, and never touched, once a script has made many values.
+const RESERVE: Layout = Layout::new::<[u8; 16 << 20]>();
+const CHUNKS_BEFORE_RESERVE: usize = 32;
+
+/// For `#[global_allocator]`.
+pub struct Allocator;
+
+struct Pools {
+    /// The first free block of each size. A free block starts with the address of the next.
+    free: [Cell<*mut u8>; CLASSES],
+    /// The part of the newest chunk that was never given out.
+    fresh: Cell<(*mut u8, usize)>,
+    chunks: Cell<usize>,
+    reserve: Cell<*mut u8>,
+}
+
+thread_local! {
+    static POOLS: Pools = const {
+        Pools {
+            free: [const { Cell::new(null_mut()) }; CLASSES],
+            fresh: Cell::new((null_mut(), 0)),
+            chunks: Cell::new(0),
+            reserve: Cell::new(null_mut()),
+        }
+    };
+}
+
+#[inline(always)]
+fn class_of(layout: Layout) -> Option<usize> {
+    let class = layout.size().wrapping_sub(1) / GRAIN;
+    (class < CLASSES && layout.align() <= GRAIN).then_some(class)
+}
+
+/// Asks the system. If it has no more, the reserve lets the script get as far as an error.
+#[inline]
+fn demand(mut ask: impl FnMut() -> *mut u8) -> *mut u8 {
+    let block = ask();
+    if block.is_null() && !expr::memory::expects_refusal() { demand_again(&mut ask) } else { block }
+}
+
+#[cold]
+fn demand_again(ask: &mut dyn FnMut() -> *mut u8) -> *mut u8 {
+    let reserve = POOLS.with(|pools| pools.reserve.replace(null_mut()));
+    if !reserve.is_null() {
+        // SAFETY: `new_chunk` allocated it so, and nothing uses it.
+        unsafe { System.dealloc(reserve, RESERVE) };
+    }
+    let block = ask();
+    if block.is_null() {
+        exit_out_of_memory();
+    }
+    expr::memory::report_shortage();
+    block
+}
+
+/// Rust would raise `SIGABRT`.
+#[cold]
+fn exit_out_of_memory() -> ! {
+    const MESSAGE: &[u8] = b"ysh: out of memory\n";
+    // SAFETY: neither call allocates, and the message is live.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+        libc::_exit(expr::status::EXPRESSION)
+    }
+}
+
+impl Pools {
+    fn new_chunk(&self) -> *mut u8 {
+        self.chunks.set(self.chunks.get() + 1);
+        // SAFETY: neither size is zero.
+        unsafe {
+            if self.chunks.get().is_multiple_of(CHUNKS_BEFORE_RESERVE)
+                && self.reserve.get().is_null()
+            {
+                self.reserve.set(System.alloc(RESERVE));
+            }
+            demand(|| System.alloc(CHUNK))
+        }
+    }
+
+    #[inline(never)]
+    fn cut(&self, class: usize) -> *mut u8 {
+        let size = (class + 1) * GRAIN;
+        let (block, left) = match self.fresh.get() {
+            (_, left) if left < size => (self.new_chunk(), CHUNK.size()),
+            fresh => fresh,
+        };
+        if !block.is_null() {
+            self.fresh.set((block.wrapping_add(size), left - size));
+        }
+        block
+    }
+}
+
+// SAFETY: a block is in one list or with one owner, and its layout always gives the same class.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let Some(class) = class_of(layout) else {
+            // SAFETY: the caller's promise is the same.
+            return demand(|| unsafe { System.alloc(layout) });
+        };
+        POOLS.with(|pools| {
+            let block = pools.free[class].get();
+            if block.is_null() {
+                return pools.cut(class);
+            }
+            // SAFETY: `dealloc` wrote the link.
+            pools.free[class].set(unsafe { block.cast::<*mut u8>().read() });
+            block
+        })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the block is ours again, and a small one has room for a link.
+        unsafe {
+            match class_of(layout) {
+                Some(class) => POOLS
+                    .with(|pools| block.cast::<*mut u8>().write(pools.free[class].replace(block))),
+                None => System.dealloc(block, layout),
+            }
+        }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise is the same. The system leaves large blocks untouched.
+        unsafe {
+            if class_of(layout).is_none() {
+                return demand(|| System.alloc_zeroed(layout));
+            }
+            let block = self.alloc(layout);
+            if !block.is_null() {
+                block.write_bytes(0, layout.size());
+            }
+            block
+        }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller promises that `size` makes a layout, and that the block is live.
+        unsafe {
+            let wanted = Layout::from_size_align_unchecked(size, layout.align());
+            match (class_of(layout), class_of(wanted)) {
+                (None, None) => demand(|| System.realloc(block, layout, size)),
+                (old, new) if old == new => block,
+                _ => {
+                    let moved = self.alloc(wanted);
+                    if !moved.is_null() {
+                        ptr::copy_nonoverlapping(block, moved, size.min(layout.size()));
+                        self.dealloc(block, layout);
+                    }
+                    moved
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blocks_keep_their_bytes_as_they_grow_and_shrink() {
+        let layout = |size| Layout::from_size_align(size, 8).unwrap();
+        // SAFETY: each block is used within its size, and freed once.
+        unsafe {
+            let mut blocks: Vec<_> = (1..=200).map(|_| Allocator.alloc_zeroed(layout(1))).collect();
+            let mut size = 1;
+            for next in [16, 17, 256, 257, 5000, 300, 100, 3] {
+                for (mark, block) in blocks.iter().enumerate() {
+                    block.write_bytes(mark as u8, size);
+                }
+                for (mark, block) in blocks.iter_mut().enumerate() {
+                    *block = Allocator.realloc(*block, layout(size), next);
+                    let kept = std::slice::from_raw_parts(*block, size.min(next));
+                    assert!(kept.iter().all(|byte| *byte == mark as u8), "{size} to {next}");
+                }
+                size = next;
+            }
+            Allocator.dealloc(blocks[7], layout(size));
+            let reused = Allocator.alloc_zeroed(layout(9));
+            assert_eq!((reused, reused.read()), (blocks[7], 0));
+        }
+    }
+}
