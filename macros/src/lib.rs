@@ -70,7 +70,7 @@ fn expand(
     Ok(quote! {
         #function
 
-        #visibility const #constant: ::expr::Builtin = ::expr::Builtin {
+        #visibility const #constant: expr::Builtin = expr::Builtin {
             name: #name,
             doc: #doc,
             params: &[#(#declarations),*],
@@ -78,7 +78,7 @@ fn expand(
             is_property: #is_property,
             run: |vm, arguments| {
                 let _ = (&vm, arguments);
-                ::expr::builtin::IntoResult::into_result(#ident(#(#arguments),*))
+                expr::builtin::IntoResult::into_result(#ident(#(#arguments),*))
             },
         };
     })

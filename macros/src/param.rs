@@ -72,7 +72,7 @@ impl Param {
         let shown = self.shown_default();
         let default =
             if self.is_required() || self.rest { quote!(None) } else { quote!(Some(#shown)) };
-        quote!(::expr::builtin::Param { name: #name, kind: ::expr::builtin::ParamKind::#kind, default: #default })
+        quote!(expr::builtin::Param { name: #name, kind: expr::builtin::ParamKind::#kind, default: #default })
     }
 
     /// The expression that turns argument `index` into this parameter's type.
@@ -81,12 +81,12 @@ impl Param {
         if self.rest {
             return quote!(arguments.get(#index..).unwrap_or_default());
         }
-        let given = quote!(::expr::builtin::argument(arguments, #index, #name)?);
+        let given = quote!(expr::builtin::argument(arguments, #index, #name)?);
         let default = match (self.string_default(), &self.default) {
             (Some(text), _) => quote!(::core::convert::AsRef::as_ref(#text)),
             (None, Some(tokens)) => tokens.clone(),
             (None, None) => return given,
         };
-        quote!(if ::expr::builtin::is_given(arguments, #index) { #given } else { #default })
+        quote!(if expr::builtin::is_given(arguments, #index) { #given } else { #default })
     }
 }

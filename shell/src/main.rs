@@ -4,6 +4,9 @@
 // see both as they are.
 #![no_main]
 
+#[cfg(all(target_env = "gnu", not(target_feature = "crt-static")))]
+mod lazy_libm;
+
 use std::ffi::{c_char, c_int};
 use std::os::unix::ffi::OsStringExt;
 

@@ -226,7 +226,21 @@ impl Vm {
 
     /// What `name=value` and `read name` do. `Undef` unsets it.
     pub fn assign_shell(&mut self, name: &Str, value: Value) -> Result<()> {
-        self.shell_slot(name).set(name, value)
+        let slot = self.shell_slot(name);
+        // Where the environment is variables too, an exported one follows its global.
+        let exported = (!self.option(syntax::Opt::NoExported) && matches!(slot, Slot::Global(..)))
+            .then(|| value.stringify().ok())
+            .flatten();
+        slot.set(name, value)?;
+        if let Some(text) = exported.filter(|_| self.base_env().get(name).is_some()) {
+            self.base_env().set(name, text);
+        }
+        Ok(())
+    }
+
+    /// The part of `ENV` that outlasts any `NAME=value command`.
+    pub fn base_env(&self) -> &crate::Dict {
+        &self.env().chain().last().unwrap_or(self.env()).properties
     }
 
     /// What `readonly name` does.

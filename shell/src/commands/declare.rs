@@ -7,7 +7,7 @@ use syntax::Opt;
 use syntax::ast::{AssignOperand, Assignment, Name};
 
 use super::flags::{self, Given, Misuse};
-use super::names::{Reference, base_env};
+use super::names::Reference;
 use super::{Call, Command, Flag, Kind, Typed};
 use crate::Shell;
 use crate::exec::trace::quote_word;
@@ -228,10 +228,10 @@ impl Declaration<'_> {
         }
         if let Some(value) = vm.shell_variable(name).filter(|_| self.has("-x")) {
             if self.has("-n") {
-                base_env(vm).map_mut().remove(name);
+                vm.base_env().map_mut().remove(name);
                 vm.assign_shell(name, value)?;
             } else if let Ok(text) = value.stringify() {
-                base_env(vm).set(name, text);
+                vm.base_env().set(name, text);
             }
         }
         match scope {
@@ -275,7 +275,7 @@ impl Declaration<'_> {
         if names.is_empty() {
             let mut all = BTreeMap::new();
             if self.has("-x") {
-                all.extend(base_env(vm).to_map().into_entries());
+                all.extend(vm.base_env().to_map().into_entries());
             }
             let is_local = self.command == "local";
             let own = if is_local { vm.frame().variables() } else { vm.visible_variables() };
@@ -308,7 +308,7 @@ fn attributes(vm: &mut Vm, name: &Str, value: &Value) -> String {
         .is_some_and(|scope| scope.get(name).is_some_and(|own| scope.declare(name, own).is_err()));
     let all = [
         ('r', is_constant),
-        ('x', base_env(vm).get(name).is_some()),
+        ('x', vm.base_env().get(name).is_some()),
         ('a', matches!(value, Value::BashArray(_))),
         ('A', matches!(value, Value::BashAssoc(_))),
     ];

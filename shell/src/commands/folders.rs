@@ -126,7 +126,7 @@ impl Shell {
 
 /// Sets a global variable, and the same name in `ENV`.
 fn publish(vm: &mut Vm, name: &str, path: &Str) -> Result<()> {
-    super::names::base_env(vm).set(name, path);
+    vm.base_env().set(name, path);
     vm.main_frame().declare(&name.into(), path.into())?;
     vm.global_frame().declare(&name.into(), path.into())
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use expr::{Dict, Error, Result, Str, Value, Vm};
+use expr::{Error, Result, Str, Value, Vm};
 use syntax::ast::{AssignedValue, Assignment, Name, Part, PartKind, Word};
 use syntax::{Opt, Span};
 
@@ -19,11 +19,6 @@ pub fn name_length(text: &[u8]) -> usize {
 
 pub fn is_name(text: &[u8]) -> bool {
     !text.is_empty() && name_length(text) == text.len()
-}
-
-/// The part of `ENV` that outlasts any `NAME=value command`.
-pub fn base_env(vm: &Vm) -> &Dict {
-    &vm.env().chain().last().unwrap_or(vm.env()).properties
 }
 
 /// A variable, or an item of one.

@@ -132,8 +132,10 @@ impl Reader {
     fn read(&mut self, call: &mut Call, until: Until, out: &mut Vec<u8>) -> Result<bool> {
         while out.len() < until.length {
             let mut step = until;
-            if self.deadline.is_some() {
-                self.timed_out = !self.is_ready(call)?;
+            if let Some(deadline) = self.deadline {
+                // Input that never pauses must not outlast the deadline.
+                let is_late = !out.is_empty() && Instant::now() > deadline;
+                self.timed_out = is_late || !self.is_ready(call)?;
                 step.length = out.len() + 1;
             }
             let mut read = || call.shell.read(call.vm, self.input.as_mut(), step, out);

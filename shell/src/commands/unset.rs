@@ -3,7 +3,7 @@
 use expr::{Result, Str, Value};
 use syntax::Opt;
 
-use super::names::{Reference, base_env, position};
+use super::names::{Reference, position};
 use super::{Call, Command, Flag, Kind};
 use crate::expand::arithmetic;
 
@@ -45,7 +45,7 @@ fn unset_variable(call: &mut Call, word: &Str) -> Result<()> {
         (call.vm.assign_shell(&name, Value::Undef))
             .map_err(|_| call.failure(format_args!("'{name}' is a constant")))?;
         if !call.vm.option(Opt::NoExported) {
-            base_env(call.vm).map_mut().remove(&name);
+            call.vm.base_env().map_mut().remove(&name);
         }
         return Ok(());
     };

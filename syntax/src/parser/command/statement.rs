@@ -29,6 +29,12 @@ impl Cursor<'_> {
     pub(super) fn statement(&mut self, keyword: &str) -> Parsed<Rc<Command>> {
         let start = self.take(keyword.len(), TokenClass::Keyword);
         let kind = match keyword {
+            "=" if self.at(0) == b'>' => {
+                return fail(
+                    start,
+                    "A line can't start with =>; put the whole chain in parentheses",
+                );
+            }
             "const" if self.is_in_proc_or_func() => {
                 return fail(start, "const can't be used inside a proc or func; write var");
             }

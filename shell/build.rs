@@ -1,0 +1,53 @@
+//! Links the release binary so that it starts quickly. `docs/performance.md` has the figures.
+//!
+//! Each choice is first tried on an empty program, and left out if the linker does not take it.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs, io};
+
+const STARTUP_FUNCTIONS: &str = include_str!("link/startup-functions.txt");
+
+fn main() -> io::Result<()> {
+    println!("cargo::rerun-if-changed=link/startup-functions.txt");
+    let is = |name, value| env::var(name).is_ok_and(|actual| actual == value);
+    let is_native = env::var("TARGET") == env::var("HOST");
+    if !(is_native && is("PROFILE", "release") && is("CARGO_CFG_TARGET_ENV", "gnu")) {
+        return Ok(());
+    }
+    let out = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default());
+
+    // The kernel maps code 64 KiB at a time, so the functions that start-up runs go side by side.
+    let sections: String =
+        STARTUP_FUNCTIONS.lines().map(|name| format!("*(.text*.{name})\n")).collect();
+    let order = out.join("order.ld");
+    fs::write(
+        &order,
+        format!("SECTIONS {{ .text.first : {{\n{sections}}} }} INSERT BEFORE .text;\n"),
+    )?;
+
+    let choices = [
+        format!("-T{}", order.display()),
+        // A fixed address spares the loader thousands of pointers to patch.
+        "-no-pie".to_owned(),
+        // The unwinder's own copy spares it libgcc_s.
+        "-Wl,--push-state,--whole-archive,-l:libgcc_eh.a,--pop-state".to_owned(),
+    ];
+    fs::write(out.join("empty.rs"), "fn main() {}")?;
+    for choice in choices.iter().filter(|choice| works(&out, choice)) {
+        println!("cargo::rustc-link-arg-bin=ysh={choice}");
+    }
+    Ok(())
+}
+
+fn works(out: &Path, argument: &str) -> bool {
+    let succeeds = |command: &mut Command| {
+        command.current_dir(out).stderr(Stdio::null()).status().is_ok_and(|status| status.success())
+    };
+    let flags = env::var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
+    let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
+    rustc.args(flags.split('\x1f').filter(|flag| !flag.is_empty()));
+    rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
+    rustc.arg(format!("-Clink-arg={argument}")).arg("empty.rs");
+    succeeds(&mut rustc) && succeeds(&mut Command::new(out.join("empty")))
+}
