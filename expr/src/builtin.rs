@@ -30,6 +30,7 @@ use std::rc::Rc;
 
 use crate::regex::{Eggex, Match};
 use crate::value::Number;
+pub use crate::value::words::Outcome;
 use crate::{Dict, Error, List, Obj, Place, Result, Str, Value, Vm};
 
 pub struct Builtin {
@@ -40,7 +41,7 @@ pub struct Builtin {
     pub in_place: (usize, usize),
     pub is_property: bool,
     /// Takes arguments in the order of `params`, with `Undef` or nothing for those left out.
-    pub run: fn(&mut Vm, &[Value]) -> Result<Value>,
+    pub run: fn(&mut Vm, &[Value]) -> Outcome,
 }
 
 pub struct Param {
@@ -249,6 +250,12 @@ pub fn argument<'a, T: FromArgument<'a>>(
 ) -> Result<T> {
     let value = arguments.get(index).unwrap_or(const { &Value::Undef });
     T::from_argument(value).ok_or_else(|| Error::argument_type(param, T::EXPECTED, value))
+}
+
+#[doc(hidden)]
+#[inline(always)]
+pub fn outcome_of(run: impl FnOnce() -> Result<Value>) -> Outcome {
+    run().into()
 }
 
 /// What a builtin can return.

@@ -18,7 +18,7 @@ use crate::{Dict, Frame, List, Place, Value};
 
 /// Collections are paid for by new watched containers, and by large allocations in these units.
 const BYTES_PER_UNIT: usize = 256;
-const LEAST_ALLOWANCE: isize = 10_000;
+const LEAST_ALLOWANCE: isize = 2_000;
 const DROP_DEPTH: usize = 64;
 
 enum Watched {
@@ -148,7 +148,6 @@ fn each_child(value: &Value, visit: &mut dyn FnMut(&Value)) {
 }
 
 /// All that the watched containers reach, each with the references to it from among them.
-#[derive(Default)]
 struct Graph {
     nodes: Vec<(Value, usize)>,
     positions: HashMap<usize, usize>,
@@ -177,7 +176,9 @@ pub(crate) fn collect_if_due() {
 }
 
 pub(crate) fn collect() {
-    let mut graph = Graph::default();
+    let room = WATCHED.with(|watched| 2 * watched.borrow().len());
+    let mut graph =
+        Graph { nodes: Vec::with_capacity(room), positions: HashMap::with_capacity(room) };
     WATCHED.with(|watched| {
         watched.borrow_mut().retain(|each| {
             let value = match each {

@@ -1,5 +1,6 @@
 //! The limits that turn a runaway script into an error. `docs/limits.md` explains them.
 
+use crate::value::words::write_words;
 use crate::{Error, Result, Value};
 
 pub const MAX_CALL_DEPTH: usize = 20_000;
@@ -45,8 +46,13 @@ fn check_large(count: usize, limit: usize, each: usize, what: &str, unit: &str) 
 pub fn push(items: &mut Vec<Value>, item: Value) -> Result<()> {
     if items.len() == items.capacity() {
         check_items(items.len() + 1)?;
+        items.reserve(1);
     }
-    items.push(item);
+    // SAFETY: there is room for one more, which is written before it is counted.
+    unsafe {
+        write_words(items.as_mut_ptr().add(items.len()), item.into_words());
+        items.set_len(items.len() + 1);
+    }
     Ok(())
 }
 

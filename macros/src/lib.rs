@@ -78,7 +78,8 @@ fn expand(
             is_property: #is_property,
             run: |vm, arguments| {
                 let _ = (&vm, arguments);
-                expr::builtin::IntoResult::into_result(#ident(#(#arguments),*))
+                let run = || expr::builtin::IntoResult::into_result(#ident(#(#arguments),*));
+                expr::builtin::outcome_of(run)
             },
         };
     })

@@ -19,6 +19,7 @@ mod trim;
 mod words;
 
 use expr::{Builtin, Reach, Topic};
+pub(crate) use str_methods::{lower, upper};
 
 pub static TOPICS: &[&Topic] = &[
     &convert::CONVERSIONS,

@@ -224,7 +224,7 @@ fn recased(s: &[u8], ascii: impl Fn(&mut [u8]), unicode: fn(&str) -> String) -> 
 ///
 ///     'straße é'.upper()  # => 'STRASSE É'
 #[builtin]
-fn upper(s: &[u8]) -> Result<Str> {
+pub(crate) fn upper(s: &[u8]) -> Result<Str> {
     recased(s, <[u8]>::make_ascii_uppercase, str::to_uppercase)
 }
 
@@ -232,6 +232,6 @@ fn upper(s: &[u8]) -> Result<Str> {
 ///
 ///     'ÉA'.lower()  # => 'éa'
 #[builtin]
-fn lower(s: &[u8]) -> Result<Str> {
+pub(crate) fn lower(s: &[u8]) -> Result<Str> {
     recased(s, <[u8]>::make_ascii_lowercase, str::to_lowercase)
 }

@@ -61,15 +61,6 @@ fn without_trailing_space(mut text: &[u8]) -> &[u8] {
     text
 }
 
-fn change_case(text: &[u8], change: fn(&str) -> String) -> Result<Vec<u8>> {
-    let mut changed = Vec::with_capacity(text.len());
-    for chunk in text.utf8_chunks() {
-        limits::extend(&mut changed, change(chunk.valid()).as_bytes())?;
-        changed.extend(chunk.invalid());
-    }
-    Ok(changed)
-}
-
 /// Whether `text` begins with `token`.
 ///
 ///     startsWith('linseed', 'lin')  # => true
@@ -114,16 +105,16 @@ fn trim_end(text: &[u8]) -> Str {
 ///
 ///     toUpperCase('maß')  # => 'MASS'
 #[builtin]
-fn to_upper_case(text: &[u8]) -> Result<Vec<u8>> {
-    change_case(text, str::to_uppercase)
+fn to_upper_case(text: &[u8]) -> Result<Str> {
+    crate::core::upper(text)
 }
 
 /// In lower case, by Unicode's rules.
 ///
 ///     toLowerCase('ÉTÉ')  # => 'été'
 #[builtin]
-fn to_lower_case(text: &[u8]) -> Result<Vec<u8>> {
-    change_case(text, str::to_lowercase)
+fn to_lower_case(text: &[u8]) -> Result<Str> {
+    crate::core::lower(text)
 }
 
 /// The Int or Float that a Str spells. A number stays as it is.

@@ -481,10 +481,6 @@ pub(crate) enum Op {
         src: Register,
         used: u32,
     },
-    /// Ends a region, a block or a proc.
-    Yield {
-        src: Option<Register>,
-    },
     /// `return (value)` from inside a region or a block.
     RaiseReturn {
         src: Register,
@@ -556,6 +552,10 @@ pub(crate) enum Op {
     },
     DefineShellFunction {
         src: Register,
+    },
+    /// Ends a region, a block or a proc. With a hot op last, dispatch needs no bounds check.
+    Yield {
+        src: Option<Register>,
     },
 }
 

@@ -7,6 +7,7 @@ mod map;
 pub mod number;
 mod place;
 mod string;
+pub(crate) mod words;
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -249,7 +250,7 @@ impl Clone for Value {
             count.set(count.get() + 1);
         }
         // SAFETY: the copy owns the count that was just added.
-        unsafe { std::ptr::read(self) }
+        unsafe { Value::from_words(words::read_words(self)) }
     }
 }
 

@@ -141,11 +141,13 @@ impl Vm {
         arguments: &[Value],
         written: Option<bool>,
     ) -> Result<Value> {
-        (builtin.run)(self, arguments).map_err(|error| self.blame_argument(error, builtin, written))
+        (builtin.run)(self, arguments)
+            .into_result()
+            .map_err(|error| self.blame_argument(error, builtin, written))
     }
 
     #[cold]
-    fn blame_argument(
+    pub(super) fn blame_argument(
         &mut self,
         mut error: Error,
         builtin: &Builtin,

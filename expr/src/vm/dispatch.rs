@@ -8,8 +8,8 @@ use syntax::Opt;
 
 use super::window::{self, Window};
 use super::{Vm, fast, poll_requested};
-use crate::bytecode::{Copies, Op, Operand, Reader, Round};
-use crate::{Closure, Result, Value};
+use crate::bytecode::{Copies, Op, Operand, Reader, Register, Round};
+use crate::{Builtin, Closure, Result, Value};
 
 impl Vm {
     /// Runs the top activation, and the funcs it calls, until it returns to native code.
@@ -75,13 +75,15 @@ impl Vm {
                             continue;
                         }
                     }
-                    let result = match function {
+                    match function {
                         Value::Builtin(builtin) if builtin.takes_in_place(arguments.len()) => {
-                            self.run_builtin(builtin, arguments, Some($has_receiver))
+                            self.builtin_to(r, *$dst, builtin, arguments, $has_receiver)?
                         }
-                        _ => self.call_from_op(function, arguments, &[], $has_receiver),
-                    };
-                    r.set(*$dst, result?);
+                        _ => r.set(
+                            *$dst,
+                            self.call_from_op(function, arguments, &[], $has_receiver)?,
+                        ),
+                    }
                     continue;
                 }};
             }
@@ -271,10 +273,7 @@ impl Vm {
                     self.copy_operands(r, copies)?;
                     let has_receiver = match self.cached_method(r.get(receiver), member) {
                         Some(method) if method.takes_in_place(*count as usize + 1) => {
-                            r.set(
-                                *dst,
-                                self.run_builtin(method, r.run(receiver, count + 1), Some(true))?,
-                            );
+                            self.builtin_to(r, *dst, method, r.run(receiver, count + 1), true)?;
                             continue;
                         }
                         method => self.place_member(r, *callee, member, method)?,
@@ -316,6 +315,19 @@ impl Vm {
         if round.locals > 0 {
             r.unset(round.dst.plus(round.names), round.locals);
         }
+    }
+
+    #[inline(always)]
+    fn builtin_to(
+        &mut self,
+        r: Window,
+        dst: Register,
+        builtin: &'static Builtin,
+        arguments: &[Value],
+        has_receiver: bool,
+    ) -> Result<()> {
+        r.set_outcome(dst, (builtin.run)(self, arguments))
+            .map_err(|error| self.blame_argument(error, builtin, Some(has_receiver)))
     }
 
     #[inline(always)]

@@ -5,15 +5,14 @@
 //! fit, so that no op needs a bounds check. A reference to a register must not be held while that
 //! register may be written, which for a variable means while any other code runs.
 
-use std::mem::{ManuallyDrop, MaybeUninit};
+use std::mem::ManuallyDrop;
 
-use crate::Value;
 use crate::bytecode::Register;
+use crate::value::words::{Outcome, Word, read_words, word, write_words};
+use crate::{Result, Value};
 
 #[derive(Clone, Copy)]
 pub(super) struct Window(pub *mut Value);
-
-type Word = MaybeUninit<*const u8>;
 
 const fn tag_word(value: &ManuallyDrop<Value>) -> u64 {
     // SAFETY: `ManuallyDrop` is transparent.
@@ -31,37 +30,22 @@ unsafe fn drop_counted(slot: *mut Value) {
     unsafe { slot.drop_in_place() }
 }
 
-/// Values are written and moved as two whole words. A processor stalls when it loads more than
-/// the last store wrote, as it would with a one-byte tag and a 16-byte copy.
 #[inline(always)]
-unsafe fn read_words(from: *const Value) -> (Word, Word) {
-    // SAFETY: a `Value` is two aligned words; volatile keeps the loads apart.
-    unsafe { (from.cast::<Word>().read_volatile(), from.cast::<Word>().add(1).read_volatile()) }
-}
-
-#[inline(always)]
-unsafe fn overwrite(slot: *mut Value, (low, high): (Word, Word)) {
+unsafe fn overwrite(slot: *mut Value, words: (Word, Word)) {
     // SAFETY: the slot is valid, and the words are a `Value` that nothing else owns.
     unsafe {
         if !(*slot).release_unless_last() {
             drop_counted(slot);
         }
-        slot.cast::<Word>().write(low);
-        slot.cast::<Word>().add(1).write(high);
+        write_words(slot, words);
     }
-}
-
-#[inline(always)]
-fn word(bits: u64) -> Word {
-    Word::new(std::ptr::without_provenance(bits as usize))
 }
 
 /// `*slot = value`, with no call unless the old value holds a count.
 #[inline(always)]
 pub(super) unsafe fn assign(slot: *mut Value, value: Value) {
-    let value = ManuallyDrop::new(value);
     // SAFETY: the caller's slot is valid, and `value` is moved.
-    unsafe { overwrite(slot, read_words(&*value)) }
+    unsafe { overwrite(slot, value.into_words()) }
 }
 
 /// `*slot = from.clone()`. `from` may be inside what the slot holds.
@@ -102,6 +86,12 @@ impl Window {
     }
 
     #[inline(always)]
+    pub fn set_outcome(self, register: Register, outcome: Outcome) -> Result<()> {
+        // SAFETY: see the module's comment.
+        outcome.into_words(|words| unsafe { overwrite(self.slot(register), words) })
+    }
+
+    #[inline(always)]
     pub fn set_copy(self, register: Register, value: &Value) {
         // SAFETY: see the module's comment.
         unsafe { assign_copy(self.slot(register), value) }
@@ -132,9 +122,9 @@ impl Window {
     pub fn take(self, register: Register) -> Value {
         // SAFETY: the words are moved out, and the slot no longer claims them.
         unsafe {
-            let (low, high) = read_words(self.slot(register));
+            let words = read_words(self.slot(register));
             self.slot(register).cast::<u64>().write(UNDEF);
-            std::mem::transmute::<[Word; 2], Value>([low, high])
+            Value::from_words(words)
         }
     }
 
