@@ -1,7 +1,7 @@
 //! Strs, and conversions to and from them.
 
 use expr::char_class::{first_char, last_char};
-use expr::{Error, Number, Reach, Result, Str, Topic, Value, builtin, limits};
+use expr::{Error, Number, Reach, Result, Str, Topic, Value, builtin};
 
 use crate::json::{self, Dialect, Encoding};
 use crate::pretty;
