@@ -62,15 +62,6 @@ impl Vm {
         self.call_value(callee, arguments, &[], None)
     }
 
-    pub fn call_with_named(
-        &mut self,
-        callee: &Value,
-        positional: &[Value],
-        named: &[(Str, Value)],
-    ) -> Result<Value> {
-        self.call_value(callee, positional, named, None)
-    }
-
     /// For the call that the running op stands for, whose arguments can be pointed at.
     pub(super) fn call_from_op(
         &mut self,
