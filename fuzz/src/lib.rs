@@ -25,7 +25,7 @@ impl Host for Recorder {
 
     fn print_value(&self, _vm: &mut Vm, value: &Value) -> Result<()> {
         builtins::pretty::format_for_tests(value)?;
-        self.words.borrow_mut().push(value.type_name().into());
+        self.words.borrow_mut().push(value.stringify().unwrap_or(value.type_name().into()));
         Ok(())
     }
 
@@ -40,7 +40,8 @@ impl Host for Recorder {
 #[derive(Debug, PartialEq)]
 pub struct Transcript(Vec<Str>, Option<i32>);
 
-/// Runs a program with every library but the one that reads and writes files. None if it was stopped.
+/// Runs a program with every library but the one that reads and writes files.
+/// None if it was stopped, or needed a shell.
 pub fn transcript(program: Program, optimize: bool) -> Option<Transcript> {
     let host = Rc::new(Recorder::default());
     let topics = builtins::topics().filter(|topic| topic.library != "formats");
@@ -50,7 +51,8 @@ pub fn transcript(program: Program, optimize: bool) -> Option<Transcript> {
     expr::request_poll();
     let error = vm.run_program(program, &frame).err();
     let code = error.and_then(|error| Some(error.failure()?.code));
-    (host.polls.get() <= MOST_POLLS).then(|| Transcript(host.words.take(), code))
+    (host.polls.get() <= MOST_POLLS && code != Some(expr::status::IMPURE))
+        .then(|| Transcript(host.words.take(), code))
 }
 
 pub fn origin() -> Origin {
