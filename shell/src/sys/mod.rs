@@ -105,14 +105,15 @@ pub fn read_into(fd: RawFd, buffer: &mut Vec<u8>, most: usize) -> nix::Result<us
 
 /// A whole file, within the size limit of a Str.
 pub fn read_file(name: &[u8]) -> nix::Result<Vec<u8>> {
-    use std::io::Read;
-    let read = || {
-        let (file, mut text) = (std::fs::File::open(path(name))?, Vec::new());
-        file.take(expr::limits::MAX_BYTES as u64 + 1).read_to_end(&mut text)?;
-        Ok(text)
-    };
-    let text = read().map_err(|error| errno_of(&error))?;
-    if text.len() > expr::limits::MAX_BYTES { Err(Errno::EFBIG) } else { Ok(text) }
+    let file = std::fs::File::open(path(name)).map_err(|error| errno_of(&error))?;
+    let mut text = Vec::new();
+    while text.len() <= expr::limits::MAX_BYTES {
+        let most = text.len().clamp(8 << 10, 16 << 20);
+        if retry(|| read_into(file.as_raw_fd(), &mut text, most))? == 0 {
+            return Ok(text);
+        }
+    }
+    Err(Errno::EFBIG)
 }
 
 /// A copy at `least` or above, which programs do not inherit.
