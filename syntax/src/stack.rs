@@ -33,7 +33,8 @@ pub fn with_room<T>(work: impl FnOnce() -> T) -> T {
 /// Runs `work` with plenty of stack, however little the thread has.
 pub fn on_new_segment<T>(work: impl FnOnce() -> T) -> T {
     // `stacker` panics if there is no memory for a segment; the allocator can say so instead.
-    std::hint::black_box(Vec::<u8>::with_capacity(SEGMENT));
+    // glibc may keep a freed block of up to 32 MiB, so this one is larger.
+    std::hint::black_box(Vec::<u8>::with_capacity(2 * SEGMENT + 1));
     stacker::grow(SEGMENT, work)
 }
 

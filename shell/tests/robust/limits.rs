@@ -197,3 +197,18 @@ fn long_chains_take_memory_in_proportion() {
         var wide = [0] ++ repeat([1], 100_000); setvar wide[0] = wide; echo $[wide === wide]";
     confined(code, 400 * MB, SMALL_STACK).prints("50000\ntrue\ntrue\n");
 }
+
+#[test]
+fn running_out_of_memory_is_never_a_death_by_a_signal() {
+    let codes = [
+        "var s = []; while (true) { setvar s = [s, s] }",
+        "var s = []; while (true) { call s->append(repeat('a', 1000)) }",
+        "var s = {}; for i in (0 ..< 1 << 40) { setvar s[str(i)] = i }",
+        "proc p { cd . { eval p } }; p",
+    ];
+    check_each(
+        codes,
+        |code| confined(code, 70 * MB, 8 * MB),
+        |_, outcome| outcome.fails(3, "ut of memory") || outcome.fails(3, "nest too deep"),
+    );
+}
