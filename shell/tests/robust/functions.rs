@@ -9,7 +9,7 @@ use std::process::Stdio;
 use std::rc::Rc;
 
 use expr::builtin::ParamKind;
-use expr::{Bindings, Builtin, Quotation, Reach, Value};
+use expr::{Bindings, Builtin, Dict, Quotation, Reach, Value};
 use nix::sys::resource::Resource;
 use shell::Interpreter;
 
@@ -81,7 +81,7 @@ impl Caller {
     }
 
     fn call(&mut self, function: &'static Builtin, reach: Reach, choice: &Choice) -> Verdict {
-        let reset = self.shell.get("reset").unwrap();
+        let [reset, apply] = ["reset", "apply"].map(|name| self.shell.get(name).unwrap());
         let vm = self.shell.vm();
         vm.call(&reset, &[]).unwrap();
         let (mut positional, mut named, mut shown) =
@@ -93,7 +93,7 @@ impl Caller {
             match param.kind {
                 ParamKind::Rest => positional.extend([value.clone(), value]),
                 ParamKind::Positional if named.is_empty() => positional.push(value),
-                _ => named.push((param.name.into(), value)),
+                _ => named.push((param.name, value)),
             }
         }
         self.last_call.write_all_at(format!("{shown}\n").as_bytes(), 0).unwrap();
@@ -101,7 +101,10 @@ impl Caller {
         let watched: Vec<_> =
             positional.iter().chain(named.iter().map(|(_, value)| value)).cloned().collect();
         let before = fingerprint(&watched);
-        let outcome = vm.call_with_named(&Value::Builtin(function), &positional, &named);
+        let outcome = vm.call(
+            &apply,
+            &[Value::Builtin(function), positional.into(), Dict::from_iter(named).into()],
+        );
         // `parse` leaves its result in a Place, if it is given one.
         let may_change = matches!(reach, Reach::Mutator(_))
             || shown.contains("meddle")
