@@ -124,7 +124,7 @@ pub trait Host: Any {
         unavailable()
     }
 
-    fn matches_pattern(&self, _vm: &mut Vm, _pattern: &Word, _text: &[u8]) -> Result<bool> {
+    fn case_pattern(&self, _vm: &mut Vm, _word: &Word) -> Result<crate::pattern::Pattern> {
         unavailable()
     }
 

@@ -44,8 +44,9 @@ impl Host for Shell {
         self.part_value(vm, part, in_expression)
     }
 
-    fn matches_pattern(&self, vm: &mut Vm, pattern: &Word, text: &[u8]) -> Result<bool> {
-        Ok(self.case_pattern(vm, pattern)?.matches(text))
+    fn case_pattern(&self, vm: &mut Vm, word: &Word) -> Result<expr::pattern::Pattern> {
+        let pattern = self.pattern(vm, word)?;
+        Ok(if vm.option(syntax::Opt::Nocasematch) { pattern.ignoring_case() } else { pattern })
     }
 
     fn define_shell_function(&self, function: Rc<Closure>) {

@@ -1,13 +1,15 @@
 //! Compiled code, and the trees that wait to become it.
 
 mod op;
+mod operand;
 
 use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
-pub(crate) use op::*;
+pub(crate) use op::Op;
+pub(crate) use operand::*;
 use syntax::ast::{Command, CompareOp, Definition, DefinitionKind, Expr, ExprKind};
 use syntax::{Opt, Options, Source, Span};
 

@@ -16,7 +16,9 @@ impl Compiler {
     pub(super) fn member(&self, access: Access, name: &Name) -> Member {
         let name = Str::from(&*name.text);
         let storage = if access == Access::Chain { self.resolve(&name) } else { Storage::Named };
-        Member { name, access, storage, cache: Cell::new(None) }
+        let key =
+            if access == Access::Mutating { format!("M/{name}").into() } else { name.clone() };
+        Member { name, key, access, storage, cache: Cell::new(None) }
     }
 
     /// Evaluates the arguments into the next free registers.

@@ -222,10 +222,10 @@ impl Compiler {
                 Some(b) => self.emit_jump(Op::JumpIsStr { when: true, a, to: TO, b }, word.span),
                 None => {
                     walk_words(&mut Embedder(self), [word]);
-                    self.emit_jump(
-                        Op::JumpGlobs { a, to: TO, pattern: Box::new(word.clone()) },
-                        word.span,
-                    )
+                    let compiled =
+                        super::word::constant_text(&word.parts).map(|_| Default::default());
+                    let site = Box::new(crate::bytecode::GlobSite { word: word.clone(), compiled });
+                    self.emit_jump(Op::JumpGlobs { a, to: TO, site }, word.span)
                 }
             },
         }

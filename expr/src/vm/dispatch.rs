@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use std::hint::cold_path;
 
 use syntax::Opt;
+use syntax::ast::BinaryOp;
 
 use super::window::{self, Window};
 use super::{Vm, fast, poll_requested};
@@ -63,6 +64,11 @@ impl Vm {
                 ($a:expr, $test:ident, $b:expr, $when:expr, $to:expr) => {
                     if let Value::Int(a) = r.get(*$a) {
                         jump_if!(a.cmp($b).$test() == *$when, $to)
+                    } else if let (Value::Float(a), Ok(b)) = (r.get(*$a), i32::try_from(*$b)) {
+                        jump_if!(
+                            a.partial_cmp(&b.into()).is_some_and(Ordering::$test) == *$when,
+                            $to
+                        )
                     }
                 };
             }
@@ -176,6 +182,22 @@ impl Vm {
                         continue;
                     }
                 }
+                Op::Compare { op, dst, a, b } => {
+                    if let (Value::Int(a), Value::Int(b), true) =
+                        (r.get(*a), r.get(*b), self.optimize)
+                        && let Some(answer) = fast::compare_ints(*op, *a, *b)
+                    {
+                        r.set(*dst, answer.into());
+                        continue;
+                    }
+                }
+                Op::Binary { op: BinaryOp::Concat, dst, a, b } => {
+                    if let (Value::Str(a), Value::Str(b)) = (r.get(*a), r.get(*b)) {
+                        self.stack.top().next = next;
+                        r.set(*dst, a.concat(b)?.into());
+                        continue;
+                    }
+                }
                 Op::Binary { op, dst, a, b } => {
                     if let (Value::Int(a), Value::Int(b), true) =
                         (r.get(*a), r.get(*b), self.optimize)
@@ -213,7 +235,11 @@ impl Vm {
                 Op::JumpLessEqualInt { when, a, to, b } => order_int!(a, is_le, b, when, to),
                 Op::JumpGreaterInt { when, a, to, b } => order_int!(a, is_gt, b, when, to),
                 Op::JumpGreaterEqualInt { when, a, to, b } => order_int!(a, is_ge, b, when, to),
-                Op::JumpEqualInt { when, a, to, b } => order_int!(a, is_eq, b, when, to),
+                Op::JumpEqualInt { when, a, to, b } => {
+                    if let Value::Int(a) = r.get(*a) {
+                        jump_if!((a == b) == *when, to)
+                    }
+                }
                 Op::JumpEqual { when, a, b, to } => {
                     if let (Value::Int(a), Value::Int(b)) = (r.get(*a), r.get(*b)) {
                         jump_if!((a == b) == *when, to)
@@ -277,6 +303,10 @@ impl Vm {
                             self.builtin_to(r, *dst, method, r.run(receiver, count + 1), true)?;
                             continue;
                         }
+                        None if let Some(func) = fast::inherited_func(r.get(receiver), member) => {
+                            r.set_copy(*callee, func);
+                            true
+                        }
                         method => self.place_member(r, *callee, member, method)?,
                     };
                     let (function, count) =
@@ -295,6 +325,14 @@ impl Vm {
                     continue;
                 }
                 Op::Yield { src } => return Ok(src.map_or(Value::Null, |src| r.get(src).clone())),
+                Op::NewList { .. }
+                | Op::NewDict { .. }
+                | Op::NewClosure { .. }
+                | Op::Slice { .. } => {
+                    self.stack.top().next = next;
+                    self.produce(op, r)?;
+                    continue;
+                }
                 Op::Interpolate { dst, pieces } => {
                     self.stack.top().next = next;
                     r.set(*dst, self.interpolate(r, pieces)?.into());
@@ -359,9 +397,14 @@ impl Vm {
         result: *mut Value,
     ) -> Option<*const Op> {
         let code = closure.routine.codes[0].get()?;
-        if code.plain_arity != count || !self.stack.has_room(code, window) || poll_requested() {
+        if !self.stack.has_room(code, window) || poll_requested() {
             return None;
         }
+        let count = if code.plain_arity == count {
+            count
+        } else {
+            fast::add_defaults(closure, window, count)?
+        };
         self.stack.push(code, &closure.frame, window, count, result);
         Some(code.ops.as_ptr())
     }

@@ -1,11 +1,11 @@
 //! The common cases of the hot ops. Each says whether it applied, and changes nothing if not.
 
-use syntax::ast::BinaryOp;
+use syntax::ast::{Access, BinaryOp, CompareOp};
 
 use super::window::{self, Window};
-use crate::Value;
-use crate::bytecode::{Amount, Register, Round};
+use crate::bytecode::{Amount, Member, Register, Round};
 use crate::frame::Global;
+use crate::{Closure, Dict, Str, Value};
 
 #[inline(always)]
 pub(super) fn float(value: &Value) -> Option<f64> {
@@ -56,6 +56,19 @@ pub(super) fn on_ints(op: BinaryOp, a: i64, b: i64) -> Option<i64> {
         BinaryOp::IntDivide if b > 0 => Some(a / b),
         _ => None,
     }
+}
+
+#[inline(always)]
+pub(super) fn compare_ints(op: CompareOp, a: i64, b: i64) -> Option<bool> {
+    Some(match op {
+        CompareOp::Less => a < b,
+        CompareOp::LessEqual => a <= b,
+        CompareOp::Greater => a > b,
+        CompareOp::GreaterEqual => a >= b,
+        CompareOp::Equal => a == b,
+        CompareOp::NotEqual => a != b,
+        _ => return None,
+    })
 }
 
 /// `+=` or `-=` on a number where it lies.
@@ -111,14 +124,51 @@ pub(super) fn item<'a>(container: &'a Value, key: &Value) -> Option<&'a Value> {
         // SAFETY: see above.
         return unsafe { list.0.items.try_borrow_unguarded() }.ok()?.get(*at as usize);
     }
-    if let Value::Str(key) = key { field(container, key) } else { None }
+    if let (Value::Dict(dict), Value::Str(key)) = (container, key) {
+        entry(dict, key)
+    } else {
+        None
+    }
 }
 
 #[inline(always)]
-pub(super) fn field<'a>(container: &'a Value, name: &crate::Str) -> Option<&'a Value> {
-    let dict = if let Value::Dict(dict) = container { dict } else { return None };
+fn entry<'a>(dict: &'a Dict, name: &Str) -> Option<&'a Value> {
     // SAFETY: as for an item.
     unsafe { dict.0.map.try_borrow_unguarded() }.ok()?.get(name)
+}
+
+/// A Dict's entry or an Obj's own property, unless reading that would call it.
+#[inline(always)]
+pub(super) fn field<'a>(container: &'a Value, name: &Str) -> Option<&'a Value> {
+    match container {
+        Value::Dict(dict) => entry(dict, name),
+        Value::Obj(obj) => {
+            entry(&obj.properties, name).filter(|own| !matches!(own, Value::Builtin(_)))
+        }
+        _ => None,
+    }
+}
+
+/// The func that an Obj inherits as a method.
+#[inline(always)]
+pub(super) fn inherited_func<'a>(receiver: &'a Value, member: &Member) -> Option<&'a Value> {
+    let Value::Obj(obj) = receiver else { return None };
+    match member.access {
+        Access::Dot if entry(&obj.properties, &member.key).is_none() => {}
+        Access::Mutating => {}
+        _ => return None,
+    }
+    let found = obj.chain().skip(1).find_map(|each| entry(&each.properties, &member.key));
+    found.filter(|found| matches!(found, Value::Func(_)))
+}
+
+#[inline(always)]
+fn own_entries(container: &Value) -> Option<&Dict> {
+    match container {
+        Value::Dict(dict) => Some(dict),
+        Value::Obj(obj) => Some(&obj.properties),
+        _ => None,
+    }
 }
 
 /// Calls `change` with the item at a key. It may only store what the container [`can_hold`].
@@ -135,16 +185,20 @@ pub(super) fn change_item(
             .try_borrow_mut()
             .is_ok_and(|mut items| change(items.get_mut(*at as usize)));
     }
-    if let Value::Str(key) = key { change_field(container, key, change) } else { false }
+    if let (Value::Dict(_), Value::Str(key)) = (container, key) {
+        change_field(container, key, change)
+    } else {
+        false
+    }
 }
 
 #[inline(always)]
 pub(super) fn change_field(
     container: &Value,
-    name: &crate::Str,
+    name: &Str,
     change: impl FnOnce(Option<&mut Value>) -> bool,
 ) -> bool {
-    let Value::Dict(dict) = container else { return false };
+    let Some(dict) = own_entries(container) else { return false };
     dict.0.map.try_borrow_mut().is_ok_and(|mut map| change(map.get_mut(name)))
 }
 
@@ -153,7 +207,7 @@ pub(super) fn change_field(
 pub(super) fn can_hold(container: &Value, value: &Value) -> bool {
     !value.holds_others()
         || matches!(container, Value::List(list) if list.0.watched.get())
-        || matches!(container, Value::Dict(dict) if dict.0.watched.get())
+        || own_entries(container).is_some_and(|dict| dict.0.watched.get())
 }
 
 #[inline(always)]
@@ -184,4 +238,20 @@ pub(super) fn next_item(r: Window, round: &Round) -> Option<bool> {
     // SAFETY: `IterStart` made it an Int, and nothing else names it.
     *unsafe { r.int_mut(round.state.plus(1)) } += 1;
     Some(found.is_some())
+}
+
+/// Puts a func's defaults after its `given` arguments, if they are all that it lacks. Returns the
+/// new count.
+#[inline(never)]
+pub(super) fn add_defaults(closure: &Closure, window: Window, given: u32) -> Option<u32> {
+    let signature = closure.definition().signature.as_ref()?;
+    let missing = closure.defaults.get(given as usize..).filter(|missing| !missing.is_empty())?;
+    let fits = given as usize <= signature.positional.params.len()
+        && signature.positional.rest.is_none()
+        && signature.named.rest.is_none()
+        && missing.iter().all(Value::is_defined);
+    fits.then(|| {
+        (given..).zip(missing).for_each(|(at, value)| window.set_copy(Register(0).plus(at), value));
+        closure.defaults.len() as u32
+    })
 }

@@ -29,10 +29,6 @@ impl Found {
     }
 }
 
-fn mutator_name(name: &Str) -> Result<Str> {
-    Str::from("M/").concat(name)
-}
-
 impl Vm {
     /// The builtin methods that `.` reaches on a value, or those that `->` does.
     pub fn methods(&self, value: &Value, mutating: bool) -> impl Iterator<Item = &'static Builtin> {
@@ -94,7 +90,7 @@ impl Vm {
             _ if let Some(method) = method => Ok(Found::method(Value::Builtin(method))),
             (Access::Chain, _) => self.chained(member).map(Found::method),
             (Access::Dot, _) => self.field(receiver, name),
-            (Access::Mutating, Value::Obj(obj)) => match obj.inherited(&mutator_name(name)?) {
+            (Access::Mutating, Value::Obj(obj)) => match obj.inherited(&member.key) {
                 Some(function) if function.is_callable() => Ok(Found::method(function)),
                 _ => Err(self.no_member(receiver, member.access, name)),
             },

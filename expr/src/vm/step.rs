@@ -1,12 +1,14 @@
 //! The whole meaning of each op. The dispatch loop comes here for all but its common cases.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
+use syntax::Opt;
 use syntax::ast::{BinaryOp, CompareOp};
 
 use super::Vm;
 use super::window::Window;
-use crate::bytecode::{FragmentTree, Offset, Op, Piece, Pieces, Reader, Register};
+use crate::bytecode::{FragmentTree, GlobSite, Offset, Op, Piece, Pieces, Reader, Register};
 use crate::regex::Eggex;
 use crate::{Compiled, Error, Map, Place, Quotation, Result, Str, Unwind, Value, limits, ops};
 
@@ -35,8 +37,8 @@ impl Vm {
             Op::JumpIsStr { when, a, to, b } => {
                 (matches!(r.get(*a), Value::Str(a) if a == b), *when, to)
             }
-            Op::JumpGlobs { a, to, pattern } => match r.get(*a) {
-                Value::Str(text) => (self.host().matches_pattern(self, pattern, text)?, true, to),
+            Op::JumpGlobs { a, to, site } => match r.get(*a) {
+                Value::Str(text) => (self.globs(site, text)?, true, to),
                 _ => return Ok(None),
             },
             Op::JumpSucceeded { when, to } => (self.registers.status == 0, *when, to),
@@ -60,7 +62,20 @@ impl Vm {
         Ok((answer == when).then_some(*to))
     }
 
+    fn globs(&mut self, site: &GlobSite, text: &Str) -> Result<bool> {
+        let cache = site.compiled.as_ref().filter(|_| !self.option(Opt::Nocasematch));
+        if let Some(pattern) = cache.and_then(OnceCell::get) {
+            return Ok(pattern.matches(text));
+        }
+        let pattern = self.host().case_pattern(self, &site.word)?;
+        Ok(match cache {
+            Some(cache) => cache.get_or_init(|| pattern).matches(text),
+            None => pattern.matches(text),
+        })
+    }
+
     /// The ops that do not jump.
+    #[inline(always)]
     fn act(&mut self, op: &Op, r: Window) -> Result<()> {
         match op {
             Op::SetLocal { src, name, .. } => self.assign(name, r.get(*src).clone()),
@@ -107,12 +122,13 @@ impl Vm {
             | Op::RestoreStatus { .. }
             | Op::Print { .. }
             | Op::DefineShellFunction { .. } => self.command_op(op, r),
-            _ => self.produce(op, r).map(|(dst, value)| r.set(dst, value)),
+            _ => self.produce(op, r),
         }
     }
 
     /// The ops that give a value.
-    fn produce(&mut self, op: &Op, r: Window) -> Result<(Register, Value)> {
+    #[inline(never)]
+    pub(super) fn produce(&mut self, op: &Op, r: Window) -> Result<()> {
         let binary = |op, a: &Register, b: &Value| ops::binary(op, r.get(*a), b);
         let (dst, value) = match op {
             Op::GetLocal { reader, dst, name, .. }
@@ -209,7 +225,8 @@ impl Vm {
             }
             _ => unreachable!("the dispatch loop handles every case of the other ops"),
         };
-        Ok((*dst, value))
+        r.set(*dst, value);
+        Ok(())
     }
 
     pub(super) fn interpolate(&mut self, r: Window, pieces: &Pieces) -> Result<Str> {

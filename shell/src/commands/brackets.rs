@@ -34,7 +34,7 @@ fn holds(shell: &Shell, vm: &mut Vm, test: &TestExpr) -> Result<bool> {
 
 fn compare(shell: &Shell, vm: &mut Vm, left: &Str, operator: &str, right: &Word) -> Result<bool> {
     if let "=" | "==" | "!=" = operator {
-        return Ok(shell.case_pattern(vm, right)?.matches(left) == (operator != "!="));
+        return Ok(expr::Host::case_pattern(shell, vm, right)?.matches(left) == (operator != "!="));
     }
     match Binary::named(operator.as_bytes()) {
         Some(Binary::Integers(test)) => {

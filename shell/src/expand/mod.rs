@@ -156,11 +156,6 @@ impl Shell {
         Ok(Pattern::new(&to_pattern(&self.pieces(vm, &word.parts)?.list, true)))
     }
 
-    pub fn case_pattern(&self, vm: &mut Vm, word: &Word) -> Result<Pattern> {
-        let pattern = self.pattern(vm, word)?;
-        Ok(if vm.option(Opt::Nocasematch) { pattern.ignoring_case() } else { pattern })
-    }
-
     /// A substitution by itself.
     pub fn part_value(&self, vm: &mut Vm, part: &Part, in_expression: bool) -> Result<Value> {
         let evaluate = |vm: &mut Vm| match &part.kind {
