@@ -439,7 +439,7 @@ pub(crate) enum Op {
     DefineShellFunction {
         src: Register,
     },
-    /// Ends a region, a block or a proc. With a hot op last, dispatch needs no bounds check.
+    /// Ends a region, a block or a proc.
     Yield {
         src: Option<Register>,
     },

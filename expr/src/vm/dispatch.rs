@@ -7,7 +7,7 @@ use std::hint::cold_path;
 use syntax::Opt;
 use syntax::ast::BinaryOp;
 
-use super::window::{self, Window};
+use super::window::{self, Window, as_float, as_int};
 use super::{Vm, fast, poll_requested};
 use crate::bytecode::{Copies, Op, Operand, Reader, Register, Round};
 use crate::{Builtin, Closure, Result, Value};
@@ -53,18 +53,18 @@ impl Vm {
             }
             macro_rules! order {
                 ($a:expr, $test:ident, $b:expr, $when:expr, $to:expr) => {
-                    if let (Value::Int(a), Value::Int(b)) = ($a, $b) {
-                        jump_if!(a.cmp(b).$test() == *$when, $to)
-                    } else if let (Value::Float(a), Value::Float(b)) = ($a, $b) {
-                        jump_if!(a.partial_cmp(b).is_some_and(Ordering::$test) == *$when, $to)
+                    if let (Some(a), Some(b)) = (as_int($a), as_int($b)) {
+                        jump_if!(a.cmp(&b).$test() == *$when, $to)
+                    } else if let (Some(a), Some(b)) = (as_float($a), as_float($b)) {
+                        jump_if!(a.partial_cmp(&b).is_some_and(Ordering::$test) == *$when, $to)
                     }
                 };
             }
             macro_rules! order_int {
                 ($a:expr, $test:ident, $b:expr, $when:expr, $to:expr) => {
-                    if let Value::Int(a) = r.get(*$a) {
+                    if let Some(a) = as_int(r.get(*$a)) {
                         jump_if!(a.cmp($b).$test() == *$when, $to)
-                    } else if let (Value::Float(a), Ok(b)) = (r.get(*$a), i32::try_from(*$b)) {
+                    } else if let (Some(a), Ok(b)) = (as_float(r.get(*$a)), i32::try_from(*$b)) {
                         jump_if!(
                             a.partial_cmp(&b.into()).is_some_and(Ordering::$test) == *$when,
                             $to
@@ -338,9 +338,45 @@ impl Vm {
                     r.set(*dst, self.interpolate(r, pieces)?.into());
                     continue;
                 }
-                _ => {}
+                // Without a wildcard, the jump table needs no bounds check.
+                Op::GetNamed { .. }
+                | Op::SetNamed { .. }
+                | Op::Unary { .. }
+                | Op::JumpGlobs { .. }
+                | Op::JumpSucceeded { .. }
+                | Op::RangeStart { .. }
+                | Op::IterStart { .. }
+                | Op::NewRange { .. }
+                | Op::NewPlace { .. }
+                | Op::NewQuotation { .. }
+                | Op::NewEggex { .. }
+                | Op::Append { .. }
+                | Op::Unpack { .. }
+                | Op::GetMember { .. }
+                | Op::CallGeneral { .. }
+                | Op::RaiseReturn { .. }
+                | Op::RaiseFlow { .. }
+                | Op::Leave { .. }
+                | Op::Words { .. }
+                | Op::ExpandWord { .. }
+                | Op::ExpandString { .. }
+                | Op::ExpandPart { .. }
+                | Op::Run { .. }
+                | Op::Shell { .. }
+                | Op::WithProcessSubs { .. }
+                | Op::Try { .. }
+                | Op::TestCompound { .. }
+                | Op::BeginTest
+                | Op::EndTest
+                | Op::ClearStatus
+                | Op::InvertStatus
+                | Op::SaveStatus { .. }
+                | Op::RestoreStatus { .. }
+                | Op::Print { .. }
+                | Op::DefineShellFunction { .. } => {}
             }
 
+            cold_path();
             self.stack.top().next = next;
             if let Some(to) = self.step(op, r)? {
                 jump!(to)

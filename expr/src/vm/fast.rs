@@ -2,17 +2,14 @@
 
 use syntax::ast::{Access, BinaryOp, CompareOp};
 
-use super::window::{self, Window};
+use super::window::{self, Window, as_float, as_int};
 use crate::bytecode::{Amount, Member, Register, Round};
 use crate::frame::Global;
 use crate::{Closure, Dict, Str, Value};
 
 #[inline(always)]
 pub(super) fn float(value: &Value) -> Option<f64> {
-    if let Value::Float(float) = value {
-        return Some(*float);
-    }
-    if let Value::Int(int) = value { Some(*int as f64) } else { None }
+    as_float(value).or_else(|| as_int(value).map(|int| int as f64))
 }
 
 /// `+`, `-` or `*` of two numbers.
@@ -24,9 +21,14 @@ pub(super) fn arithmetic(
     on_ints: impl FnOnce(i64, i64) -> Option<i64>,
     on_floats: impl FnOnce(f64, f64) -> f64,
 ) -> bool {
-    if let (Value::Int(a), Value::Int(b)) = (a, b) {
-        return on_ints(*a, *b).map(|result| r.set_int(dst, result)).is_some();
+    if let (Some(a), Some(b)) = (as_int(a), as_int(b)) {
+        return on_ints(a, b).map(|result| r.set_int(dst, result)).is_some();
     }
+    if let (Some(a), Some(b)) = (as_float(a), as_float(b)) {
+        r.set_float(dst, on_floats(a, b));
+        return true;
+    }
+    std::hint::cold_path();
     float(a).zip(float(b)).map(|(a, b)| r.set_float(dst, on_floats(a, b))).is_some()
 }
 
@@ -39,10 +41,10 @@ pub(super) fn with_int(
     on_ints: impl FnOnce(i64, i64) -> Option<i64>,
     on_floats: impl FnOnce(f64, f64) -> f64,
 ) -> bool {
-    if let Value::Int(a) = a {
-        return on_ints(*a, b).map(|result| r.set_int(dst, result)).is_some();
+    if let Some(a) = as_int(a) {
+        return on_ints(a, b).map(|result| r.set_int(dst, result)).is_some();
     }
-    float(a).map(|a| r.set_float(dst, on_floats(a, b as f64))).is_some()
+    as_float(a).map(|a| r.set_float(dst, on_floats(a, b as f64))).is_some()
 }
 
 #[inline(always)]

@@ -23,6 +23,19 @@ const INT: u64 = tag_word(&ManuallyDrop::new(Value::Int(0)));
 const FLOAT: u64 = tag_word(&ManuallyDrop::new(Value::Float(0.0)));
 const UNDEF: u64 = tag_word(&ManuallyDrop::new(Value::Undef));
 
+/// A pattern would do, but two in a row make the compiler decode the tag first.
+#[inline(always)]
+pub(super) fn as_int(value: &Value) -> Option<i64> {
+    // SAFETY: an Int is its tag, and then its bits in the second word.
+    (value.tag() == INT as u8).then(|| unsafe { *std::ptr::from_ref(value).cast::<i64>().add(1) })
+}
+
+#[inline(always)]
+pub(super) fn as_float(value: &Value) -> Option<f64> {
+    // SAFETY: as for an Int.
+    (value.tag() == FLOAT as u8).then(|| unsafe { *std::ptr::from_ref(value).cast::<f64>().add(1) })
+}
+
 #[cold]
 #[inline(never)]
 unsafe fn drop_counted(slot: *mut Value) {
@@ -99,7 +112,7 @@ impl Window {
 
     #[inline(always)]
     pub fn set_int(self, register: Register, int: i64) {
-        // SAFETY: an Int is its tag, and then its bits in the second word.
+        // SAFETY: see `as_int`.
         unsafe { overwrite(self.slot(register), (word(INT), word(int as u64))) }
     }
 
@@ -113,7 +126,7 @@ impl Window {
     #[inline(always)]
     pub unsafe fn int_mut<'a>(self, register: Register) -> &'a mut i64 {
         debug_assert!(matches!(self.get(register), Value::Int(_)));
-        // SAFETY: as in `set_int`.
+        // SAFETY: see `as_int`.
         unsafe { &mut *self.slot(register).cast::<i64>().add(1) }
     }
 
