@@ -14,7 +14,6 @@ use crate::{Builtin, Closure, Result, Value};
 
 impl Vm {
     /// Runs the top activation, and the funcs it calls, until it returns to native code.
-    #[expect(clippy::collapsible_match, reason = "a guard would hide the work that an arm does")]
     pub(super) fn dispatch(&mut self) -> Result<Value> {
         let mut next = self.stack.top().next;
         let mut r = self.stack.top().window;
