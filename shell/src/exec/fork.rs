@@ -8,7 +8,7 @@ use syntax::ast::{Command, CommandKind};
 
 use super::pipeline::{Launch, only_command};
 use crate::sys::input::Input;
-use crate::sys::signals;
+use crate::sys::signals::{self, Disposition};
 use crate::sys::spawn::Wiring;
 use crate::{Shell, sys};
 
@@ -66,6 +66,10 @@ impl Shell {
         self.is_interactive.set(false);
         self.traps.forget_in_subshell(vm.option(syntax::Opt::Errtrace));
         signals::reset_in_subshell();
+        if self.is_under_job_control() {
+            // At Ctrl-C it outlives its programs, or they would race the prompt for the terminal.
+            self.traps.set_baseline(libc::SIGINT, Disposition::Caught);
+        }
         self.tracer.enter_subshell();
         self.children.borrow_mut().enter_subshell();
         self.saved_fds.take();
@@ -97,7 +101,13 @@ impl Shell {
                 _ => Err(error),
             },
         );
-        sys::exit(self.finish(vm, outcome))
+        let is_interrupted =
+            outcome.as_ref().is_err_and(|error| matches!(error.kind(), Unwind::Interrupt));
+        let status = self.finish(vm, outcome);
+        if is_interrupted && signals::set(libc::SIGINT, Disposition::Default).is_ok() {
+            _ = nix::sys::signal::raise(nix::sys::signal::SIGINT);
+        }
+        sys::exit(status)
     }
 
     /// `forkwait` and `( ... )`. Returns the status.

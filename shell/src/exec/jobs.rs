@@ -75,6 +75,11 @@ impl Shell {
         self.job_control.terminal.get().filter(|_| !self.is_subshell.get())
     }
 
+    /// True in the subshells of a shell with job control too.
+    pub fn is_under_job_control(&self) -> bool {
+        self.job_control.terminal.get().is_some()
+    }
+
     /// A job without processes yet.
     pub fn new_job(&self, in_foreground: bool) -> Job {
         match self.terminal() {
@@ -143,7 +148,7 @@ impl Shell {
             // Ctrl-C only reached the job, but is meant for the loop around it too.
             _ = raise(SIGINT);
         }
-        if self.terminal().is_some() {
+        if self.is_under_job_control() {
             vm.poll()?;
         }
         Ok(statuses)
