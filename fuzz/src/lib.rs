@@ -3,7 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use expr::{Host, Invocation, Map, Quotation, Result, Str, Unwind, Value, Vm};
+use expr::{
+    Cause, Error, Host, Invocation, Map, Quotation, Result, Str, Unwind, Value, Vm, status,
+};
 use syntax::ast::Program;
 use syntax::{Options, Origin};
 
@@ -15,11 +17,37 @@ const MOST_POLLS: usize = 300;
 struct Recorder {
     polls: Cell<usize>,
     words: RefCell<Vec<Str>>,
+    is_incomparable: Cell<bool>,
+}
+
+impl Recorder {
+    /// Without the fast paths more is left to a shell, and a callee is looked up before its
+    /// arguments are evaluated, so another error may come first.
+    fn note(&self, error: &Error) {
+        let depends_on_mode = error.failure().is_some_and(|failure| {
+            failure.code == status::IMPURE
+                || failure.cause == Cause::Fatal
+                || failure.message.contains("not found")
+        });
+        self.is_incomparable.set(self.is_incomparable.get() || depends_on_mode);
+    }
 }
 
 impl Host for Recorder {
-    fn run_simple(&self, _vm: &mut Vm, invocation: Invocation) -> Result<i32> {
-        self.words.borrow_mut().extend_from_slice(invocation.words);
+    fn run_simple(&self, vm: &mut Vm, invocation: Invocation) -> Result<i32> {
+        match (invocation.words, &invocation.typed.block) {
+            // Only the fast paths run this without the host.
+            ([name], Some(Value::Command(block)))
+                if *name == *"try"
+                    && invocation.typed.positional.is_empty()
+                    && invocation.typed.named.is_empty() =>
+            {
+                vm.attempt(|vm| {
+                    vm.run_in(block, &block.frame).map(drop).inspect_err(|error| self.note(error))
+                })?;
+            }
+            (words, _) => self.words.borrow_mut().extend_from_slice(words),
+        }
         Ok(0)
     }
 
@@ -41,7 +69,7 @@ impl Host for Recorder {
 pub struct Transcript(Vec<Str>, Option<i32>);
 
 /// Runs a program with every library but the one that reads and writes files.
-/// None if it was stopped, or needed a shell.
+/// None if it was stopped, or can't be compared.
 pub fn transcript(program: Program, optimize: bool) -> Option<Transcript> {
     let host = Rc::new(Recorder::default());
     let topics = builtins::topics().filter(|topic| topic.library != "formats");
@@ -49,9 +77,9 @@ pub fn transcript(program: Program, optimize: bool) -> Option<Transcript> {
     vm.optimize = optimize;
     let frame = vm.main_frame().clone();
     expr::request_poll();
-    let error = vm.run_program(program, &frame).err();
+    let error = vm.run_program(program, &frame).inspect_err(|error| host.note(error)).err();
     let code = error.and_then(|error| Some(error.failure()?.code));
-    (host.polls.get() <= MOST_POLLS && code != Some(expr::status::IMPURE))
+    (host.polls.get() <= MOST_POLLS && !host.is_incomparable.get())
         .then(|| Transcript(host.words.take(), code))
 }
 
