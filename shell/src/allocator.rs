@@ -16,7 +16,7 @@ const CLASSES: usize = 16;
 const CHUNK: Layout = Layout::new::<[u128; 2048]>();
 /// Address space that is set aside, and never touched, once a script has made many values.
 const RESERVE: Layout = Layout::new::<[u8; 16 << 20]>();
-const CHUNKS_BEFORE_RESERVE: usize = 32;
+const DEMAND_BEFORE_RESERVE: usize = 1 << 20;
 
 /// For `#[global_allocator]`.
 pub struct Allocator;
@@ -26,7 +26,7 @@ struct Pools {
     free: [Cell<*mut u8>; CLASSES],
     /// The part of the newest chunk that was never given out.
     fresh: Cell<(*mut u8, usize)>,
-    chunks: Cell<usize>,
+    demanded: Cell<usize>,
     reserve: Cell<*mut u8>,
 }
 
@@ -35,7 +35,7 @@ thread_local! {
         Pools {
             free: [const { Cell::new(null_mut()) }; CLASSES],
             fresh: Cell::new((null_mut(), 0)),
-            chunks: Cell::new(0),
+            demanded: Cell::new(0),
             reserve: Cell::new(null_mut()),
         }
     };
@@ -49,7 +49,8 @@ fn class_of(layout: Layout) -> Option<usize> {
 
 /// Asks the system. If it has no more, the reserve lets the script get as far as an error.
 #[inline]
-fn demand(mut ask: impl FnMut() -> *mut u8) -> *mut u8 {
+fn demand(size: usize, mut ask: impl FnMut() -> *mut u8) -> *mut u8 {
+    POOLS.with(|pools| pools.note_demand(size));
     let block = ask();
     if block.is_null() && !expr::memory::expects_refusal() { demand_again(&mut ask) } else { block }
 }
@@ -58,7 +59,7 @@ fn demand(mut ask: impl FnMut() -> *mut u8) -> *mut u8 {
 fn demand_again(ask: &mut dyn FnMut() -> *mut u8) -> *mut u8 {
     let reserve = POOLS.with(|pools| pools.reserve.replace(null_mut()));
     if !reserve.is_null() {
-        // SAFETY: `new_chunk` allocated it so, and nothing uses it.
+        // SAFETY: `note_demand` allocated it so, and nothing uses it.
         unsafe { System.dealloc(reserve, RESERVE) };
     }
     let block = ask();
@@ -81,16 +82,16 @@ fn exit_out_of_memory() -> ! {
 }
 
 impl Pools {
-    fn new_chunk(&self) -> *mut u8 {
-        self.chunks.set(self.chunks.get() + 1);
-        // SAFETY: neither size is zero.
-        unsafe {
-            if self.chunks.get().is_multiple_of(CHUNKS_BEFORE_RESERVE)
-                && self.reserve.get().is_null()
-            {
-                self.reserve.set(System.alloc(RESERVE));
+    /// Counts what is asked of the system, and now and then sees to the reserve.
+    #[inline]
+    fn note_demand(&self, size: usize) {
+        self.demanded.set(self.demanded.get().saturating_add(size));
+        if self.demanded.get() > DEMAND_BEFORE_RESERVE {
+            self.demanded.set(0);
+            if self.reserve.get().is_null() {
+                // SAFETY: its size is not zero.
+                self.reserve.set(unsafe { System.alloc(RESERVE) });
             }
-            demand(|| System.alloc(CHUNK))
         }
     }
 
@@ -98,7 +99,10 @@ impl Pools {
     fn cut(&self, class: usize) -> *mut u8 {
         let size = (class + 1) * GRAIN;
         let (block, left) = match self.fresh.get() {
-            (_, left) if left < size => (self.new_chunk(), CHUNK.size()),
+            // SAFETY: a chunk's size is not zero.
+            (_, left) if left < size => {
+                (demand(CHUNK.size(), || unsafe { System.alloc(CHUNK) }), CHUNK.size())
+            }
             fresh => fresh,
         };
         if !block.is_null() {
@@ -114,7 +118,7 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let Some(class) = class_of(layout) else {
             // SAFETY: the caller's promise is the same.
-            return demand(|| unsafe { System.alloc(layout) });
+            return demand(layout.size(), || unsafe { System.alloc(layout) });
         };
         POOLS.with(|pools| {
             let block = pools.free[class].get();
@@ -140,10 +144,11 @@ unsafe impl GlobalAlloc for Allocator {
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promise is the same. The system leaves large blocks untouched.
+        // SAFETY: the caller's promise is the same. Large ones are the VM's stacks, which the
+        // system leaves untouched, and which should not make start-up set the reserve aside.
         unsafe {
             if class_of(layout).is_none() {
-                return demand(|| System.alloc_zeroed(layout));
+                return demand(0, || System.alloc_zeroed(layout));
             }
             let block = self.alloc(layout);
             if !block.is_null() {
@@ -158,7 +163,7 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe {
             let wanted = Layout::from_size_align_unchecked(size, layout.align());
             match (class_of(layout), class_of(wanted)) {
-                (None, None) => demand(|| System.realloc(block, layout, size)),
+                (None, None) => demand(size, || System.realloc(block, layout, size)),
                 (old, new) if old == new => block,
                 _ => {
                     let moved = self.alloc(wanted);

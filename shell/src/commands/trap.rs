@@ -110,7 +110,7 @@ fn parse_code(call: &mut Call, text: &Str) -> Result<Action> {
     let program = syntax::parse_program(origin, text, call.vm.options())
         .map_err(|error| syntax_error(error).code(status::FAILURE))?;
     let code = Rc::new(Quotation::of_program(program, call.vm.global_frame().clone()));
-    Ok(Action::Run { code, text: text.clone() })
+    Ok(Action::Run { code, text: text.clone(), is_block: false })
 }
 
 fn trap(call: &mut Call) -> Result<i32> {
@@ -119,7 +119,7 @@ fn trap(call: &mut Call) -> Result<i32> {
         let text =
             block.literal_block().map_or("<unknown>".into(), |at| at.text().trim_ascii().into());
         let code = Rc::new(block.rebound(block.frame.global().clone()));
-        return set_all(call, 0, Some(&Action::Run { code, text }));
+        return set_all(call, 0, Some(&Action::Run { code, text, is_block: true }));
     }
     if call.block()?.is_some() {
         return Err(call.usage("only takes a block with --add"));

@@ -25,6 +25,8 @@ pub enum Action {
     Run {
         code: Rc<Quotation>,
         text: Str,
+        /// At a signal, a block sees the variables of the code that it interrupts.
+        is_block: bool,
     },
 }
 
@@ -171,7 +173,11 @@ impl Shell {
             };
         };
         self.traps.in_signal_trap.set(true);
-        let frame = code.frame.global().clone();
+        let is_block = matches!(
+            self.traps.actions.borrow().get(&Event::Signal(signal)),
+            Some(Action::Run { is_block: true, .. })
+        );
+        let frame = if is_block { vm.frame() } else { code.frame.global().clone() };
         let outcome = self.run_trap(vm, &code, &frame);
         self.traps.in_signal_trap.set(false);
         outcome.map_err(|error| error.stopped_at("a trap"))

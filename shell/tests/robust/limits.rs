@@ -212,3 +212,14 @@ fn running_out_of_memory_is_never_a_death_by_a_signal() {
         |_, outcome| outcome.fails(3, "ut of memory") || outcome.fails(3, "nest too deep"),
     );
 }
+
+#[test]
+fn many_values_that_each_fit_run_out_of_memory_as_an_error() {
+    for item in ["{next: all}", "[all, repeat('a', 1000)]", "[all, repeat('a', 3_000_000)]"] {
+        let code = format!(
+            "var all = null; try {{ while (true) {{ setvar all = {item} }} }}
+            setvar all = null; echo $[_error.message]"
+        );
+        confined(&code, 120 * MB, SMALL_STACK).prints("Out of memory\n");
+    }
+}
