@@ -99,8 +99,8 @@ impl Pools {
     fn cut(&self, class: usize) -> *mut u8 {
         let size = (class + 1) * GRAIN;
         let (block, left) = match self.fresh.get() {
-            // SAFETY: a chunk's size is not zero.
             (_, left) if left < size => {
+                // SAFETY: a chunk's size is not zero.
                 (demand(CHUNK.size(), || unsafe { System.alloc(CHUNK) }), CHUNK.size())
             }
             fresh => fresh,
