@@ -157,6 +157,24 @@ pub trait Host: Any {
         unavailable()
     }
 
+    /// Appends at most `most` bytes of standard input, and returns how many: 0 only at its end.
+    /// With a delimiter it reads up to and with that byte; without, whatever has come.
+    fn read_bytes(
+        &self,
+        _vm: &mut Vm,
+        _delimiter: Option<u8>,
+        _most: usize,
+        _out: &mut Vec<u8>,
+    ) -> Result<usize> {
+        unavailable()
+    }
+
+    /// Gives back what was read ahead, and writes out what was gathered. Call it before a path is
+    /// opened, looked at or written, since it may be a standard stream's.
+    fn settle(&self, _vm: &mut Vm) -> Result<()> {
+        Ok(())
+    }
+
     fn write(&self, _vm: &mut Vm, _stream: Stream, _bytes: &[u8]) -> Result<()> {
         unavailable()
     }
@@ -172,6 +190,17 @@ pub trait Host: Any {
 
     /// Runs a block in a child process, and collects its standard output, and its standard error if asked.
     fn capture(&self, _vm: &mut Vm, _block: &Quotation, _with_stderr: bool) -> Result<Captured> {
+        unavailable()
+    }
+
+    /// What `f` gives for each item, worked out in up to `jobs` child processes.
+    fn map_in_workers(
+        &self,
+        _vm: &mut Vm,
+        _items: &[Value],
+        _f: &Value,
+        _jobs: usize,
+    ) -> Result<Vec<Value>> {
         unavailable()
     }
 

@@ -8,24 +8,13 @@
 //! # Ok::<(), shell::ScriptError>(())
 //! ```
 
-mod allocator;
-mod bundled;
 pub mod cli;
 mod commands;
 mod embed;
-mod exec;
-mod expand;
-mod hay;
-pub mod help;
-mod host;
 mod interactive;
-mod report;
-mod script;
-mod special;
-mod state;
+mod run;
 mod sys;
 
-pub use allocator::Allocator;
-pub use embed::{Interpreter, ScriptError};
+pub use embed::{Interpreter, ScriptError, help};
 pub use expr::{self, Reach, Str, Topic, Value, builtin};
-pub(crate) use state::Shell;
+pub use sys::allocator::Allocator;

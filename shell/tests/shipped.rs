@@ -52,7 +52,7 @@ fn config_applies_the_patch_of_a_stage() {
 fn the_man_page_has_every_flag_of_the_usage() {
     let page = include_str!("../../packaging/ysh.1").replace("\\-", "-");
     let words: Vec<_> = page.split([' ', '\n', '"']).collect();
-    let flags = include_str!("../src/usage.txt").split([' ', '\n', ',']);
+    let flags = include_str!("../src/cli/usage.txt").split([' ', '\n', ',']);
     let missing: Vec<_> = flags
         .filter(|flag| flag.len() > 1 && flag.starts_with('-') && !words.contains(flag))
         .collect();

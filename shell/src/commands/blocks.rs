@@ -2,7 +2,7 @@
 
 use expr::{Dict, Error, List, Result, Str, Value};
 
-use super::{Call, Command, Typed};
+use super::{Call, Command, Commands, Typed};
 
 const fn with_block(
     name: &'static str,
@@ -127,6 +127,7 @@ fn push_registers(call: &mut Call) -> Result<i32> {
 fn ctx(call: &mut Call) -> Result<i32> {
     let current = |call: &Call| {
         call.shell
+            .layer::<Commands>()
             .contexts
             .borrow()
             .last()
@@ -139,9 +140,9 @@ fn ctx(call: &mut Call) -> Result<i32> {
             call.check_typed(Typed { block: true, ..Typed::ONE })?;
             let context: &Dict = call.convert(&call.typed()[0], "the context")?;
             let block = call.required_block()?;
-            call.shell.contexts.borrow_mut().push(context.clone());
+            call.shell.layer::<Commands>().contexts.borrow_mut().push(context.clone());
             let outcome = call.run_block(block);
-            call.shell.contexts.borrow_mut().pop();
+            call.shell.layer::<Commands>().contexts.borrow_mut().pop();
             outcome?;
         }
         b"set" => {

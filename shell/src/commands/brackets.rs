@@ -5,8 +5,8 @@ use expr::{Result, Str, Value, Vm, limits};
 use syntax::ast::{PartKind, TestExpr, Word};
 
 use super::predicates::{Binary, Unary, misuse};
-use crate::Shell;
-use crate::expand::arithmetic;
+use crate::run::Shell;
+use crate::run::expand::arithmetic;
 
 /// Returns the status.
 pub fn double_brackets(shell: &Shell, vm: &mut Vm, test: &TestExpr) -> Result<i32> {

@@ -6,11 +6,11 @@ use expr::{Cause, Dict, Error, Frame, Host, List, Result, Str, Stream, Value, Vm
 use syntax::Opt;
 use syntax::ast::{AssignOperand, Assignment, Name};
 
-use super::flags::{self, Given, Misuse};
-use super::names::Reference;
 use super::{Call, Command, Flag, Kind, Typed};
-use crate::Shell;
-use crate::exec::trace::quote_word;
+use crate::run::Shell;
+use crate::run::command::flags::{self, Given, Misuse};
+use crate::run::names::Reference;
+use crate::run::trace::quote_word;
 
 const ARRAY: Flag = Flag::switch("-a", "make it a BashArray");
 const ASSOC: Flag = Flag::switch("-A", "make it a BashAssoc");
@@ -97,7 +97,7 @@ fn check_allowed(vm: &Vm, command: &str) -> Result<()> {
         "readonly" => "const",
         _ => "var",
     };
-    Err(super::call::left_to_osh(command, instead))
+    Err(crate::run::command::left_to_osh(command, instead))
 }
 
 /// The command where it is written out, so that its assignments were parsed.
@@ -117,7 +117,8 @@ pub fn assignment_builtin(
             AssignOperand::Assignment(assignment) => assignments.push(assignment),
         }
     }
-    let declared = super::find(&words[0]).and_then(|command| command.flags).unwrap_or_default();
+    let declared =
+        shell.commands().find(&words[0]).and_then(|command| command.flags).unwrap_or_default();
     let mut flags = Given::new();
     let taken = flags::parse(declared, &words, &mut flags).map_err(|Misuse(problem, _)| {
         blame(vm, own_error(status::USAGE, format!("'{}' {problem}", name.text)))
@@ -248,7 +249,7 @@ impl Declaration<'_> {
     }
 
     fn print_functions(&self, vm: &mut Vm, names: &[Str]) -> Result<i32> {
-        let functions = self.shell.functions.borrow().clone();
+        let functions = self.shell.functions().clone();
         let shown =
             if names.is_empty() { functions.keys().cloned().collect() } else { names.to_vec() };
         let line = |name: &Str| {

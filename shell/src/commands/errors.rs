@@ -4,7 +4,7 @@ use builtins::pretty;
 use expr::{Error, Result, Value, status};
 
 use super::{Call, Command, Kind, Typed};
-use crate::host::output_style;
+use crate::run::host::output_style;
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -126,8 +126,8 @@ fn assert(call: &mut Call) -> Result<i32> {
 fn boolstatus(call: &mut Call) -> Result<i32> {
     call.operand(0, "a command")?;
     // The status has to come back here, so a program must not replace a subshell.
-    call.shell.launch.take();
-    match call.run_rest(crate::Shell::dispatch)? {
+    call.shell.outlive_program();
+    match call.run_rest(crate::run::Shell::dispatch)? {
         status @ (0 | 1) => Ok(status),
         status => Err(Error::with_code(
             status,

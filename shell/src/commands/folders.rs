@@ -10,8 +10,9 @@ use nix::fcntl::OFlag;
 use nix::sys::stat::Mode;
 use nix::unistd::{chdir, fchdir, getcwd};
 
-use super::{Call, Command, Flag, Typed};
-use crate::{Shell, sys};
+use super::{Call, Command, Commands, Flag, Typed};
+use crate::run::Shell;
+use crate::sys;
 
 const LINK_FLAGS: &[Flag] = &[
     Flag::switch("-L", "keep symbolic links in the path (the default)"),
@@ -120,7 +121,7 @@ fn joined(base: &[u8], path: &[u8]) -> Str {
 impl Shell {
     /// The working folder, by the path that led there: links stay, and it may have been deleted.
     pub fn working_folder(&self, _vm: &Vm) -> Str {
-        self.commands.folders.current.borrow_mut().get_or_insert_with(inherited).clone()
+        self.layer::<Commands>().folders.current.borrow_mut().get_or_insert_with(inherited).clone()
     }
 }
 
@@ -132,8 +133,10 @@ fn publish(vm: &mut Vm, name: &str, path: &Str) -> Result<()> {
 }
 
 fn arrive(call: &mut Call, path: &Str) -> Result<()> {
-    call.shell.commands.folders.current.replace(Some(path.clone()));
-    publish(call.vm, "PWD", path)
+    let (shell, folders) = (call.shell, &call.shell.layer::<Commands>().folders);
+    let old = folders.current.replace(Some(path.clone())).unwrap_or_default();
+    publish(call.vm, "PWD", path)?;
+    shell.layers().try_for_each(|layer| layer.folder_changed(shell, call.vm, &old, path))
 }
 
 fn resolves_links(call: &Call) -> bool {
@@ -227,7 +230,7 @@ fn go_to(call: &mut Call, folder: &Str) -> Result<Str> {
 
 /// Goes to the folder on top of the stack, and takes it off. Returns the folder that was left.
 fn pop(call: &mut Call) -> Result<Str> {
-    let top = call.shell.commands.folders.stack.borrow_mut().pop();
+    let top = call.shell.layer::<Commands>().folders.stack.borrow_mut().pop();
     let top = top.ok_or_else(|| call.failure("the directory stack is empty"))?;
     go_to(call, &top)
 }
@@ -238,7 +241,7 @@ fn pushd(call: &mut Call) -> Result<i32> {
         Some(folder) => go_to(call, folder).map_err(|error| call.blame(0, error))?,
         None => pop(call)?,
     };
-    call.shell.commands.folders.stack.borrow_mut().push(left);
+    call.shell.layer::<Commands>().folders.stack.borrow_mut().push(left);
     print_stack(call)
 }
 
@@ -251,7 +254,7 @@ fn popd(call: &mut Call) -> Result<i32> {
 fn dirs(call: &mut Call) -> Result<i32> {
     call.at_most(0)?;
     if call.has("-c") {
-        call.shell.commands.folders.stack.take();
+        call.shell.layer::<Commands>().folders.stack.take();
         return Ok(0);
     }
     print_stack(call)
@@ -259,7 +262,7 @@ fn dirs(call: &mut Call) -> Result<i32> {
 
 fn print_stack(call: &mut Call) -> Result<i32> {
     let home = text_variable(call.vm, "HOME").filter(|home| !home.is_empty() && !call.has("-l"));
-    let mut paths = call.shell.commands.folders.stack.borrow().clone();
+    let mut paths = call.shell.layer::<Commands>().folders.stack.borrow().clone();
     paths.push(call.shell.working_folder(call.vm));
     let entry = |(index, path): (usize, &Str)| {
         let number = if call.has("-v") { format!("{index:2}  ") } else { String::new() };

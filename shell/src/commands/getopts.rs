@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use expr::{Result, Str, Value, Vm};
 
-use super::names::is_name;
-use super::{Call, Command, Kind};
+use super::{Call, Command, Commands, Kind};
+use crate::run::names::is_name;
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -50,7 +50,7 @@ fn next_flag(call: &mut Call, letters: &[u8], words: &[Str]) -> Result<Option<(u
     let number: i64 = (optind.to_str().and_then(|text| text.trim().parse().ok()))
         .ok_or_else(|| call.failure(format_args!("OPTIND should be an integer, got '{optind}'")))?;
     let mut number = usize::try_from(number).unwrap_or(0);
-    let progress = &call.shell.commands.getopts.0;
+    let progress = &call.shell.layer::<Commands>().getopts.0;
     let (last_number, offset) = progress.take();
     let word = number.checked_sub(1).and_then(|index| words.get(index));
     let Some(word) = word.filter(|word| word.len() > 1 && word[0] == b'-') else { return Ok(None) };

@@ -4,8 +4,8 @@ use expr::{Error, Result, Str, Unwind};
 use syntax::Opt;
 
 use super::{Call, Command, Flag, Kind, Typed};
-use crate::exec::external::NOT_FOUND;
-use crate::exec::simple::Target;
+use crate::run::external::NOT_FOUND;
+use crate::run::simple::Target;
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -121,7 +121,9 @@ fn invoke(call: &mut Call) -> Result<i32> {
     }
     let target = (call.shell.find_proc(call.vm, name).filter(|_| call.has("--proc")))
         .or_else(|| call.shell.find_function(name).filter(|_| call.has("--sh-func")))
-        .or_else(|| super::find(name).filter(|_| call.has("--builtin")).map(Target::Builtin));
+        .or_else(|| {
+            call.shell.commands().find(name).filter(|_| call.has("--builtin")).map(Target::Builtin)
+        });
     if target.is_none() && !call.has("--extern") {
         return Err(
             call.blame(0, call.failure(format_args!("can't find '{name}'")).code(NOT_FOUND))
@@ -143,7 +145,7 @@ fn runproc(call: &mut Call) -> Result<i32> {
 
 fn builtin(call: &mut Call) -> Result<i32> {
     let Some(name) = call.operands.first() else { return Ok(0) };
-    match super::find(name) {
+    match call.shell.commands().find(name) {
         Some(command) => run(call, Some(Target::Builtin(command))),
         None => Err(call.blame(0, call.failure(format_args!("'{name}' isn't a builtin command")))),
     }
@@ -154,12 +156,16 @@ fn command(call: &mut Call) -> Result<i32> {
         return super::lookup::describe_for_command(call);
     }
     let Some(name) = call.operands.first() else { return Ok(0) };
-    let target =
-        super::find(name).filter(|command| command.kind != Kind::Private).map(Target::Builtin);
+    let target = call
+        .shell
+        .commands()
+        .find(name)
+        .filter(|command| command.kind != Kind::Private)
+        .map(Target::Builtin);
     if !call.has("-p") {
         return run(call, target);
     }
-    let default_path = expr::Dict::from_iter([("PATH", crate::exec::external::DEFAULT_PATH)]);
+    let default_path = expr::Dict::from_iter([("PATH", crate::run::external::DEFAULT_PATH)]);
     call.run_rest(|shell, vm, rest| {
         vm.with_env(default_path, |vm| shell.run_target(vm, target, rest))
     })
@@ -172,7 +178,7 @@ fn exec(call: &mut Call) -> Result<i32> {
     let error = call.shell.exec_program(call.vm, name, &words);
     let error = call.blame(0, error);
     // A script must not go on as if the program had run.
-    if call.shell.is_interactive.get() {
+    if call.shell.is_interactive() {
         Err(error)
     } else {
         Err(Unwind::Exit(call.shell.complain(call.vm, error)).into())

@@ -3,9 +3,9 @@
 use expr::Result;
 
 use super::{Call, Command, Flag};
-use crate::exec::children::{Job, State};
-use crate::exec::jobs::job_line;
-use crate::exec::pipeline::pipeline_status;
+use crate::run::children::{Job, State};
+use crate::run::jobs::job_line;
+use crate::run::pipeline::pipeline_status;
 use crate::sys;
 
 pub const COMMANDS: &[Command] = &[
@@ -43,7 +43,7 @@ of it, or a process id.
 
 /// The positions in the table of the jobs that the operands name. A small number is a job's.
 fn named_jobs(call: &Call) -> Result<Vec<usize>> {
-    let mut children = call.shell.children.borrow_mut();
+    let mut children = call.shell.children_mut();
     children.reap();
     let find = |(index, spec): (usize, &expr::Str)| {
         let found = children.find(spec).or_else(|| children.find(&[b"%", &spec[..]].concat()));
@@ -54,7 +54,7 @@ fn named_jobs(call: &Call) -> Result<Vec<usize>> {
 
 /// The latest stopped job, or else the latest that is running.
 fn current_job(call: &Call) -> Result<usize> {
-    let jobs = &call.shell.children.borrow().jobs;
+    let jobs = &call.shell.children().jobs;
     (jobs.iter().rposition(Job::is_stopped))
         .or_else(|| jobs.iter().rposition(|job| !job.state().has_ended()))
         .ok_or_else(|| call.failure("there is no job to resume"))
@@ -62,7 +62,7 @@ fn current_job(call: &Call) -> Result<usize> {
 
 fn jobs(call: &mut Call) -> Result<i32> {
     let named = named_jobs(call)?;
-    let mut children = call.shell.children.borrow_mut();
+    let mut children = call.shell.children_mut();
     let (mut text, mut seen_ended) = (String::new(), Vec::new());
     let jobs = if children.jobs.is_empty() { &children.inherited } else { &children.jobs };
     for (index, job) in jobs.iter().enumerate() {
@@ -83,7 +83,7 @@ fn jobs(call: &mut Call) -> Result<i32> {
         }
     }
     // The prompt need not tell of them again; a script may still wait for them.
-    if call.shell.is_interactive.get() {
+    if call.shell.is_interactive() {
         children.jobs.retain(|job| !seen_ended.contains(&job.number));
     }
     drop(children);
@@ -93,8 +93,8 @@ fn jobs(call: &mut Call) -> Result<i32> {
 fn fg(call: &mut Call) -> Result<i32> {
     call.at_most(1)?;
     let index = named_jobs(call)?.pop().map_or_else(|| current_job(call), Ok)?;
-    let job = call.shell.children.borrow_mut().jobs.remove(index);
-    if call.shell.is_interactive.get() {
+    let job = call.shell.children_mut().jobs.remove(index);
+    if call.shell.is_interactive() {
         sys::eprint(format!("{}\n", job.text));
     }
     let mut statuses = call.shell.bring_to_foreground(call.vm, job)?;
@@ -106,7 +106,7 @@ fn bg(call: &mut Call) -> Result<i32> {
     if chosen.is_empty() {
         chosen.push(current_job(call)?);
     }
-    let jobs = &mut call.shell.children.borrow_mut().jobs;
+    let jobs = &mut call.shell.children_mut().jobs;
     for index in chosen {
         jobs[index].resume();
         sys::eprint(job_line(jobs, index, false));

@@ -5,7 +5,7 @@ use nix::errno::Errno;
 use nix::sys::signal::Signal;
 
 use super::{Call, Command};
-use crate::exec::children::{Job, State};
+use crate::run::children::{Job, State};
 use crate::sys::signals;
 
 pub const COMMANDS: &[Command] = &[Command {
@@ -109,7 +109,7 @@ fn kill(call: &mut Call) -> Result<i32> {
     let mut status = 0;
     for (index, target) in call.operands.iter().enumerate().skip(first) {
         let outcome = number(target).map(|pid| send(pid, signal)).or_else(|| {
-            let children = call.shell.children.borrow();
+            let children = call.shell.children();
             children.find(target).map(|job| send_to_job(&children.jobs[job], signal))
         });
         let error = match outcome {

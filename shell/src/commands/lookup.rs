@@ -7,8 +7,8 @@ use expr::{Closure, Result, Str};
 use syntax::Location;
 
 use super::{Call, Command, Flag, Kind};
-use crate::exec::external::{DEFAULT_PATH, files_on_path, is_executable, search_path};
-use crate::exec::simple::Target;
+use crate::run::external::{DEFAULT_PATH, files_on_path, is_executable, search_path};
+use crate::run::simple::Target;
 use crate::sys;
 
 pub const COMMANDS: &[Command] = &[
@@ -101,8 +101,11 @@ fn meanings<'a>(
     path: &'a [u8],
 ) -> impl Iterator<Item = Meaning> + use<'a> {
     let is_keyword = KEYWORDS.iter().any(|keyword| *name == **keyword);
-    let kind =
-        super::find(name).map(|command| if is_keyword { Kind::Normal } else { command.kind });
+    let kind = call
+        .shell
+        .commands()
+        .find(name)
+        .map(|command| if is_keyword { Kind::Normal } else { command.kind });
     let builtin = move |wanted| kind.filter(|kind| *kind == wanted).map(Meaning::Builtin);
     let inside = [
         is_keyword.then_some(Meaning::Keyword),
@@ -111,7 +114,7 @@ fn meanings<'a>(
             Target::Proc(_, None) => Meaning::Proc,
             _ => Meaning::Invokable,
         }),
-        call.shell.functions.borrow().get(name).cloned().map(Meaning::Function),
+        call.shell.functions().get(name).cloned().map(Meaning::Function),
         builtin(Kind::Normal),
     ];
     let is_path = name.contains(&b'/');
@@ -211,11 +214,11 @@ pub fn show(call: &mut Call) -> Result<i32> {
 fn hash(call: &mut Call) -> Result<i32> {
     if call.has("-r") {
         call.at_most(0)?;
-        call.shell.programs.take();
+        call.shell.forget_programs();
         return Ok(0);
     }
     if call.operands.is_empty() {
-        let (path, remembered) = call.shell.programs.borrow().clone();
+        let (path, remembered) = call.shell.remembered_programs();
         let is_current = path == search_path(call.vm);
         let files = remembered.values().filter(|_| is_current).flat_map(expr::Value::stringify);
         return call.print(files.flat_map(|file| line(&file)).collect::<Vec<_>>());

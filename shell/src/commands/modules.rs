@@ -4,8 +4,9 @@ use expr::{Dict, Error, Frame, Obj, Result, Str, Value, Vm};
 use syntax::{Opt, Origin, Span};
 
 use super::{Call, Command, Flag, Kind};
-use crate::exec::external::{files_on_path, search_path};
-use crate::{Shell, script, sys};
+use crate::run::external::{files_on_path, search_path};
+use crate::run::{Shell, script};
+use crate::sys;
 
 const SOURCE: Command = Command {
     usage: "source FILE WORD*",
@@ -51,7 +52,7 @@ The Obj is named after the file, and runs the module's procs too. --pick also bi
         doc: "Succeeds unless the running file was started by source or use.
 
     if is-main { main @ARGV }",
-        ..Command::new("is-main", |call| Ok((!call.shell.scripts.is_main()).into()))
+        ..Command::new("is-main", |call| Ok((!call.shell.scripts().is_main()).into()))
     },
 ];
 
@@ -98,7 +99,7 @@ fn source_guard(call: &mut Call) -> Result<i32> {
     let name = call.operand(0, "a name")?;
     call.at_most(1)?;
     let was_seen =
-        call.shell.scripts.guards.borrow_mut().insert(name.clone(), Value::Null).is_some();
+        call.shell.scripts().guards.borrow_mut().insert(name.clone(), Value::Null).is_some();
     if was_seen && call.vm.option(Opt::RedefineSource) {
         sys::eprint(format!("Running '{name}' again (redefine_source)\n"));
         return Ok(0);
@@ -156,13 +157,13 @@ fn load_module(shell: &Shell, vm: &mut Vm, path: &Str) -> Result<(Value, Dict)> 
         Ok(real) => real.into_os_string().into_encoded_bytes().into(),
         Err(error) => return Err(script::cannot_open(path, sys::errno_of(&error))),
     };
-    if let Some(Value::Obj(known)) = shell.scripts.modules.borrow().get(&key) {
+    if let Some(Value::Obj(known)) = shell.scripts().modules.borrow().get(&key) {
         return Ok((known.clone().into(), known.properties.clone()));
     }
     let provided = Dict::default();
     let prototype = Obj::new(Dict::from_iter([("__invoke__", Value::ModuleInvoke)]), None);
     let module = Value::Obj(Obj::new(provided.clone(), Some(prototype)));
-    shell.scripts.modules.borrow_mut().set(&key, &module);
+    shell.scripts().modules.borrow_mut().set(&key, &module);
 
     let frame = vm.new_module();
     let run = |vm: &mut Vm| vm.as_call("use", None, |vm| shell.run_file(vm, path, &frame));
@@ -173,7 +174,7 @@ fn load_module(shell: &Shell, vm: &mut Vm, path: &Str) -> Result<(Value, Dict)> 
         },
     );
     outcome
-        .inspect_err(|_| drop(shell.scripts.modules.borrow_mut().remove(&key)))
+        .inspect_err(|_| drop(shell.scripts().modules.borrow_mut().remove(&key)))
         .map(|()| (module, provided))
 }
 

@@ -4,7 +4,8 @@ use expr::{Result, Str, Vm};
 use syntax::Opt;
 
 use super::{Call, Command, Flag, Kind, Typed};
-use crate::exec::trace::quote_word;
+use crate::run::options::{for_letter, named};
+use crate::run::trace::quote_word;
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -37,36 +38,6 @@ The flags are -e errexit, -u nounset, -x xtrace, -f noglob, -C noclobber, -E err
         ..Command::new("set", set)
     },
 ];
-
-const LETTERS: [(u8, Opt); 9] = [
-    (b'a', Opt::Allexport),
-    (b'e', Opt::Errexit),
-    (b'f', Opt::Noglob),
-    (b'n', Opt::Noexec),
-    (b'u', Opt::Nounset),
-    (b'v', Opt::Verbose),
-    (b'x', Opt::Xtrace),
-    (b'C', Opt::Noclobber),
-    (b'E', Opt::Errtrace),
-];
-
-pub fn for_letter(letter: u8) -> Option<Opt> {
-    LETTERS.iter().find(|(each, _)| *each == letter).map(|(_, option)| *option)
-}
-
-/// `$-`
-pub fn letters(vm: &Vm) -> String {
-    LETTERS
-        .iter()
-        .filter(|(_, option)| vm.option(*option))
-        .map(|(letter, _)| char::from(*letter))
-        .collect()
-}
-
-/// The option of this name, or the members of the group.
-pub fn named(name: &[u8]) -> Option<Vec<Opt>> {
-    Opt::from_name(name).map(|option| vec![option]).or_else(|| Some(Opt::group(name)?.collect()))
-}
 
 fn apply(vm: &mut Vm, option: Opt, on: bool) {
     vm.set_option(option, on);

@@ -42,23 +42,19 @@ fn print_joined(
     end: &[u8],
     dialect: Option<Dialect>,
 ) -> Result<i32> {
-    let mut text = call.shell.line.take();
-    text.clear();
-    for (index, word) in words.iter().enumerate() {
-        if index > 0 {
-            limits::extend(&mut text, separator)?;
+    call.shell.with_buffer(|text| {
+        for (index, word) in words.iter().enumerate() {
+            if index > 0 {
+                limits::extend(text, separator)?;
+            }
+            match dialect {
+                Some(dialect) => encode_string(word, dialect, text),
+                None => limits::extend(text, word)?,
+            }
         }
-        match dialect {
-            Some(dialect) => encode_string(word, dialect, &mut text),
-            None => limits::extend(&mut text, word)?,
-        }
-    }
-    text.extend_from_slice(end);
-    let outcome = call.print(&text);
-    if text.capacity() < 1 << 16 {
-        call.shell.line.set(text);
-    }
-    outcome
+        text.extend_from_slice(end);
+        call.print(text)
+    })
 }
 
 fn echo(call: &mut Call) -> Result<i32> {

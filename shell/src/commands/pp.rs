@@ -7,8 +7,8 @@ use expr::limits::{self, Depth};
 use expr::{Host, Result, Str, Value};
 
 use super::{Call, Command, Typed};
-use crate::exec::simple::Target;
-use crate::host::output_style;
+use crate::run::host::output_style;
+use crate::run::simple::Target;
 
 pub const COMMANDS: &[Command] = &[Command {
     usage: "pp (VALUE)\npp value (VALUE)\npp test_ (VALUE)\npp asdl_ (VALUE)\npp proc NAME*\npp cell_ NAME+\npp frame_vars_",

@@ -8,7 +8,7 @@ use expr::{Cause, Error, Result, Str, Vm, status};
 use nix::unistd::{AccessFlags, eaccess, getegid, geteuid};
 use syntax::Opt;
 
-use super::names::Reference;
+use crate::run::names::Reference;
 use crate::sys;
 
 /// A test that has no answer. Its status is 2, since 1 would say "false".

@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use expr::{Error, Number, Result, Str, limits};
 
 use super::escapes::{self, Dialect};
-use super::names::Reference;
 use super::{Call, Command, Flag};
-use crate::exec::trace::quote_word;
+use crate::run::names::Reference;
+use crate::run::trace::quote_word;
 use crate::sys;
 
 pub const COMMANDS: &[Command] = &[Command {
@@ -217,7 +217,7 @@ impl<'a> Printer<'_, 'a> {
             -1 => None,
             -2 => {
                 let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
-                Some(now.saturating_sub(self.call.shell.started.0.elapsed()).as_secs() as i64)
+                Some(now.saturating_sub(self.call.shell.age()).as_secs() as i64)
             }
             seconds => Some(seconds),
         };

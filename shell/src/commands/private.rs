@@ -85,7 +85,7 @@ fn copy(call: &mut Call, fd: RawFd) -> Result<Result<(), &'static str>> {
 }
 
 fn cat(call: &mut Call) -> Result<i32> {
-    call.shell.stdin.borrow_mut().settle();
+    call.shell.settle();
     let only_stdin = ["-".into()];
     let files = if call.operands.is_empty() { &only_stdin } else { call.operands };
     each_file(call, files, "read", |call, file| {

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use expr::{Error, List, Result, Str, Unwind, Value, limits};
 use nix::sys::termios::{self, LocalFlags, SetArg, SpecialCharacterIndices, Termios};
 
-use super::names::is_name;
 use super::pause::{self, deadline_after};
 use super::{Call, Command, Flag, Typed};
-use crate::special;
+use crate::run::names::is_name;
+use crate::run::special;
 use crate::sys::input::{Input, Until};
 use crate::sys::signals::{self, Disposition};
 use crate::sys::{self, STDIN};
@@ -118,7 +118,7 @@ impl Reader {
 
     /// Whether a read would return before the deadline.
     fn is_ready(&mut self, call: &mut Call) -> Result<bool> {
-        let mut stdin = call.shell.stdin.borrow_mut();
+        let mut stdin = call.shell.stdin();
         let input = self.input.as_mut().unwrap_or(&mut stdin);
         if input.has_buffered() {
             return Ok(true);

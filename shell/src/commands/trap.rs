@@ -7,9 +7,9 @@ use syntax::{Opt, Origin};
 
 use super::kill::{number, signal_name, signal_named, signal_table};
 use super::{Call, Command, Flag, Kind, Typed};
-use crate::exec::trace::quote_word;
-use crate::exec::traps::{Action, Event};
-use crate::report::syntax_error;
+use crate::run::report::syntax_error;
+use crate::run::trace::quote_word;
+use crate::run::traps::{Action, Event};
 use crate::sys::signals::{self, Disposition};
 
 pub const COMMANDS: &[Command] = &[Command {
@@ -65,7 +65,7 @@ fn print_traps(call: &mut Call) -> Result<i32> {
         let quote = if code.ends_with('\'') { "" } else { "'" };
         format!("trap -- {quote}{code}{quote} {}\n", event_name(event))
     };
-    call.print(call.shell.traps.list().into_iter().map(line).collect::<String>())
+    call.print(call.shell.traps().list().into_iter().map(line).collect::<String>())
 }
 
 /// Gives the action to the events that the operands name, from the `first` on.
@@ -88,7 +88,7 @@ fn set_all(call: &mut Call, first: usize, action: Option<&Action>) -> Result<i32
         };
         return Err(call.blame(index, call.usage(problem)));
     }
-    let traps = &call.shell.traps;
+    let traps = &call.shell.traps();
     for event in events {
         traps.set(event, action.cloned()).map_err(|errno| {
             call.failure(format_args!("can't trap {}: {}", event_name(event), errno.desc()))

@@ -3,9 +3,9 @@
 use expr::{Result, Str, Value};
 use syntax::Opt;
 
-use super::names::{Reference, position};
 use super::{Call, Command, Flag, Kind};
-use crate::expand::arithmetic;
+use crate::run::expand::arithmetic;
+use crate::run::names::{Reference, position};
 
 pub const COMMANDS: &[Command] = &[Command {
     kind: Kind::Special,
@@ -24,10 +24,10 @@ An environment variable is removed with ENV's own Dict: call propView(ENV)->eras
 
 fn unset(call: &mut Call) -> Result<i32> {
     for (index, word) in call.operands.iter().enumerate() {
-        let is_function = call.shell.functions.borrow().contains_key(word);
+        let is_function = call.shell.functions().contains_key(word);
         let is_variable = call.vm.shell_variable(word).is_some();
         if call.has("-f") || is_function && !is_variable && !call.has("-v") {
-            call.shell.functions.borrow_mut().remove(word);
+            call.shell.remove_function(word);
         } else {
             unset_variable(call, word).map_err(|error| call.blame(index, error))?;
         }

@@ -5,10 +5,10 @@ use nix::unistd::Pid;
 
 use super::kill::number;
 use super::{Call, Command, Flag};
-use crate::Shell;
-use crate::exec::children::{Job, State};
-use crate::exec::external::NOT_FOUND;
-use crate::exec::traps::Event;
+use crate::run::Shell;
+use crate::run::children::{Job, State};
+use crate::run::external::NOT_FOUND;
+use crate::run::traps::Event;
 use crate::sys::{self, signals};
 
 pub const COMMANDS: &[Command] = &[Command {
@@ -48,7 +48,7 @@ struct Waiter<'a> {
 impl Waiter<'_> {
     fn interruption(&self) -> Option<i32> {
         let has_trap = |signal| {
-            self.shell.traps.list().iter().any(|(event, _)| *event == Event::Signal(signal))
+            self.shell.traps().list().iter().any(|(event, _)| *event == Event::Signal(signal))
         };
         signals::pending().find(|&signal| {
             signal != libc::SIGCHLD && (signal != libc::SIGWINCH || has_trap(signal))
@@ -68,10 +68,10 @@ impl Waiter<'_> {
     fn next(&self, vm: &mut Vm, is_wanted: impl Fn(&Job) -> bool) -> Result<Outcome> {
         // At a prompt, nothing else could continue a stopped job.
         let is_hopeless =
-            |job: &Job| self.shell.is_interactive.get() && matches!(job.state(), State::Stopped(_));
+            |job: &Job| self.shell.is_interactive() && matches!(job.state(), State::Stopped(_));
         let blocked = signals::Blocked::all();
         let found = loop {
-            let mut children = self.shell.children.borrow_mut();
+            let mut children = self.shell.children_mut();
             let ended = |jobs: &[Job]| {
                 jobs.iter().position(|job| is_wanted(job) && job.state().has_ended())
             };
@@ -116,7 +116,7 @@ impl Waiter<'_> {
                 Outcome::Interrupted(status) => return Ok(status),
                 // It is stopped, or was named twice.
                 Outcome::NoneLeft => {
-                    let children = self.shell.children.borrow();
+                    let children = self.shell.children();
                     let stopped = children.jobs.iter().find(|job| identity(job) == wanted);
                     last = stopped.and_then(|job| job.state().status()).unwrap_or(last);
                 }
@@ -135,7 +135,7 @@ impl Waiter<'_> {
 }
 
 fn named_jobs(call: &Call) -> Result<Vec<Option<Pid>>> {
-    let children = call.shell.children.borrow();
+    let children = call.shell.children();
     let find = |(index, word): (usize, &expr::Str)| {
         let missing = || match number(word) {
             Some(_) => call
@@ -154,7 +154,7 @@ fn wait(call: &mut Call) -> Result<i32> {
     let waiter = Waiter { shell, is_verbose: call.has("--verbose") };
     let (wants_any, minds_failures) = (call.has("-n"), call.has("--all"));
     // The jobs may be waiting to read what this shell has read ahead.
-    shell.stdin.borrow_mut().settle();
+    shell.settle();
     shell.traced_between(call.vm, "wait", &call.invocation.words[1..], &[], |vm| match &jobs[..] {
         _ if wants_any => waiter.any(vm, &jobs),
         [] => waiter.all(vm, minds_failures),

@@ -3,9 +3,10 @@
 use expr::{Str, Vm};
 use syntax::TokenClass;
 
-use crate::exec::external::{files_on_path, is_executable, search_path};
-use crate::host::wants_colour;
-use crate::{Shell, sys};
+use crate::run::Shell;
+use crate::run::external::{files_on_path, is_executable, search_path};
+use crate::run::host::wants_colour;
+use crate::sys;
 
 pub const FAILURE: &str = "31";
 pub const FOLDER: &str = "1;36";

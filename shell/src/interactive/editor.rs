@@ -22,9 +22,11 @@ use syntax::{LineReader, Opt, Origin, Parser, TextReader};
 
 use super::prompt::Prompt;
 use super::{colour, completion};
-use crate::host::wants_colour;
+use crate::interactive::Session;
+use crate::run::Shell;
+use crate::run::host::wants_colour;
+use crate::sys;
 use crate::sys::signals;
-use crate::{Shell, sys};
 
 /// Terminals that can't move the cursor; rustyline has the same list.
 const DUMB_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
@@ -121,7 +123,7 @@ impl<'a, 'vm> Editor<'a, 'vm> {
     }
 
     fn catch_up_with_history(&mut self) -> rustyline::Result<()> {
-        let history = self.language.shell.session.history.borrow();
+        let history = self.language.shell.layer::<Session>().history.borrow();
         if self.known.0 != history.revision() {
             self.inner.clear_history()?;
             self.known.1 = 0;
@@ -220,7 +222,7 @@ impl Hinter for Language<'_, '_> {
         {
             return None;
         }
-        let history = self.shell.session.history.borrow();
+        let history = self.shell.layer::<Session>().history.borrow();
         let mut rests =
             history.commands().iter().rev().filter_map(|each| each.strip_prefix(line.as_bytes()));
         let rest = rests.find_map(|rest| std::str::from_utf8(rest).ok())?;

@@ -1,7 +1,11 @@
 //! The shell that people type in.
+//!
+//! Invariant: a script runs the same without this layer, but for its commands and the escapes of
+//! prompts. The layers below reach it only through the hooks of [`Layer`].
 
 mod colour;
-pub mod completion;
+mod commands;
+mod completion;
 mod editor;
 mod history;
 mod prompt;
@@ -12,25 +16,47 @@ use std::io;
 use std::rc::Rc;
 
 use expr::{Cause, Error, Result, Str, Unwind, Value, Vm};
-pub use prompt::{expand_prompt, prompt_value};
 pub use startup::{Startup, start};
 use syntax::ast::{Command, CommandKind, ShellCommand};
 use syntax::{LineReader, Opt, Origin, Parser, TextReader};
 
-use crate::exec::children::Job;
-use crate::report::syntax_error;
+use crate::commands::Commands;
+use crate::run::Shell;
+use crate::run::children::Job;
+use crate::run::command::Section;
+use crate::run::layer::Layer;
+use crate::run::report::syntax_error;
+use crate::sys;
 use crate::sys::input::Until;
 use crate::sys::signals::{self, Disposition};
-use crate::{Shell, sys};
 
 const HUNG_UP: i32 = 128 + libc::SIGHUP;
 const SUSPENDED: i32 = 128 + libc::SIGTSTP;
 
 /// What the shell remembers for the person at the keyboard.
 #[derive(Default)]
-pub struct Session {
-    pub history: RefCell<history::History>,
-    pub completions: RefCell<completion::Rules>,
+struct Session {
+    history: RefCell<history::History>,
+    completions: RefCell<completion::Rules>,
+}
+
+impl Layer for Session {
+    fn commands(&self) -> &'static [Section] {
+        commands::SECTIONS
+    }
+
+    fn expand_prompt(&self, shell: &Shell, vm: &mut Vm, template: &Str) -> Option<Result<Str>> {
+        Some(prompt::expand_prompt(shell, vm, template))
+    }
+
+    fn prompt_value(&self, shell: &Shell, vm: &mut Vm, letter: u8) -> Option<Result<Str>> {
+        Some(prompt::prompt_value(shell, vm, letter))
+    }
+}
+
+/// A shell with every layer, and its VM. It is not interactive until [`start`].
+pub fn new_shell() -> (Rc<Shell>, Vm) {
+    Shell::start(vec![Box::<Commands>::default(), Box::<Session>::default()])
 }
 
 /// A Str in `ENV`, or else in `__defaults__`.
@@ -48,7 +74,7 @@ fn defaults(vm: &mut Vm) -> Option<expr::Dict> {
 /// Reads and runs commands until the input ends, or `exit`.
 pub fn run(shell: &Rc<Shell>, vm: &mut Vm) -> Result<i32> {
     let file = setting(vm, "YSH_HISTFILE").filter(|path| !path.is_empty());
-    shell.session.history.borrow_mut().open(file.as_ref().map(|path| sys::path(path)));
+    shell.layer::<Session>().history.borrow_mut().open(file.as_ref().map(|path| sys::path(path)));
     let vm = RefCell::new(vm);
     let mut repl = Repl { shell, vm: &vm, editor: None, line_number: 1 };
     let mut has_warned = false;
@@ -71,10 +97,10 @@ pub fn run(shell: &Rc<Shell>, vm: &mut Vm) -> Result<i32> {
             || shell.terminal().is_some_and(|terminal| terminal.modes().is_none());
         if has_hung_up {
             // The signal may come twice, and must not cut the `EXIT` trap short.
-            shell.traps.set_baseline(libc::SIGHUP, Disposition::Shielded);
+            shell.traps().set_baseline(libc::SIGHUP, Disposition::Shielded);
             signals::take(libc::SIGHUP);
             shell.hang_up_on(|_| true);
-        } else if shell.children.borrow().jobs.iter().any(Job::is_stopped)
+        } else if shell.children().jobs.iter().any(Job::is_stopped)
             && !std::mem::replace(&mut has_warned, true)
         {
             sys::eprint("There are stopped jobs; exit again to end them.\n");
@@ -120,7 +146,7 @@ impl Repl<'_, '_> {
         screen.into_iter().for_each(editor::start_fresh_line);
         shell.announce_jobs();
         let prompt = prompt::render(shell, &mut self.vm.borrow_mut())?;
-        shell.stdin.borrow_mut().settle();
+        shell.settle();
         let typed = match screen {
             Some(screen) => {
                 shell.with_streams(None, (screen != sys::STDOUT).then_some(screen), || {
@@ -144,7 +170,7 @@ impl Repl<'_, '_> {
             }
             Err(error) => return Err(error),
         };
-        shell.session.history.borrow_mut().record(&text);
+        shell.layer::<Session>().history.borrow_mut().record(&text);
         let first_line = self.line_number;
         let lines = text.split_inclusive(|&byte| byte == b'\n').count();
         self.line_number = first_line.saturating_add(lines as u32);

@@ -6,8 +6,10 @@ use syntax::Origin;
 
 use super::colour::{self, paint};
 use super::{carry_on, setting, startup};
-use crate::host::wants_colour;
-use crate::{Shell, sys};
+use crate::interactive::Session;
+use crate::run::Shell;
+use crate::run::host::wants_colour;
+use crate::sys;
 
 /// Oils' default, which only a shell without a terminal shows.
 pub const DEFAULT_PS1: &str = r"\s-\v\$ ";
@@ -157,8 +159,8 @@ fn escape_value(shell: &Shell, vm: &mut Vm, letter: u8) -> Result<Option<Str>> {
         b'H' => host().into(),
         b'w' => short_folder(shell, vm).into(),
         b'W' => last_part(short_folder(shell, vm)).into(),
-        b'j' => shell.children.borrow().jobs.len().to_string().into(),
-        b'!' => (shell.session.history.borrow().commands().len() + 1).to_string().into(),
+        b'j' => shell.children().jobs.len().to_string().into(),
+        b'!' => (shell.layer::<Session>().history.borrow().commands().len() + 1).to_string().into(),
         b'?' => vm.registers.status.to_string().into(),
         b'A' => clock(vm, b"%H:%M")?,
         b't' => clock(vm, b"%H:%M:%S")?,

@@ -7,8 +7,9 @@ use expr::{Result, Str, Vm};
 use syntax::Opt;
 
 use super::{carry_on, defaults, prompt};
+use crate::run::Shell;
+use crate::sys;
 use crate::sys::signals::Disposition;
-use crate::{Shell, sys};
 
 /// Which start-up files to run.
 #[derive(Default)]
@@ -20,10 +21,10 @@ pub struct Startup {
 
 /// Makes the shell interactive, and runs the start-up files. `ysh -i -c` stops after this.
 pub fn start(shell: &Rc<Shell>, vm: &mut Vm, startup: &Startup) -> Result<()> {
-    shell.is_interactive.set(true);
+    shell.become_interactive();
     vm.set_option(Opt::RedefineSource, true);
     vm.set_option(Opt::Emacs, !vm.option(Opt::Vi));
-    shell.traps.set_baseline(libc::SIGINT, Disposition::Caught);
+    shell.traps().set_baseline(libc::SIGINT, Disposition::Caught);
     shell.start_job_control();
     set_defaults(vm);
     for path in if startup.skips_rc { Vec::new() } else { rc_files(vm, startup) } {

@@ -1,5 +1,8 @@
 //! System calls, on bytes and raw descriptors.
+//!
+//! Invariant: it knows nothing of commands, words or variables, and runs no code of a script.
 
+pub mod allocator;
 pub mod input;
 pub mod signals;
 pub mod spawn;

@@ -12,9 +12,9 @@ pub use rules::{Rule, Rules, split_at_breaks};
 pub use sources::Source;
 use syntax::{Context, PartialWord};
 
-use crate::Shell;
-use crate::commands::{self, Command};
-use crate::exec::simple::Target;
+use crate::run::Shell;
+use crate::run::command::{Command, Flag};
+use crate::run::simple::Target;
 
 /// Commands whose first operand is another command.
 const WRAPPERS: [&str; 12] = [
@@ -171,8 +171,8 @@ fn arguments(shell: &Shell, vm: &mut Vm, words: &[Str]) -> Vec<Candidate> {
         Some(Target::Builtin(command)) => Some(command),
         Some(Target::Module(module)) if is_first => {
             let members = module.properties.to_map().into_entries();
-            let procs = members
-                .filter(|(_, value)| crate::exec::simple::invokable(value.clone()).is_some());
+            let procs =
+                members.filter(|(_, value)| crate::run::simple::invokable(value.clone()).is_some());
             return starting_with(text, procs.map(|(name, _)| name));
         }
         _ => None,
@@ -189,7 +189,7 @@ fn arguments(shell: &Shell, vm: &mut Vm, words: &[Str]) -> Vec<Candidate> {
             "set" => Source::SetOption.matching(shell, vm, text),
             "unset" => Source::Variable.matching(shell, vm, text),
             "fg" | "bg" | "jobs" | "wait" | "kill" => {
-                let jobs = &shell.children.borrow().jobs;
+                let jobs = &shell.children().jobs;
                 return starting_with(text, jobs.iter().map(|job| format!("%{}", job.number)));
             }
             _ if is_first => starting_with(text, actions(command)),
@@ -201,7 +201,7 @@ fn arguments(shell: &Shell, vm: &mut Vm, words: &[Str]) -> Vec<Candidate> {
 }
 
 fn flag_names(command: &Command) -> impl Iterator<Item = &'static str> {
-    let flags: &[commands::Flag] = command.flags.unwrap_or_default();
+    let flags: &[Flag] = command.flags.unwrap_or_default();
     flags.iter().flat_map(|flag| flag.names.split(' '))
 }
 

@@ -1,7 +1,7 @@
 //! Completes paths.
 
 use super::Candidate;
-use crate::exec::external::is_executable;
+use crate::run::external::is_executable;
 use crate::sys;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -8,8 +8,10 @@ use syntax::Origin;
 
 use super::quoting::byte_string;
 use super::{Candidate, Source, paths, starting_with};
-use crate::report::syntax_error;
-use crate::{Shell, sys};
+use crate::interactive::Session;
+use crate::run::Shell;
+use crate::run::report::syntax_error;
+use crate::sys;
 
 /// As in bash, a default rule's function gives this status once it has loaded a better rule.
 const TRY_AGAIN: i32 = 124;
@@ -54,13 +56,14 @@ pub fn split_at_breaks(words: &[Str], breaks: &[u8]) -> Vec<Str> {
 pub fn apply(shell: &Shell, vm: &mut Vm, line: &[u8], words: &[Str]) -> Option<Vec<Candidate>> {
     let name = words.first()?;
     let own_rule = || {
-        let rules = &shell.session.completions.borrow().by_command;
+        let rules = &shell.layer::<Session>().completions.borrow().by_command;
         let base = Str::new(name.rsplit(|&byte| byte == b'/').next()?);
         rules.get(name).or(rules.get(&base)).cloned()
     };
     let is_default = own_rule().is_none();
-    let rule = own_rule()
-        .or_else(|| shell.session.completions.borrow().by_command.get(&Str::EMPTY).cloned())?;
+    let rule = own_rule().or_else(|| {
+        shell.layer::<Session>().completions.borrow().by_command.get(&Str::EMPTY).cloned()
+    })?;
     let registers = vm.registers.clone();
     let outcome = shell.keeping_terminal(|| {
         let found = rule.candidates(shell, vm, line, words)?;
@@ -166,13 +169,19 @@ impl Rule {
             self.sources.iter().flat_map(|source| source.matching(shell, vm, text)).collect();
         if let Some(list) = &self.words {
             let list = shell.expand_template(vm, "word list", list)?;
-            found
-                .extend(starting_with(text, builtins::ifs::split(&list, &crate::special::ifs(vm))));
+            found.extend(starting_with(
+                text,
+                builtins::ifs::split(&list, &crate::run::special::ifs(vm)),
+            ));
         }
-        let outer = shell.session.completions.borrow_mut().running.replace(self.options.clone());
+        let outer =
+            shell.layer::<Session>().completions.borrow_mut().running.replace(self.options.clone());
         let replies = self.replies(shell, vm, line, words);
-        let options = std::mem::replace(&mut shell.session.completions.borrow_mut().running, outer)
-            .unwrap_or_default();
+        let options = std::mem::replace(
+            &mut shell.layer::<Session>().completions.borrow_mut().running,
+            outer,
+        )
+        .unwrap_or_default();
         // A function written for bash answers for the piece after the last word break.
         let (head, piece) = text.split_at(
             text.iter().rposition(|byte| WORD_BREAKS.contains(byte)).map_or(0, |at| at + 1),

@@ -4,8 +4,10 @@ use expr::{Str, Vm};
 use syntax::Opt;
 
 use super::{Candidate, names, paths, starting_with};
-use crate::exec::external::search_path;
-use crate::{Shell, commands, help};
+use crate::commands::help;
+use crate::run::Shell;
+use crate::run::command::Kind;
+use crate::run::external::search_path;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Source {
@@ -58,8 +60,7 @@ impl Source {
         };
         let mut found = match self {
             Source::Builtin => {
-                let public =
-                    commands::all().filter(|command| command.kind != commands::Kind::Private);
+                let public = shell.commands().all().filter(|command| command.kind != Kind::Private);
                 starting_with(text, public.map(|command| command.name))
             }
             Source::Command => {
@@ -75,9 +76,9 @@ impl Source {
             }
             Source::File => paths::matching(text, paths::Kind::Any),
             Source::Function => starting_with(text, shell.proc_names(vm)),
-            Source::HelpTopic => starting_with(text, help::names(&help::entries_of(vm.topics()))),
+            Source::HelpTopic => starting_with(text, help::names(&help::entries(shell, vm))),
             Source::Job => {
-                let jobs = &shell.children.borrow().jobs;
+                let jobs = &shell.children().jobs;
                 starting_with(text, jobs.iter().filter_map(|job| job.text.split(' ').next()))
             }
             Source::Keyword => starting_with(

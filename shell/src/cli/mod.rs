@@ -1,0 +1,111 @@
+//! The command line of `ysh`.
+//!
+//! Invariant: it only decides what to run, and nothing below uses it.
+
+mod flags;
+
+use std::rc::Rc;
+
+use expr::{List, Result, Str, Vm, status};
+use nix::sys::resource::{Resource, getrlimit};
+use syntax::{Opt, Origin, Parser, TextReader, stack};
+
+use self::flags::{Request, parse_flags, usage};
+use crate::run::Shell;
+use crate::run::script::{self, StdinReader};
+use crate::{interactive, sys};
+
+/// Runs the shell with the process's arguments, and returns its exit status.
+pub fn main(arguments: &[Str]) -> i32 {
+    match getrlimit(Resource::RLIMIT_STACK) {
+        Ok((soft, _)) if soft < stack::LEAST as _ => stack::on_new_segment(|| live(arguments)),
+        _ => live(arguments),
+    }
+}
+
+fn live(arguments: &[Str]) -> i32 {
+    let (shell, mut vm) = interactive::new_shell();
+    let outcome = run(&shell, &mut vm, arguments);
+    let status = shell.finish(&mut vm, outcome);
+    shell.end_job_control();
+    // Freeing every value would only delay the exit.
+    std::mem::forget((shell, vm));
+    status
+}
+
+fn run(shell: &Rc<Shell>, vm: &mut Vm, arguments: &[Str]) -> Result<i32> {
+    let mut request = Request::default();
+    let mut operands = parse_flags(vm, &mut request, arguments)?;
+    if let Some(text) = request.answer {
+        return sys::write_all(sys::STDOUT, &text)
+            .map(|()| 0)
+            .map_err(|errno| sys::failure("Can't write", errno));
+    }
+    let code = request
+        .has_code
+        .then(|| operands.split_off_first().ok_or_else(|| usage("-c needs a command")))
+        .transpose()?;
+    let name = if request.reads_stdin { None } else { operands.split_off_first() };
+    let file = name.filter(|_| code.is_none());
+    vm.dollar0 = name.or(arguments.first()).cloned().unwrap_or_else(|| "ysh".into());
+    vm.positional = operands.to_vec();
+    let main = vm.main_frame().clone();
+    main.declare(&"ARGV".into(), operands.iter().collect::<List>().into())?;
+
+    for (path, is_pure) in &request.evals {
+        run_first(shell, vm, path, *is_pure)?;
+    }
+    let takes_typing = code.is_none() && file.is_none();
+    if request.is_interactive
+        || takes_typing && !vm.option(Opt::Noexec) && sys::is_terminal(sys::STDIN)
+    {
+        interactive::start(shell, vm, &request.startup)?;
+        if takes_typing {
+            return interactive::run(shell, vm);
+        }
+    }
+
+    let label = request.location.map(|name| Origin::Label(format!("-- {name}").into()));
+    let parser = |origin| Parser::new(label.unwrap_or(origin), request.first_line.unwrap_or(1));
+    match (code, file) {
+        (Some(code), _) => shell.run_lines(
+            vm,
+            parser(Origin::Label("[ -c flag ]".into())),
+            &mut TextReader::new(code.to_vec()),
+            &main,
+        ),
+        (None, Some(path)) => {
+            let text = sys::read_file(path).map_err(|errno| script::cannot_open(path, errno))?;
+            let parser = parser(Origin::File(path.as_bytes().into()));
+            shell.as_file(path, true, || {
+                shell.run_lines(vm, parser, &mut TextReader::new(text), &main)
+            })
+        }
+        (None, None) => shell.run_lines(
+            vm,
+            parser(Origin::Label("[ stdin ]".into())),
+            &mut StdinReader(shell),
+            &main,
+        ),
+    }
+}
+
+/// `--eval` and `--eval-pure`.
+fn run_first(shell: &Shell, vm: &mut Vm, path: &Str, is_pure: bool) -> Result<()> {
+    let (main, dollar0) =
+        (vm.main_frame().clone(), std::mem::replace(&mut vm.dollar0, path.clone()));
+    let run = |vm: &mut Vm| shell.run_file(vm, path, &main);
+    let outcome = if is_pure { vm.purely(run) } else { run(vm) };
+    vm.dollar0 = dollar0;
+    match outcome {
+        Ok(status) if status != 0 && vm.option(Opt::Errexit) => {
+            Err(expr::Unwind::Exit(status).into())
+        }
+        Err(error)
+            if error.failure().is_some_and(|failure| failure.cause == expr::Cause::Syntax) =>
+        {
+            Err(error.code(status::FAILURE))
+        }
+        other => other.map(drop),
+    }
+}

@@ -1,0 +1,160 @@
+//! Subshells: copies of the shell that run some code and end.
+
+use std::os::fd::{AsRawFd, RawFd};
+
+use expr::{Cause, Result, Unwind, Vm};
+use nix::unistd::{ForkResult, Pid};
+use syntax::ast::{Command, CommandKind};
+
+use super::pipeline::{Launch, only_command};
+use crate::run::Shell;
+use crate::sys;
+use crate::sys::input::Input;
+use crate::sys::signals::{self, Disposition};
+use crate::sys::spawn::Wiring;
+
+/// How to start a subshell.
+#[derive(Default)]
+pub struct Fork<'a> {
+    /// For `xtrace`, such as `command sub`.
+    pub what: &'static str,
+    pub wiring: Wiring,
+    /// Descriptors that only the parent may keep, or a pipe would never end.
+    pub closing: &'a [RawFd],
+    /// What will run. If that is one program, it replaces the subshell.
+    pub body: Option<&'a Command>,
+}
+
+impl Shell {
+    pub fn fork(
+        &self,
+        vm: &mut Vm,
+        fork: Fork,
+        work: impl FnOnce(&mut Vm) -> Result<()>,
+    ) -> Result<Pid> {
+        vm.require_io("Starting a process")?;
+        self.stdin.borrow_mut().settle();
+        self.children.borrow_mut().prepare();
+        self.parent_pid();
+        // No signal may reach the child while it still has the parent's traps.
+        let blocked = signals::Blocked::all();
+        // SAFETY: the shell has one thread.
+        match unsafe { nix::unistd::fork() }
+            .map_err(|errno| sys::failure("Can't start a process", errno))?
+        {
+            ForkResult::Child => self.live_as_child(vm, &fork, work),
+            ForkResult::Parent { child } => {
+                // Either side may run first, and both need the group to exist.
+                fork.wiring
+                    .group
+                    .id
+                    .into_iter()
+                    .for_each(|group| _ = nix::unistd::setpgid(child, group));
+                drop(blocked);
+                self.trace_process(vm, || format!("{} {child}", fork.what));
+                Ok(child)
+            }
+        }
+    }
+
+    fn live_as_child(
+        &self,
+        vm: &mut Vm,
+        fork: &Fork,
+        work: impl FnOnce(&mut Vm) -> Result<()>,
+    ) -> ! {
+        self.is_subshell.set(true);
+        self.is_interactive.set(false);
+        self.traps.forget_in_subshell(vm.option(syntax::Opt::Errtrace));
+        signals::reset_in_subshell();
+        if self.is_under_job_control() {
+            // At Ctrl-C it outlives its programs, or they would race the prompt for the terminal.
+            self.traps.set_baseline(libc::SIGINT, Disposition::Caught);
+        }
+        self.tracer.enter_subshell();
+        self.children.borrow_mut().enter_subshell();
+        self.saved_fds.take();
+        self.stdin.replace(Input::default());
+
+        let wired =
+            fork.wiring.apply().map_err(|errno| sys::failure("Can't connect a process", errno));
+        fork.closing
+            .iter()
+            .copied()
+            .chain(fork.wiring.stdin)
+            .chain(fork.wiring.stdout)
+            .for_each(sys::close);
+        let only = fork.body.map(only_command).and_then(|command| match &command.kind {
+            CommandKind::Simple(simple) => Some(std::rc::Rc::as_ptr(simple)),
+            _ => None,
+        });
+        self.launch.set(only.map(|command| Launch::Replace { command }));
+
+        let outcome = wired.and_then(|()| work(vm)).map(|()| vm.registers.status).or_else(
+            |error| match error.kind() {
+                // The parent shows the failure of a lone command, or `try` wants none shown.
+                Unwind::Failure(failure)
+                    if failure.cause == Cause::Status
+                        && (vm.is_trying() || only.is_some() && failure.calls.is_empty()) =>
+                {
+                    Ok(failure.code)
+                }
+                _ => Err(error),
+            },
+        );
+        let is_interrupted =
+            outcome.as_ref().is_err_and(|error| matches!(error.kind(), Unwind::Interrupt));
+        let status = self.finish(vm, outcome);
+        if is_interrupted && signals::set(libc::SIGINT, Disposition::Default).is_ok() {
+            _ = nix::sys::signal::raise(nix::sys::signal::SIGINT);
+        }
+        sys::exit(status)
+    }
+
+    /// `forkwait` and `( ... )`. Returns the status.
+    pub fn subshell(
+        &self,
+        vm: &mut Vm,
+        body: Option<&Command>,
+        work: impl FnOnce(&mut Vm) -> Result<()>,
+    ) -> Result<i32> {
+        let mut job = self.new_job(true);
+        let wiring = Wiring { group: job.group, ..Wiring::default() };
+        job.add(self.fork(vm, Fork { what: "forkwait", wiring, closing: &[], body }, work)?);
+        let location = vm.location();
+        Ok(self.wait_in_foreground(vm, job, || job_text(location, body))?[0])
+    }
+
+    /// `fork` and `&`.
+    pub fn background(
+        &self,
+        vm: &mut Vm,
+        body: Option<&Command>,
+        work: impl FnOnce(&mut Vm) -> Result<()>,
+    ) -> Result<i32> {
+        let mut job = self.new_job(false);
+        // Without job control, nothing would keep it from taking the script's input.
+        let null = job.group.id.is_none().then(|| std::fs::File::open("/dev/null").ok()).flatten();
+        let stdin = null.as_ref().map(AsRawFd::as_raw_fd).filter(|&fd| fd != sys::STDIN);
+        let wiring = Wiring { stdin, group: job.group, ..Wiring::default() };
+        let pid = self.fork(vm, Fork { what: "fork", wiring, closing: &[], body }, work)?;
+        job.add(pid);
+        job.text = job_text(vm.location(), body);
+        self.last_background.set(Some(pid));
+        let number = self.children.borrow_mut().keep(job);
+        if self.is_interactive.get() {
+            sys::eprint(format!("[{number}] {pid}\n"));
+        }
+        Ok(0)
+    }
+}
+
+/// The first line of a job's code, which is in the source of the command at `location`.
+pub fn job_text(location: Option<syntax::Location>, body: Option<&Command>) -> String {
+    let Some(mut location) = location else { return String::new() };
+    location.span = body.map_or(location.span, |body| body.span);
+    expr::Str::new(
+        location.text().trim_ascii().split(|&byte| byte == b'\n').next().unwrap_or_default(),
+    )
+    .to_string()
+}

@@ -1,0 +1,196 @@
+//! What the shell does for the VM.
+
+use std::rc::Rc;
+
+use builtins::pretty::{self, Style};
+use expr::{
+    Captured, Closure, Compiled, GlobFilters, Host, Invocation, Quotation, Result, Str, Stream,
+    Value, Vm,
+};
+use nix::errno::Errno;
+use syntax::ast::{Part, ShellCommand, Word};
+
+use crate::run::{Shell, expand};
+use crate::sys;
+use crate::sys::input::{Input, Until};
+
+const PLAIN_WIDTH: usize = 80;
+
+impl Host for Shell {
+    fn run_simple(&self, vm: &mut Vm, invocation: Invocation) -> Result<i32> {
+        self.simple_command(vm, invocation)
+    }
+
+    fn run_shell_command(&self, vm: &mut Vm, command: &ShellCommand) -> Result<()> {
+        self.shell_command(vm, command)
+    }
+
+    fn with_process_subs(
+        &self,
+        vm: &mut Vm,
+        run: &mut dyn FnMut(&mut Vm) -> Result<()>,
+    ) -> Result<()> {
+        self.await_process_subs(vm, run)
+    }
+
+    fn expand_word(&self, vm: &mut Vm, word: &Word) -> Result<Vec<Str>> {
+        self.fields(vm, word)
+    }
+
+    fn expand_string(&self, vm: &mut Vm, word: &Word) -> Result<Str> {
+        self.string(vm, word)
+    }
+
+    fn expand_part(&self, vm: &mut Vm, part: &Part, in_expression: bool) -> Result<Value> {
+        self.part_value(vm, part, in_expression)
+    }
+
+    fn case_pattern(&self, vm: &mut Vm, word: &Word) -> Result<expr::pattern::Pattern> {
+        let pattern = self.pattern(vm, word)?;
+        Ok(if vm.option(syntax::Opt::Nocasematch) { pattern.ignoring_case() } else { pattern })
+    }
+
+    fn define_shell_function(&self, function: Rc<Closure>) {
+        self.functions.borrow_mut().insert(Str::from(&*function.definition().name.text), function);
+    }
+
+    fn shell_function(&self, name: &Str) -> Option<Rc<Closure>> {
+        self.functions.borrow().get(name).cloned()
+    }
+
+    fn special_variable(&self, vm: &mut Vm, name: &Str) -> Option<Value> {
+        self.special(vm, name)
+    }
+
+    fn on_failure(&self, vm: &mut Vm) -> Result<()> {
+        self.run_err_trap(vm)
+    }
+
+    fn handle_signals(&self, vm: &mut Vm) -> Result<()> {
+        self.run_signal_traps(vm)
+    }
+
+    fn trace_compiled(&self, vm: &mut Vm, command: Compiled) {
+        match command {
+            Compiled::Try => self.trace_command(vm, ".", "builtin", &["try".into()]),
+            Compiled::Flow(keyword, argument) => {
+                self.trace(vm, "+", || format!("{} {argument}", keyword.name()))
+            }
+        }
+    }
+
+    fn read_line(&self, vm: &mut Vm) -> Result<Option<Str>> {
+        let mut line = self.line.take();
+        line.clear();
+        self.read(vm, None, Until { is_shared: false, ..Until::delimiter(b'\n') }, &mut line)?;
+        let text = (!line.is_empty()).then(|| Str::new(line.strip_suffix(b"\n").unwrap_or(&line)));
+        self.line.set(line);
+        Ok(text)
+    }
+
+    fn read_bytes(
+        &self,
+        vm: &mut Vm,
+        delimiter: Option<u8>,
+        most: usize,
+        out: &mut Vec<u8>,
+    ) -> Result<usize> {
+        let start = out.len();
+        if delimiter.is_some() {
+            let until = Until { delimiter, length: start.saturating_add(most), is_shared: false };
+            return self.read(vm, None, until, out).map(|_| out.len() - start);
+        }
+        self.settle();
+        loop {
+            match sys::read_into(sys::STDIN, out, most.min(1 << 20)) {
+                Err(Errno::EINTR) => vm.poll()?,
+                other => return other.map_err(|errno| sys::failure("Can't read the input", errno)),
+            }
+        }
+    }
+
+    fn settle(&self, _: &mut Vm) -> Result<()> {
+        self.settle();
+        Ok(())
+    }
+
+    fn write(&self, vm: &mut Vm, stream: Stream, bytes: &[u8]) -> Result<()> {
+        let (fd, name) =
+            if stream == Stream::Stdout { (sys::STDOUT, "output") } else { (sys::STDERR, "error") };
+        sys::write_all(fd, bytes).or_else(|errno| {
+            vm.poll()?;
+            Err(sys::failure(format_args!("Can't write to standard {name}"), errno))
+        })
+    }
+
+    fn print_value(&self, vm: &mut Vm, value: &Value) -> Result<()> {
+        let mut text = pretty::format(value, output_style(vm))?;
+        text.push(b'\n');
+        self.write(vm, Stream::Stdout, &text)
+    }
+
+    fn glob(&self, vm: &mut Vm, pattern: &[u8], filters: GlobFilters) -> Result<Vec<Str>> {
+        expand::glob::paths(vm, pattern, filters)
+    }
+
+    fn capture(&self, vm: &mut Vm, block: &Quotation, with_stderr: bool) -> Result<Captured> {
+        self.capture_block(vm, block, with_stderr)
+    }
+
+    fn map_in_workers(
+        &self,
+        vm: &mut Vm,
+        items: &[Value],
+        f: &Value,
+        jobs: usize,
+    ) -> Result<Vec<Value>> {
+        self.ask(|layer| layer.map_in_workers(self, vm, items, f, jobs))
+    }
+
+    fn prompt_value(&self, vm: &mut Vm, letter: u8) -> Result<Str> {
+        self.ask(|layer| layer.prompt_value(self, vm, letter))
+    }
+}
+
+/// Colour and the terminal's width on a terminal; plain text otherwise.
+pub fn output_style(vm: &mut Vm) -> Style {
+    let is_terminal = sys::is_terminal(sys::STDOUT);
+    let width = if is_terminal { sys::terminal_width(sys::STDOUT) } else { None };
+    Style { width: width.unwrap_or(PLAIN_WIDTH), colour: is_terminal && wants_colour(vm) }
+}
+
+pub fn wants_colour(vm: &mut Vm) -> bool {
+    vm.env_var("NO_COLOR").is_none_or(|value| value.is_empty())
+        && vm.env_var("TERM").is_none_or(|name| name != *"dumb")
+}
+
+impl Shell {
+    /// Appends from `input`, or else from standard input, running traps while it waits.
+    /// Returns false if the input ended first.
+    pub fn read(
+        &self,
+        vm: &mut Vm,
+        mut input: Option<&mut Input>,
+        until: Until,
+        out: &mut Vec<u8>,
+    ) -> Result<bool> {
+        if self.is_interactive.get()
+            && input.is_none()
+            && until.length > 0
+            && sys::is_terminal(sys::STDIN)
+        {
+            sys::terminal::await_key(sys::STDIN);
+            vm.poll()?;
+        }
+        loop {
+            let outcome = match &mut input {
+                Some(input) => input.read(until, out),
+                None => self.stdin.borrow_mut().read(until, out),
+            };
+            match outcome {
+                Err(Errno::EINTR) => vm.poll()?,
+                other => return other.map_err(|errno| sys::failure("Can't read the input", errno)),
+            }
+        }
+    }
+}

@@ -1,0 +1,277 @@
+//! Redirects.
+
+use std::os::fd::{AsRawFd, IntoRawFd, OwnedFd, RawFd};
+
+use expr::{Cause, Error, Result, Str, Vm, status};
+use nix::errno::Errno;
+use nix::fcntl::OFlag;
+use nix::sys::stat::Mode;
+use syntax::Opt;
+use syntax::ast::{FileMode, Redirect, RedirectKind, RedirectTarget, Word};
+
+use crate::run::{Shell, script};
+use crate::sys::{self, STDERR, STDIN, STDOUT};
+
+/// Where `{name}>file` starts to look for a free descriptor.
+const FIRST_NAMED_FD: RawFd = 100;
+
+/// What a descriptor was before a redirect.
+pub struct SavedFd {
+    fd: RawFd,
+    /// None if it was closed.
+    copy: Option<OwnedFd>,
+    was_inherited: bool,
+}
+
+fn refusal(message: impl Into<String>) -> Error {
+    Error::with_code(status::FAILURE, message)
+}
+
+fn bad_fd(fd: RawFd) -> impl Fn(Errno) -> Error {
+    move |errno| sys::failure(format_args!("Can't redirect descriptor {fd}"), errno)
+}
+
+fn open(vm: &mut Vm, name: &Str, mode: FileMode) -> Result<OwnedFd> {
+    let create = OFlag::O_WRONLY | OFlag::O_CREAT;
+    let protects = vm.option(Opt::Noclobber)
+        && sys::path(name).metadata().ok().is_none_or(|metadata| metadata.is_file());
+    let flags = match mode {
+        FileMode::Read => OFlag::O_RDONLY,
+        FileMode::Write | FileMode::WriteBoth if protects => create | OFlag::O_EXCL,
+        FileMode::Write | FileMode::WriteBoth | FileMode::Clobber => create | OFlag::O_TRUNC,
+        FileMode::Append | FileMode::AppendBoth => create | OFlag::O_APPEND,
+        FileMode::ReadWrite => OFlag::O_RDWR | OFlag::O_CREAT,
+    };
+    loop {
+        match nix::fcntl::open(
+            sys::path(name),
+            flags | OFlag::O_CLOEXEC,
+            Mode::from_bits_truncate(0o666),
+        ) {
+            Err(Errno::EINTR) => vm.poll()?,
+            Err(Errno::EEXIST) => {
+                return Err(refusal(format!("Can't overwrite '{name}' under noclobber; use >|")));
+            }
+            outcome => return outcome.map_err(|errno| script::cannot_open(name, errno)),
+        }
+    }
+}
+
+/// A descriptor to read `text` from. No process has to write it, so none can be left blocked.
+fn readable(text: &[u8]) -> Result<OwnedFd> {
+    let failed = |errno| sys::failure("Can't store a here document", errno);
+    if text.len() <= libc::PIPE_BUF {
+        let (reader, writer) = sys::pipe()?;
+        return sys::write_all(writer.as_raw_fd(), text).map(|()| reader).map_err(failed);
+    }
+    let file =
+        nix::sys::memfd::memfd_create("here-document", nix::sys::memfd::MFdFlags::MFD_CLOEXEC)
+            .map_err(failed)?;
+    sys::write_all(file.as_raw_fd(), text)
+        .and_then(|()| nix::unistd::lseek(&file, 0, nix::unistd::Whence::SeekSet))
+        .map_err(failed)?;
+    Ok(file)
+}
+
+impl Shell {
+    /// Runs `work` with the redirects in place. One that fails is a failure of the command.
+    pub fn with_redirects<T>(
+        &self,
+        vm: &mut Vm,
+        redirects: &[Redirect],
+        work: impl FnOnce(&mut Vm) -> Result<T>,
+    ) -> Result<T> {
+        let mark = self.saved_fds.borrow().len();
+        let outcome = self.apply_all(vm, redirects).and_then(|()| work(vm));
+        self.restore(mark);
+        outcome
+    }
+
+    /// `exec` with only redirects.
+    pub fn redirect_for_good(&self, vm: &mut Vm, redirects: &[Redirect]) -> Result<()> {
+        let mark = self.saved_fds.borrow().len();
+        self.apply_all(vm, redirects).inspect_err(|_| self.restore(mark))?;
+        self.saved_fds.borrow_mut().truncate(mark);
+        self.kept_redirects.set(true);
+        Ok(())
+    }
+
+    /// Runs `work` with other standard streams.
+    pub fn with_streams<T>(
+        &self,
+        stdin: Option<RawFd>,
+        stdout: Option<RawFd>,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let mark = self.saved_fds.borrow().len();
+        let connect = |from: Option<RawFd>, to| {
+            from.map_or(Ok(()), |from| {
+                self.save(to).and_then(|()| sys::duplicate_onto(from, to, true).map_err(bad_fd(to)))
+            })
+        };
+        let outcome =
+            connect(stdin, STDIN).and_then(|()| connect(stdout, STDOUT)).and_then(|()| work());
+        self.restore(mark);
+        outcome
+    }
+
+    fn apply_all(&self, vm: &mut Vm, redirects: &[Redirect]) -> Result<()> {
+        vm.require_io("A redirect")?;
+        for redirect in redirects {
+            self.apply(vm, redirect).map_err(|error| match error.failure() {
+                Some(failure)
+                    if failure.code == status::FAILURE
+                        && matches!(failure.cause, Cause::Runtime | Cause::Command) =>
+                {
+                    error.cause(Cause::Command).at(vm.locate(redirect.span))
+                }
+                _ => error,
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The one file that a redirect's word names.
+    pub fn file_name(&self, vm: &mut Vm, word: &Word) -> Result<Str> {
+        match <[Str; 1]>::try_from(self.fields(vm, word)?) {
+            Ok([name]) => Ok(name),
+            Err(names) => {
+                Err(refusal(format!("A redirect needs one file, but this names {}", names.len()))
+                    .cause(Cause::Command)
+                    .at(vm.locate(word.span)))
+            }
+        }
+    }
+
+    fn apply(&self, vm: &mut Vm, redirect: &Redirect) -> Result<()> {
+        let source = match &redirect.kind {
+            RedirectKind::Duplicate(word) => return self.duplicate(vm, &redirect.target, word),
+            RedirectKind::File { mode, path } => {
+                let name = self.file_name(vm, path)?;
+                // `/dev/stdin` must be at the place that the script has read to.
+                self.stdin.borrow_mut().settle();
+                open(vm, &name, *mode).map_err(|error| error.at(vm.locate(path.span)))?
+            }
+            RedirectKind::HereDoc(body) => readable(
+                &body.get().map(|body| self.string(vm, body)).transpose()?.unwrap_or_default(),
+            )?,
+            RedirectKind::HereString { word, newline } => {
+                readable(&self.string(vm, word)?.concat(if *newline { b"\n" } else { b"" })?)?
+            }
+        };
+        let fd = self.connect(vm, &redirect.target, source.as_raw_fd(), true)?;
+        if fd == source.as_raw_fd() {
+            _ = source.into_raw_fd();
+        }
+        if let RedirectKind::File { mode: FileMode::WriteBoth | FileMode::AppendBoth, .. } =
+            redirect.kind
+        {
+            self.connect(vm, &RedirectTarget::Fd(STDERR), fd, false)?;
+        }
+        Ok(())
+    }
+
+    /// Makes the target a copy of `from`, and returns its number.
+    fn connect(
+        &self,
+        vm: &mut Vm,
+        target: &RedirectTarget,
+        from: RawFd,
+        is_new: bool,
+    ) -> Result<RawFd> {
+        let fd = match target {
+            RedirectTarget::Fd(fd) if *fd == from && is_new => {
+                self.stdin.borrow_mut().before_change_of(*fd);
+                self.saved_fds.borrow_mut().push(SavedFd {
+                    fd: *fd,
+                    copy: None,
+                    was_inherited: false,
+                });
+                *fd
+            }
+            RedirectTarget::Fd(fd) => self.save(*fd).map(|()| *fd)?,
+            RedirectTarget::Var(name) => {
+                let fd = sys::duplicate(from, FIRST_NAMED_FD).map_err(bad_fd(from))?;
+                vm.assign_shell(&Str::from(&*name.text), fd.as_raw_fd().to_string().into())?;
+                fd.into_raw_fd()
+            }
+        };
+        sys::duplicate_onto(from, fd, true).map(|()| fd).map_err(bad_fd(fd))
+    }
+
+    /// `>&2`, `>&2-` and `>&-`.
+    fn duplicate(&self, vm: &mut Vm, target: &RedirectTarget, word: &Word) -> Result<()> {
+        let text = self.string(vm, word)?;
+        let number = |digits: &[u8]| {
+            let fd = std::str::from_utf8(digits)
+                .ok()
+                .filter(|_| digits.iter().all(u8::is_ascii_digit))
+                .and_then(|digits| digits.parse().ok());
+            fd.ok_or_else(|| {
+                refusal(format!(
+                    "Expected a descriptor such as 2, 2- or -, got '{}'; for a file, use &>",
+                    Str::new(digits)
+                ))
+            })
+        };
+        let close = |fd| self.save(fd).map(|()| sys::close(fd));
+        match (text.strip_suffix(b"-"), target) {
+            (Some(b""), RedirectTarget::Fd(fd)) => close(*fd),
+            (Some(b""), RedirectTarget::Var(name)) => close(number(
+                &vm.shell_variable(&Str::from(&*name.text)).unwrap_or_default().stringify()?,
+            )?),
+            (moved, _) => {
+                let from = number(moved.unwrap_or(&text))?;
+                // The shell's own descriptors are not the script's to use.
+                sys::is_inherited(from)
+                    .and_then(|is_open| if is_open { Ok(()) } else { Err(Errno::EBADF) })
+                    .map_err(bad_fd(from))?;
+                self.stdin.borrow_mut().settle();
+                if self.connect(vm, target, from, false)? != from && moved.is_some() {
+                    sys::close(from);
+                }
+                Ok(())
+            }
+        }
+    }
+
+    fn save(&self, fd: RawFd) -> Result<()> {
+        // The script may name the very descriptor that the shell is using.
+        self.stdin.borrow_mut().before_change_of(fd);
+        for saved in self
+            .saved_fds
+            .borrow_mut()
+            .iter_mut()
+            .filter(|saved| saved.copy.as_ref().is_some_and(|copy| copy.as_raw_fd() == fd))
+        {
+            saved.copy = Some(sys::duplicate_high(fd).map_err(bad_fd(fd))?);
+        }
+        let saved = match sys::is_inherited(fd) {
+            Ok(was_inherited) => SavedFd {
+                fd,
+                copy: Some(sys::duplicate_high(fd).map_err(bad_fd(fd))?),
+                was_inherited,
+            },
+            Err(_) => SavedFd { fd, copy: None, was_inherited: false },
+        };
+        self.saved_fds.borrow_mut().push(saved);
+        Ok(())
+    }
+
+    fn restore(&self, mark: usize) {
+        let mut saved_fds = self.saved_fds.borrow_mut();
+        while let Some(SavedFd { fd, copy, was_inherited }) =
+            (saved_fds.len() > mark).then(|| saved_fds.pop()).flatten()
+        {
+            self.stdin.borrow_mut().before_change_of(fd);
+            if fd == STDERR {
+                // Whatever was reported went elsewhere.
+                self.reported.take();
+            }
+            match copy {
+                Some(copy) => _ = sys::duplicate_onto(copy.as_raw_fd(), fd, was_inherited),
+                None => sys::close(fd),
+            }
+        }
+    }
+}
