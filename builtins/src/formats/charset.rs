@@ -5,15 +5,12 @@ use std::borrow::Cow;
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use expr::{Error, Result, limits};
 
-use super::codec::{Position, Reading};
+use super::codec::Reading;
+use super::message::Position;
 
 const MARK: &[u8] = "\u{feff}".as_bytes();
 /// What DOS programs put after the last line.
 const END_OF_FILE: &[u8] = b"\x1a";
-
-pub fn count_characters(text: &[u8]) -> usize {
-    text.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
-}
 
 /// Converts from the encoding that a byte-order mark shows, or else from `encoding`.
 /// What is taken to be UTF-8 already is not checked.

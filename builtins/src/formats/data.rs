@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use expr::limits::{self, Depth};
 use expr::{Dict, Error, List, Map, Result, Str, Value};
 
-use super::codec::shown;
+use super::message::shown;
 
 /// Fails, saying where, if `value` holds anything but data, anything that a format `refuses`,
 /// itself, or more than a Str could hold once shared parts are written out.

@@ -3,8 +3,10 @@
 use encoding_rs::Encoding;
 use expr::{Error, List, Place, Reach, Result, Str, Stream, Topic, Value, Vm, builtin};
 
-use super::codec::{self, CODECS, Codec, Options, prefixed, shown};
-use super::{file, plain};
+use super::codec::{Codec, Options};
+use super::file;
+use super::list::{self, CODECS};
+use super::message::{prefixed, shown};
 
 pub static FORMATS: Topic = Topic {
     library: "formats",
@@ -66,7 +68,7 @@ impl Given<'_> {
             (count.map(usize::try_from).transpose())
                 .map_err(|_| Error::argument(param, "should not be negative"))
         };
-        let label = self.encoding.or(format.and_then(codec::charset_parameter));
+        let label = self.encoding.or(format.and_then(list::charset_parameter));
         Ok(Options {
             encoding: label.map(encoding).transpose()?,
             sep: self.sep.map(sep).transpose()?,
@@ -96,7 +98,7 @@ fn decode(
 }
 
 fn codec_for(path: &Str, format: Option<&str>) -> Result<&'static Codec> {
-    format.map_or_else(|| codec::for_path(path), codec::named)
+    format.map_or_else(|| list::for_path(path), list::named)
 }
 
 /// Reads a value from text in a format, which may be given as a content type.
@@ -126,7 +128,7 @@ fn parse(
     #[named] raw: Option<bool>,
     #[named] documents: Option<bool>,
 ) -> Result<Value> {
-    let codec = codec::named(format)?;
+    let codec = list::named(format)?;
     let given = Given { encoding, sep, skip, header, raw, documents, space: None };
     let value = decode(vm, codec, text, &given.options(codec, Some(format))?, codec.name)?;
     if let Some(place) = place {
@@ -155,7 +157,7 @@ fn stringify(
     #[named] raw: Option<bool>,
     #[named] documents: Option<bool>,
 ) -> Result<Vec<u8>> {
-    let codec = codec::named(format)?;
+    let codec = list::named(format)?;
     let given = Given { space, sep, header, raw, documents, ..Given::default() };
     codec.encode(value, &given.options(codec, None)?)
 }
@@ -169,7 +171,7 @@ fn stringify(
 ///     blobify([256])  # => error
 #[builtin]
 fn blobify(value: &Value, format: Option<&str>) -> Result<Vec<u8>> {
-    format.map_or(Ok(&plain::BYTES), codec::named)?.encode(value, &Options::default())
+    list::named(format.unwrap_or("bytes"))?.encode(value, &Options::default())
 }
 
 /// Reads a value from a file, in the format that its name shows unless one is given.
@@ -250,7 +252,7 @@ fn format_names() -> List {
 ///     hasFormat('docx')  # => false
 #[builtin]
 fn has_format(format: &Str) -> bool {
-    format.to_str().and_then(codec::find).is_some()
+    format.to_str().and_then(list::find).is_some()
 }
 
 /// Gives the content type to send with a format.
@@ -259,5 +261,5 @@ fn has_format(format: &Str) -> bool {
 ///     formatContentType('docx')  # => error
 #[builtin]
 fn format_content_type(format: &str) -> Result<&'static str> {
-    Ok(codec::named(format)?.content_types[0])
+    Ok(list::named(format)?.content_types[0])
 }

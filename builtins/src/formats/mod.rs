@@ -2,17 +2,12 @@
 
 mod charset;
 mod codec;
+mod codecs;
 mod data;
 mod file;
 mod functions;
-mod ini;
-mod json;
-mod plain;
-mod table;
-mod toml;
-mod urlencoded;
-mod xml;
-mod yaml;
+mod list;
+mod message;
 
 use expr::{Result, Topic, Value};
 
@@ -20,6 +15,6 @@ pub static TOPICS: &[&Topic] = &[&functions::FORMATS];
 
 /// Reads `bytes` in the named format, with its default options, dropping any warnings.
 pub fn decode(format: &str, bytes: &[u8]) -> Result<Value> {
-    let decoded = codec::named(format)?.decode(bytes, &codec::Options::default())?;
+    let decoded = list::named(format)?.decode(bytes, &codec::Options::default())?;
     Ok(decoded.value)
 }

@@ -2,6 +2,7 @@
 
 mod damage;
 mod generate;
+mod layers;
 mod peers;
 mod round_trip;
 

@@ -2,9 +2,9 @@
 
 use expr::Result;
 
-use super::SEPARATORS;
-use super::rows::{Row, Rows};
-use crate::formats::codec::{Position, Reading, shown};
+use super::rows::{Row, Rows, SEPARATORS};
+use crate::formats::codec::Reading;
+use crate::formats::message::{Position, shown};
 
 const MOST_TITLE_ROWS: usize = 5;
 const SAMPLE_ROWS: usize = 50;

@@ -1,41 +1,28 @@
-//! XML: attributes are `@name`, text beside them is `#text`, and repeated children are a List.
-
-mod read;
-mod write;
+//! The names and characters that XML allows.
 
 use expr::Value;
 
-use super::codec::Codec;
+use crate::formats::data;
 
-pub static XML: Codec = Codec {
-    name: "xml",
-    extensions: &["xml", "svg", "rss", "atom", "xsd", "xhtml", "csproj"],
-    content_types: &["application/xml", "text/xml"],
-    options: &["encoding"],
-    read: read::read,
-    refuses,
-    write: write::write,
-};
+pub const TEXT_KEY: &str = "#text";
 
-const TEXT_KEY: &str = "#text";
-
-fn refuses(value: &Value) -> Option<&'static str> {
+pub fn refuses(value: &Value) -> Option<&'static str> {
     let Value::Str(text) = value else { return None };
     let is_barred = |it| it < ' ' && !is_space(it) || matches!(it, '\u{fffe}' | '\u{ffff}');
     match text.to_str() {
         Some(text) => {
             text.contains(is_barred).then_some("The format can't hold a control character")
         }
-        None => super::data::refuses_bytes(value),
+        None => data::refuses_bytes(value),
     }
 }
 
-fn is_space(character: char) -> bool {
+pub fn is_space(character: char) -> bool {
     matches!(character, ' ' | '\t' | '\n' | '\r')
 }
 
 /// The `Name` of XML 1.0.
-fn is_name(name: &str) -> bool {
+pub fn is_name(name: &str) -> bool {
     let can_start = |character: char| {
         matches!(character, ':' | '_' | 'A'..='Z' | 'a'..='z' | '\u{c0}'..='\u{d6}'
             | '\u{d8}'..='\u{f6}' | '\u{f8}'..='\u{2ff}' | '\u{370}'..='\u{37d}'

@@ -7,12 +7,10 @@ mod read;
 mod rows;
 mod write;
 
-use super::codec::Codec;
-use super::data;
+use crate::formats::codec::Codec;
+use crate::formats::data;
 
 const OPTIONS: &[&str] = &["encoding", "sep", "skip", "header", "raw"];
-/// The separators that a header row can show.
-const SEPARATORS: [u8; 4] = *b",;\t|";
 
 pub static CSV: Codec = Codec {
     name: "csv",

@@ -2,8 +2,8 @@
 
 use expr::{Error, List, Result, Value, limits};
 
-use super::codec::{Codec, Options};
-use super::{charset, data};
+use crate::formats::codec::{Codec, Options};
+use crate::formats::{charset, data};
 
 pub static TEXT: Codec = Codec {
     name: "text",

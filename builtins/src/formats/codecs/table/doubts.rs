@@ -1,8 +1,8 @@
 //! Warnings for rows that are valid data, but look like a spreadsheet's decoration.
 
-use super::SEPARATORS;
-use super::rows::Row;
-use crate::formats::codec::{Position, Reading, shown};
+use super::rows::{Row, SEPARATORS};
+use crate::formats::codec::Reading;
+use crate::formats::message::{Position, shown};
 
 /// How many rows [`check_top`] wants.
 pub const TOP_ROWS: usize = 20;

@@ -6,9 +6,10 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use toml_writer::{ToTomlKey, ToTomlValue};
 
-use super::charset;
-use super::codec::{Codec, Options, Position, Reading, shown};
-use super::data::{self, Output};
+use crate::formats::charset;
+use crate::formats::codec::{Codec, Options, Reading};
+use crate::formats::data::{self, Output};
+use crate::formats::message::{Position, shown};
 
 pub static TOML: Codec = Codec {
     name: "toml",

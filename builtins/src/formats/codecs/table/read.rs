@@ -8,7 +8,8 @@ use super::layout::{self, Layout};
 use super::rows::{Cell, Row, Rows};
 use super::{doubts, formula};
 use crate::formats::charset;
-use crate::formats::codec::{Position, Reading, shown};
+use crate::formats::codec::Reading;
+use crate::formats::message::{Position, shown};
 
 pub fn read(bytes: &[u8], usual_separator: u8, reading: &mut Reading) -> Result<Value> {
     let text = undo_line_end_conversion(charset::text_or_windows_1252(bytes, reading)?);

@@ -7,7 +7,8 @@ use expr::{Map, Result, Str, Value};
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
 
 use super::scalar;
-use crate::formats::codec::{Position, Reading, shown};
+use crate::formats::codec::Reading;
+use crate::formats::message::{Position, shown};
 use crate::formats::{charset, data};
 
 /// Aliases may copy this many values, and `COPIES_PER_BYTE` more for each byte of the text.

@@ -3,9 +3,10 @@
 use expr::limits::Depth;
 use expr::{Error, Map, Result, Str, Value};
 
-use super::{TEXT_KEY, is_name};
-use crate::formats::codec::{Options, shown};
+use super::names::{TEXT_KEY, is_name};
+use crate::formats::codec::Options;
 use crate::formats::data::{self, Output};
+use crate::formats::message::shown;
 
 pub fn write(value: &Value, _: &Options) -> Result<Vec<u8>> {
     let mut out = Output::default();

@@ -3,7 +3,7 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use expr::Value;
 
-use crate::formats::codec::shown;
+use crate::formats::message::shown;
 
 /// The value of a scalar without quotes or a tag.
 pub fn resolve(text: &str) -> Result<Value, String> {

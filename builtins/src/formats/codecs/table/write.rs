@@ -2,9 +2,11 @@
 
 use expr::{Error, Map, Result, Str, Value};
 
-use super::{SEPARATORS, formula};
-use crate::formats::codec::{Options, prefixed};
+use super::formula;
+use super::rows::SEPARATORS;
+use crate::formats::codec::Options;
 use crate::formats::data::{self, Output};
+use crate::formats::message::prefixed;
 
 pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Vec<u8>> {
     let rows = data::as_list(value, "The top level")?.items();

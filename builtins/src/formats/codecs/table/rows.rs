@@ -4,7 +4,10 @@
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 use expr::{Result, Str, limits};
 
-use crate::formats::codec::Position;
+use crate::formats::message::Position;
+
+/// The separators that a header row can show.
+pub const SEPARATORS: [u8; 4] = *b",;\t|";
 
 pub struct Cell {
     pub text: Str,

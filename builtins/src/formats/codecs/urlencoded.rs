@@ -2,9 +2,10 @@
 
 use expr::{Map, Result, Str, Value};
 
-use super::charset;
-use super::codec::{Codec, Options, Position, Reading};
-use super::data::{self, Output};
+use crate::formats::charset;
+use crate::formats::codec::{Codec, Options, Reading};
+use crate::formats::data::{self, Output};
+use crate::formats::message::Position;
 
 pub static URLENCODED: Codec = Codec {
     name: "urlencoded",

@@ -4,7 +4,7 @@ mod read;
 mod scalar;
 mod write;
 
-use super::codec::Codec;
+use crate::formats::codec::Codec;
 
 pub static YAML: Codec = Codec {
     name: "yaml",
@@ -12,6 +12,6 @@ pub static YAML: Codec = Codec {
     content_types: &["application/yaml", "application/x-yaml", "text/yaml", "text/x-yaml"],
     options: &["encoding", "documents", "raw"],
     read: read::read,
-    refuses: super::data::refuses_nothing,
+    refuses: crate::formats::data::refuses_nothing,
     write: write::write,
 };

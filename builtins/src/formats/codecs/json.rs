@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use expr::limits::{self, Depth};
 use expr::{Result, Value};
 
-use super::charset;
-use super::codec::{Codec, Options, Position, Reading, shown};
-use super::data::{self, Output};
+use crate::formats::charset;
+use crate::formats::codec::{Codec, Options, Reading};
+use crate::formats::data::{self, Output};
+use crate::formats::message::{Position, shown};
 use crate::json::{self, Dialect, Encoding};
 
 pub static JSON: Codec = Codec {

@@ -9,8 +9,9 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::{TEXT_KEY, is_name, is_space};
-use crate::formats::codec::{Position, Reading, shown};
+use super::names::{TEXT_KEY, is_name, is_space};
+use crate::formats::codec::Reading;
+use crate::formats::message::{Position, shown};
 use crate::formats::{charset, data};
 
 /// An element can add two levels to a value: a List, and a Dict in it.

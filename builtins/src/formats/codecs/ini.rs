@@ -5,9 +5,10 @@
 
 use expr::{Dict, Error, Map, Result, Str, Value};
 
-use super::charset;
-use super::codec::{Codec, Options, Position, Reading, shown};
-use super::data::{self, Output};
+use crate::formats::charset;
+use crate::formats::codec::{Codec, Options, Reading};
+use crate::formats::data::{self, Output};
+use crate::formats::message::{Position, shown};
 
 pub static INI: Codec = Codec {
     name: "ini",

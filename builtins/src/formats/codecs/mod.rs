@@ -1,0 +1,10 @@
+//! One module a format. Each uses the codec interface, and none knows another.
+
+pub mod ini;
+pub mod json;
+pub mod plain;
+pub mod table;
+pub mod toml;
+pub mod urlencoded;
+pub mod xml;
+pub mod yaml;
