@@ -21,6 +21,8 @@
 //!   can be passed by name. A method's receiver is the first.
 //! - `#[default(literal)]` or an `Option` type makes one optional; `#[named]` takes it by name only;
 //!   `#[name("keyF")]` renames it; a last `#[rest] values: &[Value]` takes what is left.
+//! - A [`Callback`] takes the item dot, as in `select(.n > 1)`. So does a parameter of a wider type
+//!   that is marked `#[callback]`; `#[streams]` marks one that is read in one pass.
 //! - The result is anything that converts into a [`Value`], or a `Result` of that.
 //! - The doc's first paragraph is its summary. Its indented lines are examples, run in turn as
 //!   tests: `expression  # => expected` compares two expressions, `# => error` expects a failure,
@@ -49,6 +51,10 @@ pub struct Param {
     pub kind: ParamKind,
     /// As YSH would write it.
     pub default: Option<&'static str>,
+    /// An argument with the item dot becomes a lambda.
+    pub is_callback: bool,
+    /// It is read in one pass, so it may be a Stream.
+    pub takes_stream: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -181,6 +187,9 @@ impl Builtin {
 pub trait FromArgument<'a>: Sized {
     /// Reads like `a Str`.
     const EXPECTED: &'static str;
+    /// As in [`Param`].
+    const IS_CALLBACK: bool = false;
+    const TAKES_STREAM: bool = false;
 
     fn from_argument(value: &'a Value) -> Option<Self>;
 }
@@ -188,6 +197,16 @@ pub trait FromArgument<'a>: Sized {
 /// An argument that can be called, with [`Vm::call`].
 #[derive(Clone, Copy)]
 pub struct Callback<'a>(pub &'a Value);
+
+impl<'a> FromArgument<'a> for Callback<'a> {
+    const EXPECTED: &'static str = "a func";
+    const IS_CALLBACK: bool = true;
+
+    #[inline]
+    fn from_argument(value: &'a Value) -> Option<Self> {
+        value.is_callable().then_some(Callback(value))
+    }
+}
 
 macro_rules! argument_types {
     ($($type:ty, $expected:literal, $($pattern:pat $(if $guard:expr)? => $result:expr),+;)*) => {$(
@@ -207,7 +226,7 @@ macro_rules! argument_types {
 
 argument_types! {
     &'a Value, "a value", any if any.is_defined() => any;
-    Callback<'a>, "a func", callee if callee.is_callable() => Callback(callee);
+
     bool, "a Bool", Value::Bool(truth) => *truth;
     i64, "an Int", Value::Int(int) => *int;
     f64, "a number", Value::Float(float) => *float, Value::Int(int) => *int as f64;
@@ -226,6 +245,8 @@ argument_types! {
 /// None if left out, or if null where `T` takes no null.
 impl<'a, T: FromArgument<'a>> FromArgument<'a> for Option<T> {
     const EXPECTED: &'static str = T::EXPECTED;
+    const IS_CALLBACK: bool = T::IS_CALLBACK;
+    const TAKES_STREAM: bool = T::TAKES_STREAM;
 
     #[inline]
     fn from_argument(value: &'a Value) -> Option<Self> {

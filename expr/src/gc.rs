@@ -14,11 +14,13 @@ use hashbrown::HashMap;
 
 use crate::frame::FrameData;
 use crate::value::{DictCell, ListCell};
-use crate::{Dict, Frame, List, Place, Value};
+use crate::{Dict, Frame, List, Place, Value, memory};
 
-/// Collections are paid for by new watched containers, and by large allocations in these units.
-const BYTES_PER_UNIT: usize = 256;
+/// A collection is due after this many newly watched containers, or this much growth of the heap.
+/// Each is raised in proportion to the live data, which every collection walks again.
 const LEAST_ALLOWANCE: isize = 2_000;
+const LEAST_GROWTH: isize = 2 << 20;
+const GROWTH_FOR_A_CONTAINER: isize = 128;
 const DROP_DEPTH: usize = 64;
 
 enum Watched {
@@ -32,27 +34,18 @@ thread_local! {
     static WATCHED: ManuallyDrop<RefCell<Vec<Watched>>> = const { ManuallyDrop::new(RefCell::new(Vec::new())) };
     static POSTPONED: ManuallyDrop<RefCell<Vec<Box<dyn Any>>>> = const { ManuallyDrop::new(RefCell::new(Vec::new())) };
     static ALLOWANCE: Cell<isize> = const { Cell::new(LEAST_ALLOWANCE) };
+    static DUE_AT_LEVEL: Cell<isize> = const { Cell::new(LEAST_GROWTH) };
     static DEPTH: Cell<usize> = const { Cell::new(0) };
     static HAS_POSTPONED: Cell<bool> = const { Cell::new(false) };
 }
 
-fn spend(units: usize) {
-    ALLOWANCE.set(ALLOWANCE.get().saturating_sub_unsigned(units));
+/// Garbage piles up only while new cycles are made, so this is the one place that asks.
+fn watch(container: Watched) {
+    WATCHED.with(|watched| watched.borrow_mut().push(container));
+    ALLOWANCE.set(if memory::level() > DUE_AT_LEVEL.get() { -1 } else { ALLOWANCE.get() - 1 });
     if ALLOWANCE.get() < 0 {
         crate::request_poll();
     }
-}
-
-#[inline]
-pub(crate) fn note_allocation(bytes: usize) {
-    if bytes >= 4 * BYTES_PER_UNIT {
-        spend(bytes / BYTES_PER_UNIT);
-    }
-}
-
-fn watch(container: Watched) {
-    WATCHED.with(|watched| watched.borrow_mut().push(container));
-    spend(1);
 }
 
 pub(crate) fn watch_list(list: &List) {
@@ -199,8 +192,9 @@ pub(crate) fn collect() {
     let mut live: Vec<bool> =
         graph.nodes.iter().map(|(value, inner)| count(value) > Some(inner + 1)).collect();
     let mut pending: Vec<usize> = (0..live.len()).filter(|&position| live[position]).collect();
-    let mut live_references = 0;
+    let (mut live_nodes, mut live_references) = (0, 0);
     while let Some(position) = pending.pop() {
+        live_nodes += 1;
         each_child(&graph.nodes[position].0, &mut |child| {
             live_references += 1;
             pending.extend(
@@ -219,8 +213,11 @@ pub(crate) fn collect() {
             _ => {}
         }
     }
-    // The next collection walks the live data again, so it waits in proportion.
-    ALLOWANCE.set(LEAST_ALLOWANCE.max(live_references));
+    drop(graph);
+    ALLOWANCE.set(LEAST_ALLOWANCE.max(live_nodes + live_references / 8));
+    let growth =
+        live_nodes * GROWTH_FOR_A_CONTAINER + live_references * size_of::<Value>() as isize;
+    DUE_AT_LEVEL.set(memory::level().saturating_add(LEAST_GROWTH.max(growth)));
 }
 
 #[cfg(test)]

@@ -23,5 +23,7 @@ pub use error::{Call, Cause, Error, Failure, Result, Unwind, status, suggestion}
 pub use frame::Frame;
 pub use host::{Captured, Compiled, GlobFilters, Host, Invocation, Stream, TypedArguments};
 pub use macros::builtin;
-pub use value::{Bound, Closure, Dict, List, Map, Number, Obj, Place, Quotation, Str, Value};
+pub use value::{
+    Bound, Closure, Dict, Keys, List, Map, Number, Obj, Place, Quotation, Str, Value, ValueStream,
+};
 pub use vm::{Bindings, Registers, StackEntry, Vm, request_poll};

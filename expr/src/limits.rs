@@ -46,6 +46,7 @@ fn check_large(count: usize, limit: usize, each: usize, what: &str, unit: &str) 
 pub fn push(items: &mut Vec<Value>, item: Value) -> Result<()> {
     if items.len() == items.capacity() {
         check_items(items.len() + 1)?;
+        crate::memory::estimate(size_of_val(items.as_slice()));
         items.reserve(1);
     }
     // SAFETY: there is room for one more, which is written before it is counted.

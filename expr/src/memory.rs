@@ -1,5 +1,7 @@
-//! What the VM and a global allocator tell each other, so that a lack of memory is an error.
+//! What the VM and a global allocator tell each other: how much memory is in use, which paces the
+//! cycle collector, and that there is no more, which is then an error.
 
+use std::cell::Cell;
 use std::collections::TryReserveError;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -7,6 +9,31 @@ use crate::{Error, Result};
 
 static EXPECTS_REFUSAL: AtomicBool = AtomicBool::new(false);
 static IS_SHORT: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    static IN_USE: Cell<isize> = const { Cell::new(0) };
+    static ESTIMATE: Cell<isize> = const { Cell::new(0) };
+}
+
+/// For an allocator: it gave out this many bytes, or if negative, took them back.
+#[inline(always)]
+pub fn count(bytes: isize) {
+    IN_USE.set(IN_USE.get().wrapping_add(bytes));
+}
+
+/// Notes a large value, for a program whose allocator does not [`count`].
+#[inline]
+pub(crate) fn estimate(bytes: usize) {
+    if bytes >= 1024 {
+        ESTIMATE.set(ESTIMATE.get().saturating_add_unsigned(bytes));
+    }
+}
+
+/// A figure that rises as the heap grows. Only the difference of two means anything.
+#[inline]
+pub(crate) fn level() -> isize {
+    if IN_USE.get() == 0 { ESTIMATE.get() } else { IN_USE.get() }
+}
 
 /// [`Vec::try_reserve`], in a way that the allocator can tell from a demand.
 pub fn try_reserve(bytes: &mut Vec<u8>, more: usize) -> std::result::Result<(), TryReserveError> {

@@ -10,6 +10,8 @@ pub struct Param {
     default: Option<TokenStream>,
     pub named: bool,
     pub rest: bool,
+    callback: bool,
+    streams: bool,
 }
 
 impl Param {
@@ -19,12 +21,14 @@ impl Param {
             return Err(syn::Error::new_spanned(&input.pat, "expected a plain name"));
         };
         let name = crate::unraw(&pattern.ident).trim_start_matches('_').to_owned();
-        let mut param =
-            Param { name, ty: (*input.ty).clone(), default: None, named: false, rest: false };
+        let (ty, [named, rest, callback, streams]) = ((*input.ty).clone(), [false; 4]);
+        let mut param = Param { name, ty, default: None, named, rest, callback, streams };
         for attribute in std::mem::take(&mut input.attrs) {
             match attribute.path().require_ident()?.to_string().as_str() {
                 "named" => param.named = true,
                 "rest" => param.rest = true,
+                "callback" => param.callback = true,
+                "streams" => param.streams = true,
                 "default" => param.default = Some(attribute.parse_args()?),
                 "name" => param.name = attribute.parse_args::<LitStr>()?.value(),
                 _ => return Err(syn::Error::new_spanned(attribute, "unknown attribute")),
@@ -72,7 +76,20 @@ impl Param {
         let shown = self.shown_default();
         let default =
             if self.is_required() || self.rest { quote!(None) } else { quote!(Some(#shown)) };
-        quote!(expr::builtin::Param { name: #name, kind: expr::builtin::ParamKind::#kind, default: #default })
+        let ty = &self.ty;
+        let quality = |is_marked: bool, constant: TokenStream| match is_marked || self.rest {
+            true => quote!(#is_marked),
+            false => quote!(<#ty as expr::builtin::FromArgument>::#constant),
+        };
+        let is_callback = quality(self.callback, quote!(IS_CALLBACK));
+        let takes_stream = quality(self.streams, quote!(TAKES_STREAM));
+        quote!(expr::builtin::Param {
+            name: #name,
+            kind: expr::builtin::ParamKind::#kind,
+            default: #default,
+            is_callback: #is_callback,
+            takes_stream: #takes_stream,
+        })
     }
 
     /// The expression that turns argument `index` into this parameter's type.

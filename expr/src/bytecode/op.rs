@@ -10,7 +10,7 @@ use syntax::ast::{
 use super::operand::*;
 use super::{Fragment, Routine};
 use crate::frame::Global;
-use crate::{Str, Value};
+use crate::{Keys, Str, Value};
 
 /// `dst` is where the result goes. A jump with `when` is taken if its test gives that answer.
 /// Signals and the cycle collector are let in at jumps back and at calls.
@@ -254,7 +254,7 @@ pub(crate) enum Op {
         state: Register,
     },
     RangeNext(Round),
-    /// Turns the value in `state` into an iterator, which also takes the register after it.
+    /// Turns the value in `state` into an iterator, which also takes the two registers after it.
     IterStart {
         names: u32,
         state: Register,
@@ -269,7 +269,7 @@ pub(crate) enum Op {
     NewDict {
         dst: Register,
         first: Register,
-        keys: Box<[Str]>,
+        keys: Keys,
     },
     NewRange {
         inclusive: bool,

@@ -12,7 +12,7 @@ use super::Compiler;
 use super::scan::Effects;
 use crate::bytecode::{Fragment, FragmentTree, Offset, Op, Reader, Register, Routine};
 use crate::regex::Eggex;
-use crate::{Map, Str, Value};
+use crate::{Keys, Map, Str, Value};
 
 /// A longer literal is built an item at a time, so that it takes few registers.
 const MOST_ITEMS_AT_ONCE: usize = 32;
@@ -260,7 +260,8 @@ impl Compiler {
         self.with_temporaries(|this| {
             let first = this.free;
             at_once.iter().for_each(|(_, value)| _ = this.copy_of(value));
-            this.emit(Op::NewDict { dst, first, keys: keys.keys().cloned().collect() }, span);
+            let keys = Keys::new(keys.keys().cloned()).expect("a Map's keys are distinct");
+            this.emit(Op::NewDict { dst, first, keys }, span);
         });
         for (key, value) in later {
             self.with_temporaries(|this| {

@@ -22,7 +22,7 @@ pub(super) struct OpenLoop {
 /// What a `for` runs over.
 enum Items<'a> {
     Expr(&'a Expr),
-    /// Already in this register, with a free one after it.
+    /// Already in this register, with two free ones after it.
     Evaluated(Register),
 }
 
@@ -118,7 +118,7 @@ impl Compiler {
         let items = match items {
             Iterable::Expr(expr) => Items::Expr(expr),
             Iterable::Words(words) => {
-                let state = self.temporaries(2);
+                let state = self.temporaries(3);
                 self.with_temporaries(|this| this.word_list(state, words, span));
                 Items::Evaluated(state)
             }
@@ -177,7 +177,7 @@ impl Compiler {
                 self.emit(Op::RangeStart { inclusive: *inclusive, state }, *span);
                 return (state, true);
             }
-            Items::Expr(expr) => ((self.copy_of(expr), self.temporary()).0, expr.span),
+            Items::Expr(expr) => ((self.copy_of(expr), self.temporaries(2)).0, expr.span),
             Items::Evaluated(state) => (state, span),
         };
         self.emit(Op::IterStart { names, state }, span);
@@ -224,8 +224,12 @@ impl Compiler {
         );
         if has_scope {
             self.close_scope();
-            self.emit(Op::EndScope { first, count: locals, depth }, span);
         }
+        // This lets go of what the loop ran over, too: an open file, or a Dict's snapshot.
+        self.emit(
+            Op::EndScope { first: state, count: first.index() + locals - state.index(), depth },
+            span,
+        );
     }
 
     /// Compiles `break` or `continue` as a jump, if its loop is in reach.

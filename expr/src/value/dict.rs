@@ -13,13 +13,16 @@ pub struct Dict(pub(crate) Rc<DictCell>);
 #[derive(Default)]
 pub(crate) struct DictCell {
     pub(crate) watched: Cell<bool>,
+    /// How many loops read this as it is now. They must get a copy before it changes.
+    pub(crate) snapshots: Cell<u32>,
     pub(crate) map: RefCell<Map>,
 }
 
 impl Dict {
     #[inline]
     pub fn new(map: Map) -> Dict {
-        Dict(Rc::new(DictCell { watched: Cell::new(false), map: RefCell::new(map) }))
+        let (watched, snapshots) = Default::default();
+        Dict(Rc::new(DictCell { watched, snapshots, map: RefCell::new(map) }))
     }
 
     /// Do not hold this across a call of user code, which may change the Dict: use [`Dict::to_map`].
@@ -32,6 +35,14 @@ impl Dict {
     pub fn map_mut(&self) -> RefMut<'_, Map> {
         if !self.0.watched.replace(true) {
             gc::watch_dict(self);
+        }
+        self.unwatched_map_mut()
+    }
+
+    #[inline]
+    fn unwatched_map_mut(&self) -> RefMut<'_, Map> {
+        if self.0.snapshots.get() > 0 {
+            super::snapshot::detach(self);
         }
         self.0.map.borrow_mut()
     }
@@ -62,7 +73,7 @@ impl Dict {
     /// Only a value that holds others can close a cycle.
     #[inline]
     fn map_to_hold(&self, value: &Value) -> RefMut<'_, Map> {
-        if value.holds_others() { self.map_mut() } else { self.0.map.borrow_mut() }
+        if value.holds_others() { self.map_mut() } else { self.unwatched_map_mut() }
     }
 
     pub fn to_map(&self) -> Map {
@@ -83,11 +94,7 @@ impl<K: Into<Str>, V: Into<Value>> FromIterator<(K, V)> for Dict {
 
 impl Drop for DictCell {
     fn drop(&mut self) {
-        let map = std::mem::take(self.map.get_mut());
-        if map.values().any(Value::holds_others) {
-            return gc::drop_nested(map);
-        }
-        map.into_entries().for_each(|(_, value)| value.discard());
+        super::list::drop_items(std::mem::take(&mut self.map.get_mut().values).into_vec());
     }
 }
 

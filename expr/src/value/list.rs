@@ -19,7 +19,7 @@ pub(crate) struct ListCell {
 impl List {
     #[inline]
     pub fn new(items: Vec<Value>) -> List {
-        gc::note_allocation(size_of_val(items.as_slice()));
+        crate::memory::estimate(size_of_val(items.as_slice()));
         List(Rc::new(ListCell { watched: Cell::new(false), items: RefCell::new(items) }))
     }
 
@@ -86,12 +86,16 @@ impl<T: Into<Value>> FromIterator<T> for List {
 
 impl Drop for ListCell {
     fn drop(&mut self) {
-        let mut items = std::mem::take(self.items.get_mut());
-        if items.iter().any(Value::holds_others) {
+        drop_items(std::mem::take(self.items.get_mut()));
+    }
+}
+
+#[inline]
+pub(super) fn drop_items(mut items: Vec<Value>) {
+    while let Some(item) = items.last() {
+        if item.holds_others() {
             return gc::drop_nested(items);
         }
-        while let Some(item) = items.pop() {
-            item.discard();
-        }
+        items.pop().into_iter().for_each(Value::discard);
     }
 }

@@ -1,20 +1,20 @@
 //! The ordered map inside a Dict.
 
-use hashbrown::HashTable;
+use std::rc::Rc;
 
-use super::{Str, Value};
-
-/// Up to this many entries, comparing two words a key beats hashing, and no index is kept.
-const SCANNED: usize = 8;
+use super::keys::KeyTable;
+use super::{Keys, Str, Value};
+use crate::memory;
 
 /// Str keys in the order they were added.
 ///
-/// Most Dicts are small records, so the hash index is only built for large ones. There, removing
-/// leaves a gap (an `Undef` value) until half the entries are gaps.
+/// The keys lie apart from the values, so that the rows of a table, the Dicts of one literal and
+/// the copies of a Dict share them until one adds or removes a key.
 #[derive(Clone, Default)]
 pub struct Map {
-    entries: Vec<(Str, Value)>,
-    index: Option<Box<HashTable<u32>>>,
+    pub(crate) keys: Option<Rc<KeyTable>>,
+    /// `Undef` fills the gaps, which are closed when they are half of all, and the spare room.
+    pub(crate) values: Box<[Value]>,
 }
 
 impl Map {
@@ -23,19 +23,31 @@ impl Map {
     }
 
     pub fn with_capacity(capacity: usize) -> Map {
-        Map { entries: Vec::with_capacity(capacity), index: None }
+        let mut map = Map::new();
+        if capacity > 0 {
+            map.keys = Some(Rc::new(KeyTable::of_distinct(Vec::with_capacity(capacity))));
+            map.resize(capacity);
+        }
+        map
     }
 
-    /// The caller knows that no key comes twice.
-    pub(crate) fn from_distinct(entries: Vec<(Str, Value)>) -> Map {
-        let mut map = Map { entries, index: None };
-        map.reindex();
-        map
+    /// One value for each key. A key that has none gets null, and one too many is dropped.
+    #[inline]
+    pub fn with_keys(keys: &Keys, mut values: Vec<Value>) -> Map {
+        if values.len() != keys.names().len() {
+            values.resize(keys.names().len(), Value::Null);
+        }
+        Map { keys: Some(keys.0.clone()), values: values.into() }
+    }
+
+    /// The keys, for other Dicts to share. None for a Map that is empty or has gaps.
+    pub fn shared_keys(&self) -> Option<Keys> {
+        self.keys.clone().filter(|keys| keys.len() == keys.names.len()).map(Keys)
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.index.as_ref().map_or(self.entries.len(), |index| index.len())
+        self.keys.as_ref().map_or(0, |keys| keys.len())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -43,23 +55,18 @@ impl Map {
     }
 
     #[inline]
-    fn position(&self, key: &Str) -> Option<usize> {
-        match &self.index {
-            None => self.entries.iter().position(|(each, _)| each == key),
-            Some(index) => index
-                .find(key.key_hash(), |&at| self.entries[at as usize].0 == *key)
-                .map(|&at| at as usize),
-        }
+    pub(crate) fn position(&self, key: &Str) -> Option<usize> {
+        self.keys.as_ref()?.position(key)
     }
 
     #[inline]
     pub fn get(&self, key: &Str) -> Option<&Value> {
-        self.position(key).map(|at| &self.entries[at].1)
+        self.values.get(self.position(key)?)
     }
 
     #[inline]
     pub fn get_mut(&mut self, key: &Str) -> Option<&mut Value> {
-        self.position(key).map(|at| &mut self.entries[at].1)
+        self.values.get_mut(self.position(key)?)
     }
 
     /// [`Map::get`] for a key that is not a `Str` yet.
@@ -77,10 +84,13 @@ impl Map {
         if let Some(old) = self.get_mut(&key) {
             return Some(std::mem::replace(old, value));
         }
-        self.entries.push((key, value));
-        if self.index.is_some() || self.entries.len() > SCANNED {
-            self.index_last();
+        let keys = Rc::make_mut(self.keys.get_or_insert_default());
+        let at = keys.names.len();
+        keys.push(key);
+        if at == self.values.len() {
+            self.resize((at + at / 2).max(4));
         }
+        self.values[at] = value;
         None
     }
 
@@ -89,59 +99,63 @@ impl Map {
         self.insert(key.into(), value.into());
     }
 
-    fn index_last(&mut self) {
-        let Map { entries, index: Some(index) } = self else { return self.reindex() };
-        let hash_of = |&at: &u32| entries[at as usize].0.key_hash();
-        let last = entries.len() as u32 - 1;
-        index.insert_unique(hash_of(&last), last, hash_of);
-    }
-
-    /// Closes the gaps, and builds the index if one is called for.
-    fn reindex(&mut self) {
-        if self.index.take().is_some() {
-            self.entries.retain(|(_, value)| value.is_defined());
-        }
-        if self.entries.len() > SCANNED {
-            let hash_of = |&at: &u32| self.entries[at as usize].0.key_hash();
-            let mut index =
-                HashTable::with_capacity(self.entries.capacity().min(2 * self.entries.len()));
-            for at in 0..self.entries.len() as u32 {
-                index.insert_unique(hash_of(&at), at, hash_of);
-            }
-            self.index = Some(Box::new(index));
-        }
+    fn resize(&mut self, room: usize) {
+        memory::estimate(room * size_of::<(Str, Value)>());
+        let mut values = std::mem::take(&mut self.values).into_vec();
+        values.reserve_exact(room - values.len());
+        values.resize_with(room, || Value::Undef);
+        self.values = values.into();
     }
 
     pub fn remove(&mut self, key: &Str) -> Option<Value> {
         let at = self.position(key)?;
-        let Some(index) = &mut self.index else { return Some(self.entries.remove(at).1) };
-        index.find_entry(key.key_hash(), |&each| each as usize == at).ok()?.remove();
-        let (_, removed) = std::mem::replace(&mut self.entries[at], (Str::EMPTY, Value::Undef));
-        if index.len() < self.entries.len() / 2 {
-            self.reindex();
+        let keys = Rc::make_mut(self.keys.as_mut()?);
+        let removed = std::mem::replace(&mut self.values[at], Value::Undef);
+        if keys.remove(at) {
+            self.values[at..=keys.names.len()].rotate_left(1);
+        } else if keys.len() < keys.names.len() / 2 {
+            *self = Map::of_distinct(std::mem::take(self).into_entries());
+        } else if at == keys.leading_gaps {
+            let gaps = self.values[at..keys.names.len()].iter();
+            keys.leading_gaps += gaps.take_while(|value| !value.is_defined()).count();
         }
         Some(removed)
     }
 
-    /// Closes the gaps, so that [`Map::entry_at`] finds every entry.
-    pub(crate) fn compact(&mut self) {
-        if self.len() < self.entries.len() {
-            self.reindex();
-        }
+    fn of_distinct(entries: impl IntoIterator<Item = (Str, Value)>) -> Map {
+        let (names, values): (Vec<_>, Vec<_>) = entries.into_iter().unzip();
+        Map { keys: Some(Rc::new(KeyTable::of_distinct(names))), values: values.into() }
     }
 
-    pub(crate) fn entry_at(&self, position: usize) -> Option<&(Str, Value)> {
-        self.entries.get(position)
+    /// The positions from `start` on that may hold an entry, and their keys.
+    #[inline]
+    fn names_from(&self, start: usize) -> (usize, &[Str]) {
+        let Some(keys) = &self.keys else { return (0, &[]) };
+        let start = start.max(keys.leading_gaps).min(keys.names.len());
+        (start, &keys.names[start..])
+    }
+
+    /// The first entry at or after a position, with its own.
+    #[inline]
+    pub(crate) fn entry_from(&self, start: usize) -> Option<(usize, &Str, &Value)> {
+        let (start, names) = self.names_from(start);
+        let mut entries = (start..).zip(names).map(|(at, key)| (at, key, &self.values[at]));
+        entries.find(|(_, _, value)| value.is_defined())
     }
 
     /// Orders the entries by the bytes of their keys.
     pub fn sort_keys(&mut self) {
-        self.entries.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
-        self.reindex();
+        if !self.keys().is_sorted() {
+            let mut entries: Vec<_> = std::mem::take(self).into_entries().collect();
+            entries.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
+            *self = Map::of_distinct(entries);
+        }
     }
 
+    #[inline]
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Str, &Value)> + Clone {
-        self.entries.iter().filter(|(_, value)| value.is_defined()).map(|(key, value)| (key, value))
+        let (start, names) = self.names_from(0);
+        names.iter().zip(&self.values[start..]).filter(|(_, value)| value.is_defined())
     }
 
     pub fn keys(&self) -> impl DoubleEndedIterator<Item = &Str> + Clone {
@@ -153,7 +167,12 @@ impl Map {
     }
 
     pub fn into_entries(self) -> impl Iterator<Item = (Str, Value)> {
-        self.entries.into_iter().filter(|(_, value)| value.is_defined())
+        let names = match self.keys.map(Rc::try_unwrap) {
+            Some(Ok(own)) => own.names,
+            Some(Err(shared)) => shared.names.clone(),
+            None => Vec::new(),
+        };
+        names.into_iter().zip(self.values).filter(|(_, value)| value.is_defined())
     }
 }
 
@@ -192,6 +211,20 @@ mod tests {
                 model.extend((!known).then_some(key));
             }
             assert!(map.keys().eq(&model) && map.len() == model.len());
+            assert_eq!(map.entry_from(0).map(|(_, key, _)| key), model.first());
         }
+    }
+
+    #[test]
+    fn changing_the_keys_of_one_row_leaves_the_others_alone() {
+        let keys = Keys::new(["a", "b"].map(Str::from)).unwrap();
+        let [mut first, mut second, third] =
+            [1, 2, 3].map(|n| Map::with_keys(&keys, vec![n.into(), n.into()]));
+        first.set("c", 0);
+        second.remove(&"a".into());
+        let shown =
+            [first, second, third].map(|map| format!("{:?}", map.iter().collect::<Vec<_>>()));
+        assert_eq!(shown, ["[('a', 1), ('b', 1), ('c', 0)]", "[('b', 2)]", "[('a', 3), ('b', 3)]"]);
+        assert!(Keys::new(["a", "a"].map(Str::from)).is_none());
     }
 }

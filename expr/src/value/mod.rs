@@ -2,10 +2,13 @@
 
 mod code;
 mod dict;
+mod keys;
 mod list;
 mod map;
 pub mod number;
 mod place;
+mod snapshot;
+mod stream;
 mod string;
 pub(crate) mod words;
 
@@ -18,11 +21,13 @@ use syntax::Location;
 pub use code::{Bound, Closure, Quotation};
 pub(crate) use dict::DictCell;
 pub use dict::{Dict, Obj};
+pub use keys::Keys;
 pub use list::List;
 pub(crate) use list::ListCell;
 pub use map::Map;
 pub use number::Number;
 pub use place::Place;
+pub use stream::ValueStream;
 pub use string::Str;
 
 use crate::regex::{Eggex, Match};
@@ -48,6 +53,7 @@ pub enum Value {
     DebugFrame(Rc<Location>),
     Eggex(Rc<Eggex>),
     Match(Rc<Match>),
+    Stream(Rc<ValueStream>),
     /// What `a=(x y)` makes; its items are Strs.
     BashArray(List),
     /// What `declare -A` makes; its values are Strs.
@@ -72,7 +78,7 @@ const UNDEF_TAG: u8 = {
     // SAFETY: as in `Value::tag`.
     unsafe { (&raw const undef).cast::<u8>().read() }
 };
-const _: () = assert!(size_of::<Value>() == 16 && UNDEF_TAG == FIRST_COUNTED_TAG + 17);
+const _: () = assert!(size_of::<Value>() == 16 && UNDEF_TAG == FIRST_COUNTED_TAG + 18);
 
 impl Value {
     #[inline(always)]
@@ -152,6 +158,7 @@ impl Value {
             Value::DebugFrame(_) => "DebugFrame",
             Value::Eggex(_) => "Eggex",
             Value::Match(_) => "Match",
+            Value::Stream(_) => "Stream",
             Value::BashArray(_) => "BashArray",
             Value::BashAssoc(_) => "BashAssoc",
             Value::Undef => "Undef",
@@ -214,6 +221,7 @@ impl Value {
         let hint = match self {
             Value::List(_) => "; splice it with @, or use join() or toJson()",
             Value::Dict(_) => "; use toJson()",
+            Value::Stream(_) => "; loop over it, or make a List of it with list()",
             Value::BashArray(_) | Value::BashAssoc(_) => {
                 return Error::fatal("An array can't be used as a string; add [@] or [*]");
             }
@@ -237,6 +245,7 @@ impl Value {
             Value::DebugFrame(location) => Rc::as_ptr(location).addr(),
             Value::Eggex(eggex) => Rc::as_ptr(eggex).addr(),
             Value::Match(found) => Rc::as_ptr(found).addr(),
+            Value::Stream(stream) => Rc::as_ptr(stream).addr(),
             Value::Builtin(builtin) => std::ptr::from_ref(*builtin).addr(),
             _ => return None,
         })
@@ -291,6 +300,7 @@ conversions! {
     Dict: |dict| Value::Dict(dict),
     Map: |map| Value::Dict(Dict::new(map)),
     Rc<Obj>: |obj| Value::Obj(obj),
+    Rc<ValueStream>: |stream| Value::Stream(stream),
     Range<i64>: |range| Value::Range(Rc::new(range)),
     Place: |place| Value::Place(Rc::new(place)),
     Match: |found| Value::Match(Rc::new(found)),

@@ -109,7 +109,7 @@ impl Str {
     fn allocate(first: &[u8], second: &[u8], capacity: usize) -> Str {
         let length = first.len() + second.len();
         assert!(length <= capacity);
-        crate::gc::note_allocation(capacity);
+        crate::memory::estimate(capacity);
         let layout = buffer_layout(capacity);
         // SAFETY: the layout is not empty, and has room for the header and both slices.
         unsafe {

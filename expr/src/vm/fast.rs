@@ -201,7 +201,8 @@ pub(super) fn change_field(
     change: impl FnOnce(Option<&mut Value>) -> bool,
 ) -> bool {
     let Some(dict) = own_entries(container) else { return false };
-    dict.0.map.try_borrow_mut().is_ok_and(|mut map| change(map.get_mut(name)))
+    dict.0.snapshots.get() == 0
+        && dict.0.map.try_borrow_mut().is_ok_and(|mut map| change(map.get_mut(name)))
 }
 
 /// Whether the cycle collector already knows all that it must, for `value` to go into `container`.

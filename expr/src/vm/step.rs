@@ -163,11 +163,8 @@ impl Vm {
                 (dst, (0..*count).map(|index| r.take(first.plus(index))).collect::<Vec<_>>().into())
             }
             Op::NewDict { dst, first, keys } => {
-                let entries = keys
-                    .iter()
-                    .enumerate()
-                    .map(|(index, key)| (key.clone(), r.take(first.plus(index as u32))));
-                (dst, Map::from_distinct(entries.collect()).into())
+                let values = (0..keys.names().len() as u32).map(|index| r.take(first.plus(index)));
+                (dst, Map::with_keys(keys, values.collect()).into())
             }
             Op::NewRange { inclusive, dst, a, b } => {
                 (dst, range(r.get(*a), r.get(*b), *inclusive)?.into())
