@@ -179,6 +179,23 @@ pub trait Host: Any {
         unavailable()
     }
 
+    /// Writes out what was gathered, and fails if that does. `try` calls it first and last, so that
+    /// it catches the failures of its own writes and no others.
+    fn flush(&self, _vm: &mut Vm) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether the builtin command `name` may be run without [`Host::run_simple`]: no shell
+    /// function or Hay node hides it, and no trap watches. Procs and options are the VM's to check.
+    fn runs_plainly(&self, _name: &Str) -> bool {
+        false
+    }
+
+    /// Does the work of an `echo` or `write` whose text is `bytes`. Returns the status.
+    fn print(&self, _vm: &mut Vm, _bytes: &[u8], _last_word: Str) -> Result<i32> {
+        unavailable()
+    }
+
     /// Prints as `=` does.
     fn print_value(&self, _vm: &mut Vm, _value: &Value) -> Result<()> {
         unavailable()

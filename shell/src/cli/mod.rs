@@ -24,6 +24,7 @@ pub fn main(arguments: &[Str]) -> i32 {
 }
 
 fn live(arguments: &[Str]) -> i32 {
+    sys::streams::output::allow();
     let (shell, mut vm) = interactive::new_shell();
     let outcome = run(&shell, &mut vm, arguments);
     let status = shell.finish(&mut vm, outcome);
@@ -81,12 +82,9 @@ fn run(shell: &Rc<Shell>, vm: &mut Vm, arguments: &[Str]) -> Result<i32> {
                 shell.run_lines(vm, parser, &mut TextReader::new(text), &main)
             })
         }
-        (None, None) => shell.run_lines(
-            vm,
-            parser(Origin::Label("[ stdin ]".into())),
-            &mut StdinReader(shell),
-            &main,
-        ),
+        (None, None) => {
+            shell.run_lines(vm, parser(Origin::Label("[ stdin ]".into())), &mut StdinReader, &main)
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use expr::{Dict, Error, List, Result, Str, Value};
 
-use super::{Call, Command, Commands, Typed};
+use super::{Call, Command, Commands, Effects, Typed};
 
 const fn with_block(
     name: &'static str,
@@ -67,6 +67,7 @@ Procs that it calls read them with shvarGet().
     var spec = {}
     ctx push (spec) { ctx set (name='x'); ctx emit ports (80) }",
         typed: Typed::ANY,
+        effects: Effects::Internal,
         ..Command::new("ctx", ctx)
     },
 ];

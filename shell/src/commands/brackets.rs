@@ -41,7 +41,10 @@ fn compare(shell: &Shell, vm: &mut Vm, left: &Str, operator: &str, right: &Word)
             let left = arithmetic::evaluate(vm, left)?;
             Ok(test(left.cmp(&arithmetic::of_word(shell, vm, right)?)))
         }
-        Some(binary) => binary.holds(left, &shell.string(vm, right)?),
+        Some(binary) => {
+            let right = shell.string(vm, right)?;
+            binary.holds(vm, left, &right)
+        }
         None => {
             let regex = regex_of(shell, vm, right)?;
             search(vm, left, &regex)

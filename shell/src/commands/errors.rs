@@ -3,7 +3,7 @@
 use builtins::pretty;
 use expr::{Error, Result, Value, status};
 
-use super::{Call, Command, Kind, Typed};
+use super::{Call, Command, Effects, Kind, Typed};
 use crate::run::host::output_style;
 
 pub const COMMANDS: &[Command] = &[
@@ -16,6 +16,7 @@ _error.code is 0 if all went well. Errors other than a failing status also have 
     try { grep -q x file }
     if (_error.code === 1) { echo 'not found' }",
         typed: Typed::BLOCK,
+        effects: Effects::NONE,
         ..Command::new("try", attempt)
     },
     Command {
@@ -23,6 +24,7 @@ _error.code is 0 if all went well. Errors other than a failing status also have 
 
     try { rmdir build }
     if failed { echo 'still there' }",
+        effects: Effects::NONE,
         ..Command::new("failed", failed)
     },
     Command {
@@ -31,6 +33,7 @@ _error.code is 0 if all went well. Errors other than a failing status also have 
 
     error \"Can't find $name\" (code=2, path=name)",
         typed: Typed::ANY,
+        effects: Effects::NONE,
         ..Command::new("error", raise)
     },
     Command {
@@ -39,6 +42,7 @@ _error.code is 0 if all went well. Errors other than a failing status also have 
 
     assert [3 === len('abc')]",
         typed: Typed::ONE,
+        effects: Effects::Internal,
         ..Command::new("assert", assert)
     },
     Command {
@@ -47,10 +51,21 @@ _error.code is 0 if all went well. Errors other than a failing status also have 
 
     if boolstatus grep -q x file { echo found }",
         typed: Typed::ANY,
+        effects: Effects::Internal,
         ..Command::new("boolstatus", boolstatus)
     },
-    Command { doc: "Succeeds.", flags: None, ..Command::new("true", |_| Ok(0)) },
-    Command { doc: "Fails, with status 1.", flags: None, ..Command::new("false", |_| Ok(1)) },
+    Command {
+        doc: "Succeeds.",
+        flags: None,
+        effects: Effects::NONE,
+        ..Command::new("true", |_| Ok(0))
+    },
+    Command {
+        doc: "Fails, with status 1.",
+        flags: None,
+        effects: Effects::NONE,
+        ..Command::new("false", |_| Ok(1))
+    },
     Command {
         kind: Kind::Special,
         doc: "Succeeds. YSH spells it true.",

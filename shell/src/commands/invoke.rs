@@ -3,7 +3,7 @@
 use expr::{Error, Result, Str, Unwind};
 use syntax::Opt;
 
-use super::{Call, Command, Flag, Kind, Typed};
+use super::{Call, Command, Effects, Flag, Kind, Typed};
 use crate::run::external::NOT_FOUND;
 use crate::run::simple::Target;
 
@@ -22,6 +22,7 @@ pub const COMMANDS: &[Command] = &[
             Flag::switch("--show", "list all that each name can mean"),
         ]),
         typed: Typed::ANY,
+        effects: Effects::Internal,
         ..Command::new("invoke", invoke)
     },
     Command {
@@ -30,6 +31,7 @@ pub const COMMANDS: &[Command] = &[
 
     if is-main { runproc @ARGV }",
         typed: Typed::ANY,
+        effects: Effects::Internal,
         ..Command::new("runproc", runproc)
     },
     Command {
@@ -38,6 +40,7 @@ pub const COMMANDS: &[Command] = &[
 
     builtin sleep 0.5",
         typed: Typed::ANY,
+        effects: Effects::Internal,
         ..Command::new("builtin", builtin)
     },
     Command {
@@ -51,6 +54,7 @@ pub const COMMANDS: &[Command] = &[
             Flag::switch("-p", "search the system's default PATH"),
         ]),
         typed: Typed::ANY,
+        effects: Effects::Internal,
         ..Command::new("command", command)
     },
     Command {

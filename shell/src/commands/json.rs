@@ -3,8 +3,9 @@
 use builtins::json::{self, Dialect, Encoding};
 use expr::{Error, Result, Value, status};
 
-use super::{Call, Command, Typed};
-use crate::sys::input::Until;
+use super::{Call, Command, Effects, Typed};
+use crate::run::command::Operand;
+use crate::sys::streams::Until;
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -16,6 +17,7 @@ With type_errors=false, what JSON can't hold is written as null.
     json write ({name: 'Ada'}, space=0)
     curl -s $url | json read (&answer)",
         typed: Typed::ANY,
+        effects: Effects::NoneIf(only_writes),
         ..Command::new("json", |call| run(call, Dialect::Json))
     },
     Command {
@@ -24,6 +26,7 @@ With type_errors=false, what JSON can't hold is written as null.
 
     json8 write (b'\\yff')",
         typed: Typed::ANY,
+        effects: Effects::NoneIf(only_writes),
         ..Command::new("json8", |call| run(call, Dialect::Json8))
     },
     Command {
@@ -32,9 +35,14 @@ With type_errors=false, what JSON can't hold is written as null.
 
     append -- *.py (files)",
         typed: Typed::ONE,
+        effects: Effects::Internal,
         ..Command::new("append", append)
     },
 ];
+
+fn only_writes(operands: &[Operand]) -> bool {
+    operands.first().and_then(Operand::constant) == Some(b"write")
+}
 
 fn run(call: &mut Call, dialect: Dialect) -> Result<i32> {
     let action = call.operand(0, "'read' or 'write'")?;

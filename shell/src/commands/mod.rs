@@ -40,7 +40,7 @@ use expr::{Dict, Result, Str, Topic, Vm};
 use syntax::ast::ShellCommand;
 
 use crate::run::Shell;
-use crate::run::command::{Call, Command, Flag, Kind, Section, Typed};
+use crate::run::command::{Call, Command, Effects, Flag, Kind, Section, Typed};
 use crate::run::layer::{Handler, Layer};
 
 /// The functions that need the shell.

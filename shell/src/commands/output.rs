@@ -4,7 +4,7 @@ use builtins::json::{Dialect, encode_string};
 use expr::{Result, Str, limits};
 use syntax::Opt;
 
-use super::{Call, Command, Flag, escapes};
+use super::{Call, Command, Effects, Flag, escapes};
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -15,7 +15,7 @@ It takes no flags unless simple_echo is off; then -n leaves the newline out and 
 
     echo hello $name",
         flags: None,
-        ..Command::new("echo", echo)
+        effects: Effects::NONE, ..Command::new("echo", echo)
     },
     Command {
         usage: "write FLAG* WORD*",
@@ -30,7 +30,7 @@ It takes no flags unless simple_echo is off; then -n leaves the newline out and 
             Flag::switch("--json", "write each word as a JSON string"),
             Flag::switch("--j8", "write each word as a J8 string"),
         ]),
-        ..Command::new("write", write)
+        effects: Effects::NONE, ..Command::new("write", write)
     },
 ];
 

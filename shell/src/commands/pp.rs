@@ -6,7 +6,7 @@ use builtins::pretty;
 use expr::limits::{self, Depth};
 use expr::{Host, Result, Str, Value};
 
-use super::{Call, Command, Typed};
+use super::{Call, Command, Effects, Typed};
 use crate::run::host::output_style;
 use crate::run::simple::Target;
 
@@ -20,7 +20,7 @@ with the type of every part. 'proc' lists procs with their doc comments, 'cell_'
 
     pp (config.port)",
     typed: Typed::AT_MOST_ONE,
-    ..Command::new("pp", pp)
+    effects: Effects::Internal, ..Command::new("pp", pp)
 }];
 
 fn pp(call: &mut Call) -> Result<i32> {

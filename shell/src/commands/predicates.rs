@@ -26,6 +26,7 @@ pub enum Unary {
     Text(fn(&Str) -> bool),
     File(fn(&Metadata) -> bool),
     Access(AccessFlags),
+    Link,
     Terminal,
     Option,
     Variable,
@@ -40,7 +41,7 @@ impl Unary {
             b"-z" => Text(|text| text.is_empty()),
             b"--true" => Text(|text| *text == *"true"),
             b"--false" => Text(|text| *text == *"false"),
-            b"-h" | b"-L" | b"--symlink" => Text(|path| sys::path(path).is_symlink()),
+            b"-h" | b"-L" | b"--symlink" => Unary::Link,
             b"-a" | b"-e" | b"--exists" => File(|_| true),
             b"-f" | b"--file" => File(Metadata::is_file),
             b"-d" | b"--dir" => File(Metadata::is_dir),
@@ -67,8 +68,12 @@ impl Unary {
 
     #[inline]
     pub fn holds(self, vm: &mut Vm, operand: &Str) -> Result<bool> {
+        if let Unary::File(_) = self {
+            vm.host().flush(vm)?;
+        }
         Ok(match self {
             Unary::Text(test) => test(operand),
+            Unary::Link => sys::path(operand).is_symlink(),
             Unary::File(test) => sys::path(operand).metadata().is_ok_and(|file| test(&file)),
             Unary::Access(right) => eaccess(sys::path(operand), right).is_ok(),
             Unary::Terminal => sys::is_terminal(integer(operand)?),
@@ -112,7 +117,10 @@ impl Binary {
         })
     }
 
-    pub fn holds(self, left: &Str, right: &Str) -> Result<bool> {
+    pub fn holds(self, vm: &mut Vm, left: &Str, right: &Str) -> Result<bool> {
+        if let Binary::Ages(_) = self {
+            vm.host().flush(vm)?;
+        }
         let file = |path: &Str| sys::path(path).metadata().ok();
         let changed = |path| file(path)?.modified().ok();
         let identity = |path| file(path).map(|file| (file.dev(), file.ino()));

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use expr::{Error, Number, Result, Str, limits};
 
 use super::escapes::{self, Dialect};
-use super::{Call, Command, Flag};
+use super::{Call, Command, Effects, Flag};
+use crate::run::command::Operand;
 use crate::run::names::Reference;
 use crate::run::trace::quote_word;
 use crate::sys;
@@ -21,7 +22,7 @@ stores the count of bytes so far in the variable that it names.
 
     printf '%-8s %6.2f\\n' tea 3.5 cake 12",
     flags: Some(&[Flag::valued("-v", "NAME", "store the text in this variable")]),
-    ..Command::new("printf", printf)
+    effects: Effects::NoneIf(only_prints), ..Command::new("printf", printf)
 }];
 
 /// A float's text is never longer than this, besides the digits of its precision.
@@ -296,6 +297,16 @@ impl<'a> Printer<'_, 'a> {
             }
         }
     }
+}
+
+/// `-v` and `%n` set variables.
+fn only_prints(operands: &[Operand]) -> bool {
+    let Some(format) = operands.first().and_then(Operand::constant) else { return false };
+    let letter = |directive: &[u8]| {
+        directive.iter().copied().find(|byte| !b"-+ #.*0123456789hlLjzt".contains(byte))
+    };
+    !format.starts_with(b"-")
+        && format.split(|&byte| byte == b'%').skip(1).all(|rest| letter(rest) != Some(b'n'))
 }
 
 fn printf(call: &mut Call) -> Result<i32> {

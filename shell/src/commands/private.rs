@@ -75,7 +75,9 @@ fn copy(call: &mut Call, fd: RawFd) -> Result<Result<(), &'static str>> {
     loop {
         call.vm.poll()?;
         block.clear();
-        match sys::read_into(fd, &mut block, BLOCK) {
+        match sys::streams::output::flush_before_wait()
+            .and_then(|()| sys::read_into(fd, &mut block, BLOCK))
+        {
             Ok(0) => return Ok(Ok(())),
             Ok(_) => _ = call.print(&block)?,
             Err(Errno::EINTR) => {}
@@ -85,13 +87,13 @@ fn copy(call: &mut Call, fd: RawFd) -> Result<Result<(), &'static str>> {
 }
 
 fn cat(call: &mut Call) -> Result<i32> {
-    call.shell.settle();
     let only_stdin = ["-".into()];
     let files = if call.operands.is_empty() { &only_stdin } else { call.operands };
     each_file(call, files, "read", |call, file| {
         if *file == *"-" {
             return copy(call, sys::STDIN);
         }
+        call.shell.flush(call.vm)?;
         // Opening a named pipe waits for its writer.
         loop {
             match nix::fcntl::open(

@@ -7,11 +7,11 @@ use expr::{Error, List, Result, Str, Unwind, Value, limits};
 use nix::sys::termios::{self, LocalFlags, SetArg, SpecialCharacterIndices, Termios};
 
 use super::pause::{self, deadline_after};
-use super::{Call, Command, Flag, Typed};
+use super::{Call, Command, Effects, Flag, Typed};
 use crate::run::names::is_name;
 use crate::run::special;
-use crate::sys::input::{Input, Until};
 use crate::sys::signals::{self, Disposition};
+use crate::sys::streams::{self, Until};
 use crate::sys::{self, STDIN};
 
 const TIMED_OUT: i32 = 128 + libc::SIGALRM;
@@ -31,6 +31,7 @@ const MAPFILE: Command = Command {
         Flag::valued("-s", "COUNT", "pass over this many lines first"),
         DESCRIPTOR,
     ]),
+    effects: Effects::Internal,
     ..Command::new("mapfile", mapfile)
 };
 
@@ -62,7 +63,7 @@ the NAMEs, the last of which gets all that is left, or goes whole to REPLY; a ba
             DESCRIPTOR,
         ]),
         typed: Typed::AT_MOST_ONE,
-        ..Command::new("read", read)
+        effects: Effects::Internal, ..Command::new("read", read)
     },
     MAPFILE,
     Command {
@@ -100,8 +101,6 @@ fn check_name(call: &Call, name: &Str) -> Result<()> {
 
 struct Reader {
     fd: RawFd,
-    /// None for standard input, which the shell reads ahead in between commands.
-    input: Option<Input>,
     deadline: Option<Instant>,
     timed_out: bool,
 }
@@ -112,19 +111,15 @@ impl Reader {
         if fd != STDIN && sys::is_inherited(fd) != Ok(true) {
             return Err(call.failure(format_args!("descriptor {fd} isn't open")));
         }
-        let input = (fd != STDIN).then(|| Input::new(fd));
-        Ok(Reader { fd, input, deadline: None, timed_out: false })
+        Ok(Reader { fd, deadline: None, timed_out: false })
     }
 
     /// Whether a read would return before the deadline.
     fn is_ready(&mut self, call: &mut Call) -> Result<bool> {
-        let mut stdin = call.shell.stdin();
-        let input = self.input.as_mut().unwrap_or(&mut stdin);
-        if input.has_buffered() {
+        if streams::has_read_ahead(self.fd) {
             return Ok(true);
         }
-        input.settle();
-        drop(stdin);
+        call.shell.before_effect(call.vm)?;
         pause::until(call.vm, Some(self.fd), self.deadline)
     }
 
@@ -138,7 +133,8 @@ impl Reader {
                 self.timed_out = is_late || !self.is_ready(call)?;
                 step.length = out.len() + 1;
             }
-            let mut read = || call.shell.read(call.vm, self.input.as_mut(), step, out);
+            let mut read =
+                || call.shell.read(call.vm, Some(self.fd).filter(|&fd| fd != STDIN), step, out);
             if self.timed_out || !read().map_err(Call::own_failure)? {
                 return Ok(false);
             }

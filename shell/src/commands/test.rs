@@ -5,7 +5,8 @@ use expr::{Result, Str, Vm};
 use syntax::Opt;
 
 use super::predicates::{Binary, Unary, misuse};
-use super::{Call, Command};
+use super::{Call, Command, Effects};
+use crate::run::command::Operand;
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -23,7 +24,7 @@ A ! first turns the answer round. Longer questions with -a, -o and parentheses n
 
     if test --dir /tmp { echo yes }",
         flags: None,
-        ..Command::new("test", test)
+        effects: Effects::NoneIf(only_compares), ..Command::new("test", test)
     },
     Command {
         usage: "[ WORD* ]",
@@ -31,9 +32,25 @@ A ! first turns the answer round. Longer questions with -a, -o and parentheses n
 
     shopt --unset simple_test_builtin { [ -d /tmp ] }",
         flags: None,
-        ..Command::new("[", bracket)
+        effects: Effects::Internal, ..Command::new("[", bracket)
     },
 ];
+
+/// A path or a descriptor may be that of standard output, which is another in a subshell.
+fn only_compares(operands: &[Operand]) -> bool {
+    let is_one = |operand: &Operand| !matches!(operand, Operand::AnyWords);
+    operands.iter().all(is_one)
+        && match operands {
+            [operator, _] => {
+                matches!(operator.constant().and_then(Unary::named), Some(Unary::Text(_)))
+            }
+            [_, operator, _] => matches!(
+                operator.constant().and_then(Binary::named),
+                Some(Binary::Texts(_) | Binary::Integers(_))
+            ),
+            _ => false,
+        }
+}
 
 fn test(call: &mut Call) -> Result<i32> {
     if !(2..=3).contains(&call.operands.len()) && call.vm.option(Opt::SimpleTestBuiltin) {
@@ -58,7 +75,7 @@ fn bracket(call: &mut Call) -> Result<i32> {
 fn answer(vm: &mut Vm, words: &[Str]) -> Result<bool> {
     if let [left, operator, right] = words {
         match (Binary::named(operator), operator.as_bytes()) {
-            (Some(binary), _) => return binary.holds(left, right),
+            (Some(binary), _) => return binary.holds(vm, left, right),
             (_, b"-a") => return Ok(!left.is_empty() && !right.is_empty()),
             (_, b"-o") => return Ok(!left.is_empty() || !right.is_empty()),
             _ => {}
@@ -119,7 +136,7 @@ impl Parser<'_> {
             && let Some(binary) = Binary::named(operator)
         {
             self.rest = rest;
-            return binary.holds(left, right);
+            return binary.holds(self.vm, left, right);
         }
         if self.eat("!") {
             return depth.descend(|depth| self.term(depth)).map(|holds| !holds);

@@ -3,7 +3,7 @@
 use expr::{Result, Str, Value};
 use syntax::Opt;
 
-use super::{Call, Command, Flag, Kind};
+use super::{Call, Command, Effects, Flag, Kind};
 use crate::run::expand::arithmetic;
 use crate::run::names::{Reference, position};
 
@@ -19,6 +19,7 @@ An environment variable is removed with ENV's own Dict: call propView(ENV)->eras
         Flag::switch("-v", "only remove variables and procs"),
         Flag::switch("-f", "only remove shell functions"),
     ]),
+    effects: Effects::Internal,
     ..Command::new("unset", unset)
 }];
 

@@ -103,7 +103,10 @@ impl Waiter<'_> {
             match self.next(vm, |_| true)? {
                 Outcome::Ended(status) => has_failed |= status != 0,
                 Outcome::Interrupted(status) => return Ok(status),
-                Outcome::NoneLeft => return Ok((has_failed && minds_failures).into()),
+                Outcome::NoneLeft => {
+                    has_failed |= self.shell.children_mut().take_lost_failure();
+                    return Ok((has_failed && minds_failures).into());
+                }
             }
         }
     }
@@ -153,8 +156,6 @@ fn wait(call: &mut Call) -> Result<i32> {
     let (shell, jobs) = (call.shell, named_jobs(call)?);
     let waiter = Waiter { shell, is_verbose: call.has("--verbose") };
     let (wants_any, minds_failures) = (call.has("-n"), call.has("--all"));
-    // The jobs may be waiting to read what this shell has read ahead.
-    shell.settle();
     shell.traced_between(call.vm, "wait", &call.invocation.words[1..], &[], |vm| match &jobs[..] {
         _ if wants_any => waiter.any(vm, &jobs),
         [] => waiter.all(vm, minds_failures),

@@ -131,6 +131,8 @@ pub struct Children {
     /// Processes that nothing waits for, which only need reaping.
     adopted: Vec<Process>,
     is_prepared: bool,
+    /// A job that failed was dropped from the table to make room, and no one has waited for all since.
+    has_lost_failure: bool,
 }
 
 impl Children {
@@ -155,11 +157,15 @@ impl Children {
         if self.jobs.len() >= MOST_REMEMBERED
             && let Some(oldest) = self.jobs.iter().position(|each| each.state().has_ended())
         {
-            self.jobs.remove(oldest);
+            self.has_lost_failure |= self.jobs.remove(oldest).state() != State::Exited(0);
         }
         self.jobs.push(job);
         self.watch();
         number
+    }
+
+    pub fn take_lost_failure(&mut self) -> bool {
+        std::mem::take(&mut self.has_lost_failure)
     }
 
     pub fn adopt(&mut self, job: Job) {

@@ -15,7 +15,7 @@ impl Shell {
     pub fn shell_command(&self, vm: &mut Vm, command: &ShellCommand) -> Result<()> {
         let (outcome, what) = match command {
             ShellCommand::Pipeline(stages) => return self.pipeline(vm, stages),
-            ShellCommand::Time(body) => return time(vm, body),
+            ShellCommand::Time(body) => return time(self, vm, body),
             ShellCommand::Redirected { body, redirects } => {
                 // The body has checked its own status; only a failed redirect is left to check.
                 match self.with_redirects(vm, redirects, |vm| vm.run_embedded(body)) {
@@ -57,9 +57,10 @@ fn processor_times() -> [Duration; 2] {
     })
 }
 
-fn time(vm: &mut Vm, body: &Rc<Command>) -> Result<()> {
+fn time(shell: &Shell, vm: &mut Vm, body: &Rc<Command>) -> Result<()> {
     let (start, before) = (Instant::now(), processor_times());
     let outcome = vm.run_embedded(body);
+    let outcome = shell.flush(vm).and(outcome);
     let after = processor_times();
     let [user, system] =
         [0, 1].map(|index| after[index].saturating_sub(before[index]).as_secs_f64());

@@ -150,7 +150,7 @@ impl Shell {
         name: &Str,
         mut start: impl FnMut(&Str) -> Result<T, SpawnError>,
     ) -> Result<T> {
-        self.stdin.borrow_mut().settle();
+        self.before_effect(vm)?;
         let mut may_be_stale = self.programs.borrow().1.contains(name);
         loop {
             let Some(file) = self.find_program(vm, name) else {

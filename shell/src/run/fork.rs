@@ -1,17 +1,31 @@
 //! Subshells: copies of the shell that run some code and end.
 
-use std::os::fd::{AsRawFd, RawFd};
+use std::os::fd::RawFd;
 
-use expr::{Cause, Result, Unwind, Vm};
+use expr::{Cause, Error, Result, StackEntry, Unwind, Vm};
 use nix::unistd::{ForkResult, Pid};
-use syntax::ast::{Command, CommandKind};
+use syntax::ast::{Command, CommandKind, SimpleCommand};
 
 use super::pipeline::{Launch, only_command};
 use crate::run::Shell;
 use crate::sys;
-use crate::sys::input::Input;
 use crate::sys::signals::{self, Disposition};
 use crate::sys::spawn::Wiring;
+use crate::sys::streams;
+
+/// Each is a process, so a proc that calls itself in a pipeline must be stopped early.
+const DEEPEST_SUBSHELL: usize = 256;
+
+#[cold]
+fn too_deep(vm: &Vm) -> Error {
+    let hint = match vm.call_stack().pop() {
+        Some(StackEntry { kind: "proc" | "function", name: Some(name), .. }) => {
+            format!("; for the program {name}, write 'command {name}'")
+        }
+        _ => String::new(),
+    };
+    Error::new(format!("Subshells nest too deep: the limit is {DEEPEST_SUBSHELL}{hint}"))
+}
 
 /// How to start a subshell.
 #[derive(Default)]
@@ -33,7 +47,10 @@ impl Shell {
         work: impl FnOnce(&mut Vm) -> Result<()>,
     ) -> Result<Pid> {
         vm.require_io("Starting a process")?;
-        self.stdin.borrow_mut().settle();
+        if self.subshell_depth.get() >= DEEPEST_SUBSHELL {
+            return Err(too_deep(vm));
+        }
+        self.before_effect(vm)?;
         self.children.borrow_mut().prepare();
         self.parent_pid();
         // No signal may reach the child while it still has the parent's traps.
@@ -74,7 +91,9 @@ impl Shell {
         self.tracer.enter_subshell();
         self.children.borrow_mut().enter_subshell();
         self.saved_fds.take();
-        self.stdin.replace(Input::default());
+        self.output.replace_capture(None);
+        self.subshell_depth.update(|depth| depth + 1);
+        streams::enter_child();
 
         let wired =
             fork.wiring.apply().map_err(|errno| sys::failure("Can't connect a process", errno));
@@ -84,24 +103,12 @@ impl Shell {
             .chain(fork.wiring.stdin)
             .chain(fork.wiring.stdout)
             .for_each(sys::close);
-        let only = fork.body.map(only_command).and_then(|command| match &command.kind {
-            CommandKind::Simple(simple) => Some(std::rc::Rc::as_ptr(simple)),
-            _ => None,
-        });
+        let only = fork.body.and_then(lone_command);
         self.launch.set(only.map(|command| Launch::Replace { command }));
 
-        let outcome = wired.and_then(|()| work(vm)).map(|()| vm.registers.status).or_else(
-            |error| match error.kind() {
-                // The parent shows the failure of a lone command, or `try` wants none shown.
-                Unwind::Failure(failure)
-                    if failure.cause == Cause::Status
-                        && (vm.is_trying() || only.is_some() && failure.calls.is_empty()) =>
-                {
-                    Ok(failure.code)
-                }
-                _ => Err(error),
-            },
-        );
+        let outcome = wired.and_then(|()| work(vm));
+        let outcome = self.flush(vm).and(outcome);
+        let outcome = subshell_status(vm, outcome, only.is_some());
         let is_interrupted =
             outcome.as_ref().is_err_and(|error| matches!(error.kind(), Unwind::Interrupt));
         let status = self.finish(vm, outcome);
@@ -133,10 +140,8 @@ impl Shell {
         work: impl FnOnce(&mut Vm) -> Result<()>,
     ) -> Result<i32> {
         let mut job = self.new_job(false);
-        // Without job control, nothing would keep it from taking the script's input.
-        let null = job.group.id.is_none().then(|| std::fs::File::open("/dev/null").ok()).flatten();
-        let stdin = null.as_ref().map(AsRawFd::as_raw_fd).filter(|&fd| fd != sys::STDIN);
-        let wiring = Wiring { stdin, group: job.group, ..Wiring::default() };
+        let wiring = Wiring { group: job.group, ..Wiring::default() };
+        streams::share_stdin();
         let pid = self.fork(vm, Fork { what: "fork", wiring, closing: &[], body }, work)?;
         job.add(pid);
         job.text = job_text(vm.location(), body);
@@ -147,6 +152,27 @@ impl Shell {
         }
         Ok(0)
     }
+}
+
+pub(super) fn lone_command(body: &Command) -> Option<*const SimpleCommand> {
+    match &only_command(body).kind {
+        CommandKind::Simple(simple) => Some(std::rc::Rc::as_ptr(simple)),
+        _ => None,
+    }
+}
+
+/// The status that a subshell's code ended with, or else the error that it has to show.
+pub(super) fn subshell_status(vm: &Vm, outcome: Result<()>, is_lone: bool) -> Result<i32> {
+    outcome.map(|()| vm.registers.status).or_else(|error| match error.kind() {
+        // The parent shows the failure of a lone command, or `try` wants none shown.
+        Unwind::Failure(failure)
+            if failure.cause == Cause::Status
+                && (vm.is_trying() || is_lone && failure.calls.is_empty()) =>
+        {
+            Ok(failure.code)
+        }
+        _ => Err(error),
+    })
 }
 
 /// The first line of a job's code, which is in the source of the command at `location`.

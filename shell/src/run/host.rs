@@ -7,12 +7,11 @@ use expr::{
     Captured, Closure, Compiled, GlobFilters, Host, Invocation, Quotation, Result, Str, Stream,
     Value, Vm,
 };
-use nix::errno::Errno;
 use syntax::ast::{Part, ShellCommand, Word};
 
 use crate::run::{Shell, expand};
 use crate::sys;
-use crate::sys::input::{Input, Until};
+use crate::sys::streams::{self, Until};
 
 const PLAIN_WIDTH: usize = 80;
 
@@ -67,6 +66,7 @@ impl Host for Shell {
     }
 
     fn handle_signals(&self, vm: &mut Vm) -> Result<()> {
+        self.check_output(vm)?;
         self.run_signal_traps(vm)
     }
 
@@ -100,27 +100,33 @@ impl Host for Shell {
             let until = Until { delimiter, length: start.saturating_add(most), is_shared: false };
             return self.read(vm, None, until, out).map(|_| out.len() - start);
         }
-        self.settle();
-        loop {
-            match sys::read_into(sys::STDIN, out, most.min(1 << 20)) {
-                Err(Errno::EINTR) => vm.poll()?,
-                other => return other.map_err(|errno| sys::failure("Can't read the input", errno)),
-            }
-        }
+        self.reading(vm, || streams::read_some(sys::STDIN, most.min(1 << 20), out))
     }
 
-    fn settle(&self, _: &mut Vm) -> Result<()> {
-        self.settle();
-        Ok(())
+    fn settle(&self, vm: &mut Vm) -> Result<()> {
+        self.before_effect(vm)
+    }
+
+    fn flush(&self, vm: &mut Vm) -> Result<()> {
+        self.flush(vm)
     }
 
     fn write(&self, vm: &mut Vm, stream: Stream, bytes: &[u8]) -> Result<()> {
-        let (fd, name) =
-            if stream == Stream::Stdout { (sys::STDOUT, "output") } else { (sys::STDERR, "error") };
-        sys::write_all(fd, bytes).or_else(|errno| {
-            vm.poll()?;
-            Err(sys::failure(format_args!("Can't write to standard {name}"), errno))
-        })
+        self.write_to(vm, stream, bytes)
+    }
+
+    fn runs_plainly(&self, name: &Str) -> bool {
+        !self.traps.watches_commands()
+            && !self.functions.borrow().contains_key(name)
+            && self.layers().all(|layer| layer.hay_node(name).is_none())
+    }
+
+    fn print(&self, vm: &mut Vm, bytes: &[u8], last_word: Str) -> Result<i32> {
+        self.last_word.replace(last_word);
+        match self.write_to(vm, Stream::Stdout, bytes) {
+            Ok(()) => Ok(0),
+            Err(error) => self.status_of(vm, Err(super::command::Call::own_failure(error))),
+        }
     }
 
     fn print_value(&self, vm: &mut Vm, value: &Value) -> Result<()> {
@@ -162,35 +168,4 @@ pub fn output_style(vm: &mut Vm) -> Style {
 pub fn wants_colour(vm: &mut Vm) -> bool {
     vm.env_var("NO_COLOR").is_none_or(|value| value.is_empty())
         && vm.env_var("TERM").is_none_or(|name| name != *"dumb")
-}
-
-impl Shell {
-    /// Appends from `input`, or else from standard input, running traps while it waits.
-    /// Returns false if the input ended first.
-    pub fn read(
-        &self,
-        vm: &mut Vm,
-        mut input: Option<&mut Input>,
-        until: Until,
-        out: &mut Vec<u8>,
-    ) -> Result<bool> {
-        if self.is_interactive.get()
-            && input.is_none()
-            && until.length > 0
-            && sys::is_terminal(sys::STDIN)
-        {
-            sys::terminal::await_key(sys::STDIN);
-            vm.poll()?;
-        }
-        loop {
-            let outcome = match &mut input {
-                Some(input) => input.read(until, out),
-                None => self.stdin.borrow_mut().read(until, out),
-            };
-            match outcome {
-                Err(Errno::EINTR) => vm.poll()?,
-                other => return other.map_err(|errno| sys::failure("Can't read the input", errno)),
-            }
-        }
-    }
 }

@@ -23,6 +23,7 @@ pub mod report;
 pub mod script;
 pub mod simple;
 pub mod special;
+mod streams;
 mod substitution;
 pub mod trace;
 pub mod traps;
@@ -42,10 +43,10 @@ use self::layer::Layer;
 use self::pipeline::Launch;
 use self::redirect::SavedFd;
 use self::script::Scripts;
+use self::streams::Output;
 use self::substitution::ProcessSubs;
 use self::trace::Tracer;
 use self::traps::Traps;
-use crate::sys::input::Input;
 
 /// The VM's host. Its methods run user code, which calls back in, so its parts are in cells, and
 /// no borrow is held across such a call.
@@ -62,7 +63,7 @@ pub struct Shell {
     functions: RefCell<BTreeMap<Str, Rc<Closure>>>,
     /// Where programs were found, and the `PATH` they were found on.
     programs: RefCell<(Str, Map)>,
-    stdin: RefCell<Input>,
+    output: Output,
     /// Kept for its capacity, between the lines of `io.stdin`.
     line: Cell<Vec<u8>>,
     saved_fds: RefCell<Vec<SavedFd>>,
@@ -70,6 +71,8 @@ pub struct Shell {
     /// `$!`
     last_background: Cell<Option<Pid>>,
     process_subs: RefCell<ProcessSubs>,
+    /// How many subshells this process is inside.
+    subshell_depth: Cell<usize>,
     /// `exec` has just made its redirects last.
     kept_redirects: Cell<bool>,
     /// The status of the last `$(...)`, which is that of an assignment.
@@ -152,15 +155,6 @@ impl Shell {
     /// How long ago the shell started.
     pub fn age(&self) -> std::time::Duration {
         self.started.0.elapsed()
-    }
-
-    /// Leaves standard input just after what the script has read.
-    pub fn settle(&self) {
-        self.stdin.borrow_mut().settle();
-    }
-
-    pub fn stdin(&self) -> RefMut<'_, Input> {
-        self.stdin.borrow_mut()
     }
 
     /// Lends an empty buffer that keeps its capacity from one use to the next.

@@ -194,6 +194,7 @@ impl Shell {
 
     pub fn pipeline(&self, vm: &mut Vm, stages: &[Rc<Command>]) -> Result<()> {
         vm.require_io("A pipeline")?;
+        self.before_effect(vm)?;
         let Some((last, others)) = stages.split_last() else { return Ok(()) };
         let (mut statuses, last_failure) = self.traced_call(vm, "pipeline", &[], |vm| {
             if self.as_program(vm, last).is_some() && self.is_interactive.get()
@@ -246,7 +247,8 @@ impl Shell {
             let fd: Option<RawFd> = input.as_ref().map(AsRawFd::as_raw_fd);
             self.with_streams(fd, None, || {
                 drop(input);
-                vm.run_embedded(last)
+                let outcome = vm.run_embedded(last);
+                self.flush(vm).and(outcome)
             })
         });
         let last_status = vm.registers.status;

@@ -5,12 +5,17 @@ use std::os::fd::{AsRawFd, IntoRawFd, OwnedFd, RawFd};
 use expr::{Cause, Error, Result, Str, Vm, status};
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
+use nix::sys::memfd::{MFdFlags, memfd_create};
+use nix::sys::resource::{Resource, getrlimit};
 use nix::sys::stat::Mode;
 use syntax::Opt;
 use syntax::ast::{FileMode, Redirect, RedirectKind, RedirectTarget, Word};
 
+use super::children::Job;
+use super::fork::Fork;
 use crate::run::{Shell, script};
-use crate::sys::{self, STDERR, STDIN, STDOUT};
+use crate::sys::spawn::Wiring;
+use crate::sys::{self, STDERR, STDIN, STDOUT, streams};
 
 /// Where `{name}>file` starts to look for a free descriptor.
 const FIRST_NAMED_FD: RawFd = 100;
@@ -52,28 +57,43 @@ fn open(vm: &mut Vm, name: &Str, mode: FileMode) -> Result<OwnedFd> {
             Err(Errno::EEXIST) => {
                 return Err(refusal(format!("Can't overwrite '{name}' under noclobber; use >|")));
             }
-            outcome => return outcome.map_err(|errno| script::cannot_open(name, errno)),
+            outcome => {
+                return outcome
+                    .and_then(sys::lift)
+                    .map_err(|errno| script::cannot_open(name, errno));
+            }
         }
     }
 }
 
-/// A descriptor to read `text` from. No process has to write it, so none can be left blocked.
-fn readable(text: &[u8]) -> Result<OwnedFd> {
-    let failed = |errno| sys::failure("Can't store a here document", errno);
-    if text.len() <= libc::PIPE_BUF {
-        let (reader, writer) = sys::pipe()?;
-        return sys::write_all(writer.as_raw_fd(), text).map(|()| reader).map_err(failed);
-    }
-    let file =
-        nix::sys::memfd::memfd_create("here-document", nix::sys::memfd::MFdFlags::MFD_CLOEXEC)
-            .map_err(failed)?;
-    sys::write_all(file.as_raw_fd(), text)
-        .and_then(|()| nix::unistd::lseek(&file, 0, nix::unistd::Whence::SeekSet))
-        .map_err(failed)?;
-    Ok(file)
-}
-
 impl Shell {
+    /// A descriptor to read `text` from. Only if `ulimit -f` forbids such a file does a process write it.
+    fn readable(&self, vm: &mut Vm, text: &[u8]) -> Result<OwnedFd> {
+        let failed = |errno| sys::failure("Can't store a here document", errno);
+        let fits =
+            || getrlimit(Resource::RLIMIT_FSIZE).is_ok_and(|(most, _)| text.len() as u64 <= most);
+        if text.len() > libc::PIPE_BUF && fits() {
+            let file = memfd_create("here-document", MFdFlags::MFD_CLOEXEC);
+            let file = file.and_then(sys::lift).map_err(failed)?;
+            sys::write_all(file.as_raw_fd(), text)
+                .and_then(|()| nix::unistd::lseek(&file, 0, nix::unistd::Whence::SeekSet))
+                .map_err(failed)?;
+            return Ok(file);
+        }
+        let (reader, writer) = sys::pipe()?;
+        if text.len() <= libc::PIPE_BUF {
+            return sys::write_all(writer.as_raw_fd(), text).map(|()| reader).map_err(failed);
+        }
+        let (stdout, group) = (Some(writer.as_raw_fd()), self.job_in_own_group().group);
+        let wiring = Wiring { stdout, group, ..Wiring::default() };
+        let closing = [reader.as_raw_fd(), STDIN, STDERR];
+        let fork = Fork { what: "here doc", wiring, closing: &closing, body: None };
+        let mut job = Job::default();
+        job.add(self.fork(vm, fork, |_| sys::write_all(STDOUT, text).map_err(failed))?);
+        self.children.borrow_mut().adopt(job);
+        Ok(reader)
+    }
+
     /// Runs `work` with the redirects in place. One that fails is a failure of the command.
     pub fn with_redirects<T>(
         &self,
@@ -83,8 +103,9 @@ impl Shell {
     ) -> Result<T> {
         let mark = self.saved_fds.borrow().len();
         let outcome = self.apply_all(vm, redirects).and_then(|()| work(vm));
+        streams::output::end_burst();
         self.restore(mark);
-        outcome
+        self.check_output(vm).and(outcome)
     }
 
     /// `exec` with only redirects.
@@ -117,6 +138,7 @@ impl Shell {
 
     fn apply_all(&self, vm: &mut Vm, redirects: &[Redirect]) -> Result<()> {
         vm.require_io("A redirect")?;
+        self.flush(vm)?;
         for redirect in redirects {
             self.apply(vm, redirect).map_err(|error| match error.failure() {
                 Some(failure)
@@ -149,14 +171,16 @@ impl Shell {
             RedirectKind::File { mode, path } => {
                 let name = self.file_name(vm, path)?;
                 // `/dev/stdin` must be at the place that the script has read to.
-                self.stdin.borrow_mut().settle();
+                self.before_effect(vm)?;
                 open(vm, &name, *mode).map_err(|error| error.at(vm.locate(path.span)))?
             }
-            RedirectKind::HereDoc(body) => readable(
-                &body.get().map(|body| self.string(vm, body)).transpose()?.unwrap_or_default(),
-            )?,
+            RedirectKind::HereDoc(body) => {
+                let text = body.get().map(|body| self.string(vm, body)).transpose()?;
+                self.readable(vm, &text.unwrap_or_default())?
+            }
             RedirectKind::HereString { word, newline } => {
-                readable(&self.string(vm, word)?.concat(if *newline { b"\n" } else { b"" })?)?
+                let text = self.string(vm, word)?.concat(if *newline { b"\n" } else { b"" })?;
+                self.readable(vm, &text)?
             }
         };
         let fd = self.connect(vm, &redirect.target, source.as_raw_fd(), true)?;
@@ -181,7 +205,7 @@ impl Shell {
     ) -> Result<RawFd> {
         let fd = match target {
             RedirectTarget::Fd(fd) if *fd == from && is_new => {
-                self.stdin.borrow_mut().before_change_of(*fd);
+                streams::before_change_of(*fd);
                 self.saved_fds.borrow_mut().push(SavedFd {
                     fd: *fd,
                     copy: None,
@@ -192,6 +216,7 @@ impl Shell {
             RedirectTarget::Fd(fd) => self.save(*fd).map(|()| *fd)?,
             RedirectTarget::Var(name) => {
                 let fd = sys::duplicate(from, FIRST_NAMED_FD).map_err(bad_fd(from))?;
+                streams::before_change_of(fd.as_raw_fd());
                 vm.assign_shell(&Str::from(&*name.text), fd.as_raw_fd().to_string().into())?;
                 fd.into_raw_fd()
             }
@@ -226,8 +251,8 @@ impl Shell {
                 sys::is_inherited(from)
                     .and_then(|is_open| if is_open { Ok(()) } else { Err(Errno::EBADF) })
                     .map_err(bad_fd(from))?;
-                self.stdin.borrow_mut().settle();
                 if self.connect(vm, target, from, false)? != from && moved.is_some() {
+                    streams::before_change_of(from);
                     sys::close(from);
                 }
                 Ok(())
@@ -237,7 +262,7 @@ impl Shell {
 
     fn save(&self, fd: RawFd) -> Result<()> {
         // The script may name the very descriptor that the shell is using.
-        self.stdin.borrow_mut().before_change_of(fd);
+        streams::before_change_of(fd);
         for saved in self
             .saved_fds
             .borrow_mut()
@@ -263,7 +288,7 @@ impl Shell {
         while let Some(SavedFd { fd, copy, was_inherited }) =
             (saved_fds.len() > mark).then(|| saved_fds.pop()).flatten()
         {
-            self.stdin.borrow_mut().before_change_of(fd);
+            streams::before_change_of(fd);
             if fd == STDERR {
                 // Whatever was reported went elsewhere.
                 self.reported.take();

@@ -9,7 +9,8 @@ use syntax::{LineReader, Opt, Origin, Parser, TextReader};
 
 use crate::run::report::syntax_error;
 use crate::run::{Shell, bundled};
-use crate::sys::{self, input::Until};
+use crate::sys;
+use crate::sys::streams::{self, Until};
 
 /// The files that are running, and those that have run.
 #[derive(Default)]
@@ -34,18 +35,18 @@ impl Scripts {
 }
 
 /// A script on standard input, which its commands read too.
-pub struct StdinReader<'a>(pub &'a Shell);
+pub struct StdinReader;
 
-impl LineReader for StdinReader<'_> {
+impl LineReader for StdinReader {
     fn read_line(&mut self, line: &mut Vec<u8>, _continuation: bool) -> io::Result<bool> {
         let start = line.len();
-        sys::retry(|| {
-            self.0
-                .stdin
-                .borrow_mut()
-                .read(Until { is_shared: false, ..Until::delimiter(b'\n') }, line)
-        })?;
-        Ok(line.len() > start)
+        let until = Until { is_shared: false, ..Until::delimiter(b'\n') };
+        // After a failed write the script ends here, and `finish` reports it.
+        let has_failed = streams::output::has_failed;
+        sys::retry(
+            || if has_failed() { Ok(false) } else { streams::read(sys::STDIN, until, line) },
+        )?;
+        Ok(line.len() > start && !has_failed())
     }
 }
 
@@ -119,9 +120,9 @@ impl Shell {
 
     /// Runs the `EXIT` trap, and leaves standard input where the script did. Returns the final status.
     pub fn finish(&self, vm: &mut Vm, outcome: Result<i32>) -> i32 {
-        let status = outcome.unwrap_or_else(|error| self.report(vm, error));
+        let status = self.flush(vm).and(outcome).unwrap_or_else(|error| self.report(vm, error));
         let status = self.run_exit_trap(vm, status);
-        self.stdin.borrow_mut().settle();
+        streams::settle();
         status & 0xff
     }
 }

@@ -100,6 +100,7 @@ impl Shell {
     }
 
     fn capture_embedded(&self, vm: &mut Vm, body: &Rc<Command>) -> Result<Captured> {
+        self.flush(vm)?;
         if let Some(path) = lone_input_file(body) {
             let read = self
                 .read_named_file(vm, path)
@@ -235,9 +236,13 @@ impl Shell {
         let outer_first = std::mem::replace(&mut self.process_subs.borrow_mut().first, first);
         self.kept_redirects.set(false);
         let outcome = run(vm);
+        let outcome = self.before_effect(vm).and(outcome);
         let mut job = Job::default();
         self.process_subs.borrow_mut().first = outer_first;
-        self.process_subs.borrow_mut().open.drain(first..).for_each(|(pid, _)| job.add(pid));
+        self.process_subs.borrow_mut().open.drain(first..).for_each(|(pid, fd)| {
+            sys::streams::before_change_of(fd.as_raw_fd());
+            job.add(pid);
+        });
         if self.kept_redirects.take() {
             // After `exec > >(tee log)`, the process lives as long as the descriptor does.
             self.children.borrow_mut().adopt(job);

@@ -44,6 +44,9 @@ impl Traps {
     /// None removes the trap.
     pub fn set(&self, event: Event, action: Option<Action>) -> nix::Result<()> {
         if let Event::Signal(signal) = event {
+            if signal != libc::SIGCHLD && !self.baseline.borrow().contains_key(&signal) {
+                signals::note_inherited(signal);
+            }
             let disposition = match action {
                 // Background jobs are reaped by it, and ignoring it would lose every status.
                 _ if signal == libc::SIGCHLD => Disposition::Caught,
@@ -87,8 +90,16 @@ impl Traps {
         self.actions.borrow().values().any(|action| matches!(action, Action::Run { .. }))
     }
 
+    /// Whether code waits for anything but the exit.
+    pub fn any_but_exit(&self) -> bool {
+        let actions = self.actions.borrow();
+        actions.range(Event::Debug..).any(|(_, action)| matches!(action, Action::Run { .. }))
+    }
+
+    #[inline]
     pub fn watches_commands(&self) -> bool {
-        self.code(Event::Debug).is_some() || self.code(Event::Err).is_some()
+        !self.actions.borrow().is_empty()
+            && (self.code(Event::Debug).is_some() || self.code(Event::Err).is_some())
     }
 
     /// A subshell goes on ignoring signals, but runs none of its parent's traps, except `ERR` under `errtrace`.
@@ -143,7 +154,8 @@ impl Shell {
         _ = self.traps.set(Event::Exit, None);
         vm.registers.status = status;
         let frame = code.frame.global().clone();
-        match self.run_trap(vm, &code, &frame) {
+        let outcome = self.run_trap(vm, &code, &frame);
+        match self.flush(vm).and(outcome) {
             Ok(()) => status,
             Err(error) if matches!(error.kind(), Unwind::Exit(_)) => self.report(vm, error),
             Err(error) => (self.report(vm, error), status).1,
@@ -172,6 +184,7 @@ impl Shell {
                 _ => Err(Unwind::Exit(128 + signal).into()),
             };
         };
+        self.flush(vm)?;
         self.traps.in_signal_trap.set(true);
         let is_block = matches!(
             self.traps.actions.borrow().get(&Event::Signal(signal)),

@@ -3,10 +3,11 @@
 //! Invariant: it knows nothing of commands, words or variables, and runs no code of a script.
 
 pub mod allocator;
-pub mod input;
 pub mod signals;
 pub mod spawn;
+pub mod streams;
 pub mod terminal;
+mod timer;
 
 use std::ffi::{CString, OsStr};
 use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
@@ -15,6 +16,8 @@ use std::path::Path;
 
 use expr::{Error, status};
 use nix::errno::Errno;
+pub use streams as input;
+pub use streams::write_all;
 
 pub const STDIN: RawFd = 0;
 pub const STDOUT: RawFd = 1;
@@ -70,18 +73,6 @@ pub fn await_ready(fd: RawFd, events: nix::poll::PollFlags) -> nix::Result<()> {
         .map(drop)
 }
 
-pub fn write_all(fd: RawFd, mut bytes: &[u8]) -> nix::Result<()> {
-    while !bytes.is_empty() {
-        match nix::unistd::write(borrow(fd), bytes) {
-            Ok(written) => bytes = &bytes[written..],
-            Err(Errno::EINTR) if !signals::is_pending(libc::SIGINT) => {}
-            Err(Errno::EAGAIN) => retry(|| await_ready(fd, nix::poll::PollFlags::POLLOUT))?,
-            Err(errno) => return Err(errno),
-        }
-    }
-    Ok(())
-}
-
 /// Writes a message. If standard error fails, there is nowhere left to say so.
 pub fn eprint(text: impl AsRef<[u8]>) {
     _ = write_all(STDERR, text.as_ref());
@@ -108,6 +99,7 @@ pub fn read_into(fd: RawFd, buffer: &mut Vec<u8>, most: usize) -> nix::Result<us
 
 /// A whole file, within the size limit of a Str.
 pub fn read_file(name: &[u8]) -> nix::Result<Vec<u8>> {
+    streams::settle();
     let file = std::fs::File::open(path(name)).map_err(|error| errno_of(&error))?;
     let mut text = Vec::new();
     while text.len() <= expr::limits::MAX_BYTES {
@@ -164,11 +156,13 @@ pub fn close(fd: RawFd) {
     unsafe { libc::close(fd) };
 }
 
-/// The reading end and the writing end. Neither takes the place of a closed standard stream.
+/// The same file, where it does not take the place of a closed standard stream.
+pub fn lift(fd: OwnedFd) -> nix::Result<OwnedFd> {
+    if fd.as_raw_fd() > STDERR { Ok(fd) } else { duplicate(fd.as_raw_fd(), STDERR + 1) }
+}
+
+/// The reading end and the writing end, both [`lift`]ed.
 pub fn pipe() -> expr::Result<(OwnedFd, OwnedFd)> {
-    let lift = |fd: OwnedFd| {
-        if fd.as_raw_fd() > STDERR { Ok(fd) } else { duplicate(fd.as_raw_fd(), STDERR + 1) }
-    };
     let ends = nix::unistd::pipe2(nix::fcntl::OFlag::O_CLOEXEC)
         .and_then(|(reader, writer)| Ok((lift(reader)?, lift(writer)?)));
     ends.map_err(|errno| failure("Can't make a pipe", errno))
@@ -185,7 +179,7 @@ pub fn terminal_width(fd: RawFd) -> Option<usize> {
     (outcome == 0 && size.ws_col > 0).then_some(size.ws_col.into())
 }
 
-/// Ends the process at once. Nothing is buffered, so nothing is lost.
+/// Ends the process at once, without [`streams::settle`].
 pub fn exit(status: i32) -> ! {
     // SAFETY: no preconditions.
     unsafe { libc::_exit(status) }

@@ -1,17 +1,31 @@
 //! Signal dispositions. A handler only records the signal; the VM acts on it at a safe point.
 
 use std::ffi::c_int;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+
+use nix::sys::signal::{SigSet, Signal};
 
 static PENDING: AtomicU64 = AtomicU64::new(0);
 static CAUGHT: AtomicU64 = AtomicU64::new(0);
 /// Ignored for the shell's own sake: programs get them back. Rust's runtime ignores SIGPIPE.
 static SHIELDED: AtomicU64 = AtomicU64::new(bit(libc::SIGPIPE));
 
+/// Those that [`note_inherited`] has looked at, and those of them that were ignored.
+static NOTED: AtomicU64 = AtomicU64::new(0);
+static INHERITED_IGNORED: AtomicU64 = AtomicU64::new(0);
+/// The handlers that [`guard`] was given.
+static GUARDS: OnceLock<[Handler; 2]> = OnceLock::new();
+
+type Handler = extern "C" fn(c_int);
+
 pub const LAST: c_int = 64;
+/// It does nothing by default, so one that comes late harms no program.
+pub const TIMER: c_int = libc::SIGURG;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Disposition {
+    /// As it was when the shell started.
     Default,
     /// Programs ignore it too.
     Ignored,
@@ -33,21 +47,81 @@ extern "C" fn record(signal: c_int) {
     expr::request_poll();
 }
 
-/// Blocking calls are not restarted, so that a trap need not wait for input.
+/// Blocking calls are not restarted, so that a trap need not wait for input. The timer's are, and
+/// it may interrupt its own handler, which can block.
 fn install(signal: c_int, handler: libc::sighandler_t) -> nix::Result<()> {
-    // SAFETY: zeros are a valid `sigaction`, and `record` only touches atomics.
+    let is_timer = signal == TIMER && Some(handler) == guard_for(TIMER);
+    let sa_flags = if is_timer { libc::SA_RESTART | libc::SA_NODEFER } else { 0 };
+    // SAFETY: zeros are a valid `sigaction`, and the handlers only use atomics and system calls.
     let outcome = unsafe {
-        let action = libc::sigaction { sa_sigaction: handler, ..std::mem::zeroed() };
+        let action = libc::sigaction { sa_sigaction: handler, sa_flags, ..std::mem::zeroed() };
         libc::sigaction(signal, &action, std::ptr::null_mut())
     };
     nix::errno::Errno::result(outcome).map(drop)
 }
 
+fn installed(signal: c_int) -> Option<libc::sighandler_t> {
+    // SAFETY: zeros are a valid `sigaction`, and without a new one the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        (libc::sigaction(signal, std::ptr::null(), &raw mut action) == 0)
+            .then_some(action.sa_sigaction)
+    }
+}
+
+/// What stands in for the signal's default action.
+fn guard_for(signal: c_int) -> Option<libc::sighandler_t> {
+    use Signal::*;
+    let [on_timer, on_deadly] = *GUARDS.get()?;
+    match Signal::try_from(signal) {
+        _ if signal == TIMER => Some(on_timer as libc::sighandler_t),
+        // These do not end the process, or can't be caught.
+        Ok(SIGCHLD | SIGCONT | SIGWINCH | SIGTSTP | SIGTTIN | SIGTTOU | SIGSTOP | SIGKILL) => None,
+        // After these, no more can be written.
+        Ok(SIGPIPE | SIGXFSZ | SIGSEGV | SIGBUS | SIGILL | SIGFPE) => None,
+        _ => Some(on_deadly as libc::sighandler_t),
+    }
+}
+
+/// From now on, `on_deadly` runs for a signal that would end the process, and `on_timer` for
+/// [`TIMER`]. Returns false while the script has a use of its own for that one.
+pub fn guard(on_timer: Handler, on_deadly: Handler) -> bool {
+    if GUARDS.set([on_timer, on_deadly]).is_ok() {
+        for signal in (1..=LAST).filter(|&signal| installed(signal) == Some(libc::SIG_DFL)) {
+            guard_for(signal).into_iter().for_each(|handler| _ = install(signal, handler));
+        }
+        _ = SigSet::from(Signal::SIGURG).thread_unblock();
+    }
+    installed(TIMER) == guard_for(TIMER)
+}
+
+/// Ends the process as the signal does by default. It is safe in a handler, and after `vfork`.
+pub fn die_of(signal: c_int) -> ! {
+    _ = install(signal, libc::SIG_DFL);
+    // SAFETY: no preconditions. nix names no real-time signal.
+    unsafe { libc::kill(libc::getpid(), signal) };
+    _ = SigSet::empty().thread_set_mask();
+    super::exit(128 + signal)
+}
+
+/// Call this before a script changes a signal: if the shell started with it ignored, as under
+/// `nohup`, [`Disposition::Default`] then goes back to that.
+pub fn note_inherited(signal: c_int) {
+    let is_new = NOTED.fetch_or(bit(signal), Ordering::SeqCst) & bit(signal) == 0;
+    if is_new && installed(signal) == Some(libc::SIG_IGN) {
+        INHERITED_IGNORED.fetch_or(bit(signal), Ordering::SeqCst);
+    }
+}
+
+fn inherited(signal: c_int) -> Option<libc::sighandler_t> {
+    (INHERITED_IGNORED.load(Ordering::Relaxed) & bit(signal) != 0).then_some(libc::SIG_IGN)
+}
+
 pub fn set(signal: c_int, disposition: Disposition) -> nix::Result<()> {
     let handler = match disposition {
-        Disposition::Default => libc::SIG_DFL,
+        Disposition::Default => inherited(signal).or(guard_for(signal)).unwrap_or(libc::SIG_DFL),
         Disposition::Ignored | Disposition::Shielded => libc::SIG_IGN,
-        Disposition::Caught => record as extern "C" fn(c_int) as libc::sighandler_t,
+        Disposition::Caught => record as Handler as libc::sighandler_t,
     };
     install(signal, handler)?;
     for (set, member) in [(&CAUGHT, Disposition::Caught), (&SHIELDED, Disposition::Shielded)] {
@@ -62,12 +136,8 @@ pub fn set(signal: c_int, disposition: Disposition) -> nix::Result<()> {
 
 /// Neither caught nor ignored, by the shell or by what started it.
 pub fn is_default(signal: c_int) -> bool {
-    // SAFETY: zeros are a valid `sigaction`, and without a new one the call only fills it in.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &raw mut action) == 0
-            && action.sa_sigaction == libc::SIG_DFL
-    }
+    installed(signal)
+        .is_some_and(|handler| handler == libc::SIG_DFL || Some(handler) == guard_for(signal))
 }
 
 pub fn is_caught(signal: c_int) -> bool {
@@ -91,14 +161,15 @@ pub fn take(signal: c_int) -> bool {
 /// Gives a new process the default handling. It changes no memory, so it is safe after `vfork`.
 pub fn restore_defaults() {
     for signal in members(CAUGHT.load(Ordering::Relaxed) | SHIELDED.load(Ordering::Relaxed)) {
-        _ = install(signal, libc::SIG_DFL);
+        _ = install(signal, inherited(signal).unwrap_or(libc::SIG_DFL));
     }
 }
 
 /// The same after `fork`, where the shell goes on running.
 pub fn reset_in_subshell() {
-    restore_defaults();
-    [&PENDING, &CAUGHT, &SHIELDED].iter().for_each(|set| set.store(0, Ordering::SeqCst));
+    let changed = CAUGHT.load(Ordering::Relaxed) | SHIELDED.load(Ordering::Relaxed);
+    members(changed).for_each(|signal| _ = set(signal, Disposition::Default));
+    PENDING.store(0, Ordering::SeqCst);
 }
 
 /// Puts the shell's handling back after [`restore_defaults`], when `exec` has failed.
@@ -109,17 +180,17 @@ pub fn reinstall() {
 }
 
 /// Holds all signals back while it lives.
-pub struct Blocked(nix::sys::signal::SigSet);
+pub struct Blocked(SigSet);
 
 impl Blocked {
     pub fn all() -> Blocked {
-        use nix::sys::signal::{SigSet, SigmaskHow};
+        use nix::sys::signal::SigmaskHow;
         Blocked(SigSet::all().thread_swap_mask(SigmaskHow::SIG_SETMASK).unwrap_or(SigSet::empty()))
     }
 
     /// Lets signals in, and sleeps until one is caught. None is missed between a check and this.
     pub fn sleep(&self) {
-        _ = nix::sys::signal::SigSet::empty().suspend();
+        _ = SigSet::empty().suspend();
     }
 }
 

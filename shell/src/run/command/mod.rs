@@ -42,6 +42,35 @@ impl Typed {
     pub const ANY: Typed = Typed { least: 0, most: usize::MAX, named: None, block: true };
 }
 
+/// What a command may do besides printing and giving a status.
+#[derive(Clone, Copy)]
+pub enum Effects {
+    /// The streams are settled before it runs.
+    Any,
+    /// It changes only the shell, or settles the streams itself where it does more.
+    Internal,
+    /// The same, and nothing at all where this accepts its operands, so that `$(...)` needs no
+    /// subshell. Each operand is given as far as it is written out.
+    NoneIf(fn(&[Operand]) -> bool),
+}
+
+impl Effects {
+    pub const NONE: Effects = Effects::NoneIf(|_| true);
+}
+
+/// What is known of a word before it is expanded.
+pub enum Operand {
+    Constant(Vec<u8>),
+    OneWord,
+    AnyWords,
+}
+
+impl Operand {
+    pub fn constant(&self) -> Option<&[u8]> {
+        if let Operand::Constant(text) = self { Some(text) } else { None }
+    }
+}
+
 pub struct Command {
     pub name: &'static str,
     pub kind: Kind,
@@ -52,6 +81,7 @@ pub struct Command {
     /// None if every word is the command's own to read.
     pub flags: Option<&'static [Flag]>,
     pub typed: Typed,
+    pub effects: Effects,
     /// Returns the status.
     pub run: fn(&mut Call) -> Result<i32>,
 }
@@ -66,6 +96,7 @@ impl Command {
             doc: "",
             flags: Some(&[]),
             typed: Typed::NONE,
+            effects: Effects::Any,
             run,
         }
     }
@@ -76,6 +107,9 @@ impl Command {
         vm: &mut Vm,
         invocation: Invocation,
     ) -> Result<i32> {
+        if let Effects::Any = self.effects {
+            shell.before_effect(vm)?;
+        }
         let outcome =
             Call::new(self, shell, vm, invocation).and_then(|mut call| (self.run)(&mut call));
         shell.status_of(vm, outcome)

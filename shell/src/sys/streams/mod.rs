@@ -1,0 +1,79 @@
+//! The one owner of all read-ahead and all gathered output.
+//!
+//! It reads ahead in one descriptor at a time, so a copy of that descriptor is never behind, and it
+//! gathers only standard output. [`settle`] makes both invisible: it must run before another
+//! process can look, before anything that may block, and before a path is opened.
+
+mod input;
+pub mod output;
+mod turn;
+
+use std::cell::RefCell;
+use std::os::fd::RawFd;
+
+use self::input::Input;
+pub use self::input::Until;
+use super::{STDIN, STDOUT};
+
+thread_local! {
+    static INPUT: RefCell<Input> = const { RefCell::new(Input::new()) };
+}
+
+fn with_input(work: impl FnOnce(&mut Input)) {
+    // A shell that is dropped as its thread ends may come after the input, which has then settled.
+    _ = INPUT.try_with(|input| work(&mut input.borrow_mut()));
+}
+
+/// Appends to `out`. Returns false if the input ended first. After EINTR, call it again.
+pub fn read(fd: RawFd, until: Until, out: &mut Vec<u8>) -> nix::Result<bool> {
+    INPUT.with_borrow_mut(|input| input.of(fd).read(until, out))
+}
+
+/// Appends whatever has come, up to `most` bytes. Returns how many: 0 only at the end.
+pub fn read_some(fd: RawFd, most: usize, out: &mut Vec<u8>) -> nix::Result<usize> {
+    INPUT.with_borrow_mut(|input| input.of(fd).read_some(most, out))
+}
+
+/// Whether a read would return without asking the system.
+pub fn has_read_ahead(fd: RawFd) -> bool {
+    INPUT.with_borrow_mut(|input| input.of(fd).has_buffered())
+}
+
+/// Writes out what was gathered, and leaves the input just after the last byte that was returned.
+/// If the write fails, [`output::take_failure`] has the reason.
+pub fn settle() {
+    output::end_burst();
+    with_input(Input::settle);
+}
+
+/// Call this before `fd` is closed or replaced.
+pub fn before_change_of(fd: RawFd) {
+    output::end_burst();
+    with_input(|input| input.before_change_of(fd));
+}
+
+/// Another process now reads standard input at the same time as this one.
+pub fn share_stdin() {
+    with_input(|input| input.of(STDIN).expect_company());
+}
+
+/// Call this in the child after `fork`, which [`settle`] came before.
+pub fn enter_child() {
+    output::enter_child();
+    with_input(Input::enter_child);
+}
+
+/// Writes at once, after anything that was gathered.
+pub fn write_all(fd: RawFd, bytes: &[u8]) -> nix::Result<()> {
+    output::flush();
+    with_input(|input| input.before_write_to(fd));
+    output::write_through(fd, bytes).map_err(|(errno, _)| errno)
+}
+
+/// Takes bytes for standard output if a burst is under way, and returns where they are among those
+/// that wait. With None, write them with [`write_all`].
+#[inline]
+pub fn gather(bytes: &[u8]) -> Option<usize> {
+    with_input(|input| input.before_write_to(STDOUT));
+    output::gather(bytes)
+}
