@@ -8,6 +8,10 @@ use crate::run::external::{files_on_path, search_path};
 use crate::run::{Shell, script};
 use crate::sys;
 
+/// What bash keeps between runs.
+#[derive(Default)]
+pub struct BashState {}
+
 const SOURCE: Command = Command {
     usage: "source FILE WORD*",
     doc: "Runs a file in the current scope. The words become $1 and on.

@@ -16,7 +16,7 @@ use std::io;
 use std::rc::Rc;
 
 use expr::{Cause, Error, Result, Str, Unwind, Value, Vm};
-pub use startup::{Startup, start};
+pub use startup::{Startup, log_in, start};
 use syntax::ast::{Command, CommandKind, ShellCommand};
 use syntax::{LineReader, Opt, Origin, Parser, TextReader};
 

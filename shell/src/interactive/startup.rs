@@ -74,3 +74,8 @@ fn rc_files(vm: &mut Vm, startup: &Startup) -> Vec<Str> {
     in_folder.sort();
     startup.rc_file.clone().or(usual).into_iter().chain(in_folder).collect()
 }
+
+/// Makes this a login shell.
+pub fn log_in(_shell: &Shell, _vm: &mut Vm, _reads_profiles: bool) -> Result<()> {
+    Ok(())
+}
