@@ -55,6 +55,8 @@ pub struct Param {
     pub is_callback: bool,
     /// It is read in one pass, so it may be a Stream.
     pub takes_stream: bool,
+    /// Whether a value has the parameter's type.
+    pub accepts: fn(&Value) -> bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -135,6 +135,12 @@ impl Error {
         self.changed(|failure| failure.location = failure.location.take().or(location.into()))
     }
 
+    /// Ends the message with what to write instead.
+    #[cold]
+    pub fn advising(self, advice: &str) -> Error {
+        self.changed(|failure| failure.message = format!("{}; {advice}", failure.message))
+    }
+
     pub fn code(self, code: i32) -> Error {
         self.changed(|failure| failure.code = code)
     }
@@ -188,18 +194,26 @@ impl Failure {
 
 /// "; did you mean 'x'?" for the candidate closest to `name`, or nothing if none is close.
 pub fn suggestion<T: AsRef<[u8]>>(name: &[u8], candidates: impl IntoIterator<Item = T>) -> String {
+    closest(name, candidates).map(|found| format!("; did you mean '{found}'?")).unwrap_or_default()
+}
+
+/// The candidate that `name` is most likely a slip for.
+pub fn closest<T: AsRef<[u8]>>(
+    name: &[u8],
+    candidates: impl IntoIterator<Item = T>,
+) -> Option<Str> {
     const LONGEST: usize = 64;
     const MOST_CANDIDATES: usize = 10_000;
     let fold = |text: &[u8]| String::from_utf8_lossy(text).to_lowercase();
     let wanted = fold(name);
     let allowed = wanted.chars().count().min(LONGEST) / 3;
-    let closest = candidates
+    candidates
         .into_iter()
         .take(MOST_CANDIDATES)
         .filter(|each| each.as_ref() != name && each.as_ref().len().abs_diff(name.len()) <= allowed)
         .filter(|_| name.len() <= LONGEST)
         .map(|each| (strsim::osa_distance(&wanted, &fold(each.as_ref())), Str::new(each.as_ref())))
         .filter(|(distance, _)| *distance <= allowed)
-        .min_by_key(|(distance, _)| *distance);
-    closest.map(|(_, found)| format!("; did you mean '{found}'?")).unwrap_or_default()
+        .min_by_key(|(distance, _)| *distance)
+        .map(|(_, found)| found)
 }

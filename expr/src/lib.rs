@@ -10,6 +10,7 @@ mod error;
 mod frame;
 mod gc;
 mod host;
+pub mod item;
 pub mod limits;
 pub mod memory;
 pub mod ops;
@@ -19,7 +20,7 @@ pub mod value;
 mod vm;
 
 pub use builtin::{Builtin, Callback, Reach, Topic};
-pub use error::{Call, Cause, Error, Failure, Result, Unwind, status, suggestion};
+pub use error::{Call, Cause, Error, Failure, Result, Unwind, closest, status, suggestion};
 pub use frame::Frame;
 pub use host::{Captured, Compiled, GlobFilters, Host, Invocation, Stream, TypedArguments};
 pub use macros::builtin;

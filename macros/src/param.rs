@@ -83,12 +83,19 @@ impl Param {
         };
         let is_callback = quality(self.callback, quote!(IS_CALLBACK));
         let takes_stream = quality(self.streams, quote!(TAKES_STREAM));
+        let accepts = match self.rest {
+            true => quote!(|_| true),
+            false => {
+                quote!(|value| <#ty as expr::builtin::FromArgument>::from_argument(value).is_some())
+            }
+        };
         quote!(expr::builtin::Param {
             name: #name,
             kind: expr::builtin::ParamKind::#kind,
             default: #default,
             is_callback: #is_callback,
             takes_stream: #takes_stream,
+            accepts: #accepts,
         })
     }
 

@@ -1,5 +1,6 @@
 //! Bytes to a tree with spans, for YSH commands, words and expressions.
 
+pub mod advice;
 pub mod ast;
 mod options;
 mod parser;

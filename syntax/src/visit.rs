@@ -211,9 +211,7 @@ fn walk_var_sub(visitor: &mut impl Visitor, sub: &VarSub) {
 }
 
 fn walk_arguments(visitor: &mut impl Visitor, arguments: &Arguments) {
-    arguments.positional.iter().for_each(|argument| visitor.expr(&argument.value));
-    arguments.named.iter().for_each(|argument| visitor.expr(&argument.value));
-    arguments.block.iter().for_each(|block| visitor.expr(block));
+    arguments.values().chain(&arguments.block).for_each(|value| visitor.expr(value));
 }
 
 pub fn walk_expr(visitor: &mut impl Visitor, expr: &Expr) {
@@ -225,6 +223,7 @@ pub fn walk_expr(visitor: &mut impl Visitor, expr: &Expr) {
         | ExprKind::Str(_)
         | ExprKind::Var(_)
         | ExprKind::Place(_)
+        | ExprKind::Refused { .. }
         | ExprKind::Eggex(_) => {}
         ExprKind::Sub(part) => visitor.part(part),
         ExprKind::List(items) => items.iter().for_each(|item| visitor.expr(item)),
@@ -237,14 +236,16 @@ pub fn walk_expr(visitor: &mut impl Visitor, expr: &Expr) {
                 visitor.expr(&clause.items);
                 clause.condition.iter().for_each(|condition| visitor.expr(condition));
             }
+            comprehension.key.iter().for_each(|key| visitor.expr(key));
             visitor.expr(&comprehension.item);
         }
-        ExprKind::Unary { operand: inner, .. } | ExprKind::Attribute { object: inner, .. } => {
-            visitor.expr(inner);
-        }
+        ExprKind::Unary { operand: inner, .. }
+        | ExprKind::Attribute { object: inner, .. }
+        | ExprKind::Guarded(inner) => visitor.expr(inner),
         ExprKind::Binary { left, right, .. }
         | ExprKind::And(left, right)
         | ExprKind::Or(left, right)
+        | ExprKind::OrIfNull(left, right)
         | ExprKind::Range { start: left, end: right, .. }
         | ExprKind::Index { object: left, index: right } => {
             visitor.expr(left);
@@ -267,5 +268,6 @@ pub fn walk_expr(visitor: &mut impl Visitor, expr: &Expr) {
         ExprKind::Quote(inner) => visitor.expr(inner),
         ExprKind::Block(body) => visitor.command(body),
         ExprKind::Lambda(definition) => walk_definition(visitor, definition),
+        ExprKind::WithItem(_) => visitor.expr(expr.without_item()),
     });
 }

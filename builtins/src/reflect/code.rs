@@ -68,12 +68,23 @@ pub(super) fn eval_block(
     in_captured_frame: bool,
 ) -> Result<Option<Map>> {
     let block = command(block, "block")?;
-    if in_captured_frame && to_dict {
-        return Err(Error::argument("to_dict", "can't be combined with in_captured_frame"));
-    }
     let frame = if in_captured_frame { block.frame.clone() } else { block.frame.child() };
-    run_block(vm, block, &frame, bindings)?;
-    Ok(to_dict.then(|| frame.public_variables()))
+    let lent = bindings.vars.iter().flat_map(Map::keys);
+    let hidden: Vec<_> = lent.map(|name| (name.clone(), frame.get(name))).collect();
+    let outcome = run_block(vm, block, &frame, bindings);
+    if in_captured_frame {
+        for (name, value) in &hidden {
+            // A constant was not hidden, and has failed the block already.
+            _ = frame.declare(name, value.clone().unwrap_or(Value::Undef));
+        }
+    }
+    outcome?;
+    Ok(to_dict.then(|| {
+        let mut variables = frame.public_variables();
+        let only_lent = hidden.iter().filter(|(_, value)| value.is_none());
+        only_lent.for_each(|(name, _)| _ = variables.remove(name));
+        variables
+    }))
 }
 
 pub(super) fn eval_quoted(vm: &mut Vm, expr: &Value, bindings: Bindings) -> Result<Value> {

@@ -26,9 +26,10 @@ pub static MUTATORS: Topic = Topic {
 /// Runs a block in a new scope inside the one it was written in.
 ///
 /// `dollar0`, `pos_args` and `vars` bind `$0`, `$1` and on, and variables. With `to_dict=true` the result is the
-/// block's variables, but for those whose names end with `_`. With `in_captured_frame=true` there is no new scope.
+/// block's variables, but for `vars` and names that end with `_`. With `in_captured_frame=true` there is no new scope,
+/// and `vars` hide the variables there only while the block runs.
 ///
-///     io->eval(^(var sum = a + $1), vars={a: 40}, pos_args=['2'], to_dict=true)  # => {a: 40, sum: 42}
+///     io->eval(^(var sum = a + $1), vars={a: 40}, pos_args=['2'], to_dict=true)  # => {sum: 42}
 #[builtin]
 #[expect(clippy::too_many_arguments, reason = "these are the YSH parameters")]
 fn eval(
@@ -67,8 +68,18 @@ fn eval_expr(
 ///
 ///     io->evalToDict(^(var a = 1))  # => {a: 1}
 #[builtin]
-fn eval_to_dict(vm: &mut Vm, _io: &Value, block: &Value) -> Result<Option<Map>> {
-    eval_block(vm, block, Bindings::default(), true, false)
+fn eval_to_dict(
+    vm: &mut Vm,
+    _io: &Value,
+    block: &Value,
+    #[named] dollar0: Option<&Str>,
+    #[named] pos_args: Option<&List>,
+    #[named] vars: Option<&Dict>,
+    #[named]
+    #[default(false)]
+    in_captured_frame: bool,
+) -> Result<Option<Map>> {
+    eval_block(vm, block, bindings(dollar0, pos_args, vars)?, true, in_captured_frame)
 }
 
 /// Runs a block with the given frame as its scope.
@@ -99,7 +110,7 @@ fn prompt_val(vm: &mut Vm, _io: &Value, letter: &[u8]) -> Result<Str> {
 fn capture_stdout(vm: &mut Vm, _io: &Value, block: &Value) -> Result<Str> {
     let captured = vm.host().capture(vm, command(block, "block")?, false)?;
     if captured.status != 0 {
-        let message = format!("captureStdout(): command failed with status {}", captured.status);
+        let message = format!("The block of captureStdout() ended with status {}", captured.status);
         return Err(Error::with_code(status::CODEC, message).property("status", captured.status));
     }
     Ok(captured.into_text())

@@ -14,7 +14,7 @@ use syntax::ast::{Command, CompareOp, Definition, DefinitionKind, Expr, ExprKind
 use syntax::{Opt, Options, Source, Span};
 
 use crate::frame::{Enclosing, Layout};
-use crate::{Frame, Str, compile};
+use crate::{Frame, Str, Vm, compile};
 
 pub(crate) struct Code {
     pub ops: Vec<Op>,
@@ -38,6 +38,8 @@ pub(crate) struct Code {
     pub embedded: HashMap<usize, usize>,
     /// By the index of the call's op.
     pub calls: HashMap<usize, CallSpans>,
+    /// The item dots that only a query can give a value, each with the expression that it is in.
+    pub unbound_dots: Vec<(Span, Span)>,
 }
 
 impl Code {
@@ -56,11 +58,13 @@ pub(crate) struct Loop {
 }
 
 pub(crate) struct CallSpans {
-    pub parenthesis: Span,
+    pub parentheses: Span,
     /// The receiver, where the call is written as a method's.
     pub receiver: Option<Span>,
     pub positional: Vec<Span>,
     pub named: Vec<(Str, Span)>,
+    /// The result goes straight to something that reads it in one pass.
+    pub is_streamed: bool,
 }
 
 /// A definition, compiled at its first call. By then the scopes around it are complete.
@@ -73,10 +77,11 @@ pub(crate) struct Routine {
 }
 
 impl Routine {
-    pub fn code(&self, settings: compile::Settings) -> &Code {
-        let variant =
-            splits_words(settings.options) && self.definition.kind != DefinitionKind::Func;
-        self.codes[usize::from(variant)].get_or_init(|| Box::new(compile::routine(self, settings)))
+    #[inline]
+    pub fn code(&self, vm: &Vm) -> &Code {
+        let variant = splits_words(vm.options()) && self.definition.kind != DefinitionKind::Func;
+        self.codes[usize::from(variant)]
+            .get_or_init(|| Box::new(compile::routine(self, vm.compile_settings())))
     }
 }
 
@@ -89,6 +94,8 @@ pub(crate) enum FragmentTree {
     Expr(Rc<Expr>),
     /// A comparison, to be evaluated as the List of its operands.
     Operands(Rc<Expr>),
+    /// The argument of `query`, which is this lambda's expression.
+    Query(Rc<Definition>),
 }
 
 /// Code without a scope of its own: a command line, a block or a quoted expression.
@@ -109,13 +116,13 @@ impl Fragment {
         Rc::new(Fragment { tree, source, braces, general, global, operands })
     }
 
-    pub fn code(&self, frame: &Frame, settings: compile::Settings) -> &Code {
-        let splits = splits_words(settings.options);
+    pub fn code(&self, frame: &Frame, vm: &Vm) -> &Code {
+        let splits = splits_words(vm.options());
         if frame.is_global() && !splits {
             let module = &frame.0.module;
             let compile = || {
                 let outer = Enclosing::Module(module.clone());
-                (outer.clone(), Box::new(compile::fragment(self, outer, settings)))
+                (outer.clone(), Box::new(compile::fragment(self, outer, vm.compile_settings())))
             };
             if let (Enclosing::Module(compiled_for), code) = self.global.get_or_init(compile)
                 && Rc::ptr_eq(compiled_for, module)
@@ -123,8 +130,9 @@ impl Fragment {
                 return code;
             }
         }
-        self.general[usize::from(splits)]
-            .get_or_init(|| Box::new(compile::fragment(self, Enclosing::Unknown, settings)))
+        self.general[usize::from(splits)].get_or_init(|| {
+            Box::new(compile::fragment(self, Enclosing::Unknown, vm.compile_settings()))
+        })
     }
 
     pub fn equality_operands(&self) -> Option<Rc<Fragment>> {

@@ -177,6 +177,11 @@ pub(crate) enum Op {
         a: Register,
         to: Offset,
     },
+    JumpIfNull {
+        when: bool,
+        a: Register,
+        to: Offset,
+    },
     JumpLess {
         when: bool,
         a: Register,
@@ -311,6 +316,13 @@ pub(crate) enum Op {
         a: Register,
         b: Register,
     },
+    /// `a?.[b]`; for `a?.name`, which reaches an Obj's attributes, `is_name`.
+    Probe {
+        is_name: bool,
+        dst: Register,
+        a: Register,
+        b: Register,
+    },
     SetIndex {
         a: Register,
         b: Register,
@@ -374,6 +386,10 @@ pub(crate) enum Op {
     RaiseFlow {
         keyword: FlowKeyword,
         src: Option<Register>,
+    },
+    Refuse {
+        is_fatal: bool,
+        message: &'static str,
     },
     /// A `break` or `continue` whose loop is in reach.
     Leave {
@@ -452,6 +468,7 @@ impl Op {
         match self {
             Op::Jump { to }
             | Op::JumpIf { to, .. }
+            | Op::JumpIfNull { to, .. }
             | Op::JumpLess { to, .. }
             | Op::JumpLessEqual { to, .. }
             | Op::JumpEqual { to, .. }

@@ -21,6 +21,8 @@ fn writes_once(expr: &Expr) -> bool {
     !matches!(
         expr.kind,
         ExprKind::And(..)
+            | ExprKind::OrIfNull(..)
+            | ExprKind::WithItem(_)
             | ExprKind::Or(..)
             | ExprKind::Conditional { .. }
             | ExprKind::Compare { .. }
@@ -202,7 +204,7 @@ impl Compiler {
                 if binding == Binding::SetGlobal =>
             {
                 let a = this.container(inner, binding, false);
-                this.emit(Op::GetField { dst, a, name: Str::from(&*name.text) }, name.span);
+                this.get_field(dst, a, name);
             }
             _ => this.expr_to(dst, object),
         });

@@ -1,7 +1,6 @@
 //! Calls, and the arguments of calls and commands.
 
 use std::cell::Cell;
-use std::iter::once;
 
 use syntax::Span;
 use syntax::ast::{Access, Arguments, Expr, ExprKind, Name};
@@ -9,8 +8,41 @@ use syntax::ast::{Access, Arguments, Expr, ExprKind, Name};
 use super::Compiler;
 use super::expr::literal;
 use super::scan::Effects;
-use crate::Str;
-use crate::bytecode::{ArgumentKind, CallSpans, Copies, Member, Op, Operand, Register, Storage};
+use crate::bytecode::{
+    ArgumentKind, CallSpans, Copies, FragmentTree, Member, Offset, Op, Operand, Reader, Register,
+    Storage,
+};
+use crate::item::Library;
+use crate::{Str, Value};
+
+/// How the value of an argument is passed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Passing {
+    /// To a parameter of the library that takes a value.
+    Value,
+    /// To one that reads it in one pass.
+    Stream,
+    /// As a lambda, if it has an item dot.
+    Callback,
+    /// As a quoted expression, if it has an item dot.
+    Query,
+    /// To code that is not the library's.
+    Unknown,
+}
+
+/// The `x => module.name` that a callee is: `x`, and the names.
+fn chained_path(callee: &Expr) -> Option<(&Expr, Vec<&Name>)> {
+    let (mut step, mut names) = (callee, Vec::new());
+    while let ExprKind::Attribute { object, access, name } = &step.kind {
+        names.insert(0, name);
+        match access {
+            Access::Chain if names.len() > 1 => return Some((object, names)),
+            Access::Dot if name.span.end == step.span.end => step = object,
+            _ => break,
+        }
+    }
+    None
+}
 
 impl Compiler {
     pub(super) fn member(&self, access: Access, name: &Name) -> Member {
@@ -21,53 +53,144 @@ impl Compiler {
         Member { name, key, access, storage, cache: Cell::new(None) }
     }
 
-    /// Evaluates the arguments into the next free registers.
-    pub(super) fn arguments(&mut self, arguments: &Arguments) -> Vec<ArgumentKind> {
-        let positional = arguments.positional.iter().map(|argument| {
-            (
-                if argument.spread { ArgumentKind::Spread } else { ArgumentKind::Positional },
-                &argument.value,
-            )
-        });
-        let named = arguments.named.iter().map(|argument| {
-            let kind =
-                argument.name.as_ref().map(|name| ArgumentKind::Named(Str::from(&*name.text)));
-            (kind.unwrap_or(ArgumentKind::NamedSpread), &argument.value)
-        });
-        let block = arguments.block.iter().map(|block| (ArgumentKind::Block, block));
-        let mut kinds = Vec::new();
-        for (kind, value) in positional.chain(named).chain(block) {
-            self.copy_of(value);
-            kinds.push(kind);
+    pub(super) fn with_library<T>(&self, ask: impl FnOnce(Library) -> T) -> T {
+        let variable = |name: &Name| match self.resolve(&Str::from(&*name.text)) {
+            Storage::Global(global) => global.get(),
+            Storage::Register(_) | Storage::Outer { .. } => Some(Value::Null),
+            Storage::Named => None,
+        };
+        ask(Library { topics: &self.settings.topics, variable: &variable })
+    }
+
+    fn argument_to(&mut self, dst: Register, value: &Expr, passing: Passing) {
+        let has_dot = |this: &Self| this.with_library(|it| !it.free_dots(value).is_empty());
+        match (&value.kind, passing) {
+            (ExprKind::WithItem(lambda), Passing::Callback) if has_dot(self) => {
+                self.closure(dst, lambda)
+            }
+            (ExprKind::WithItem(lambda), Passing::Query) if has_dot(self) => {
+                self.quotation(dst, FragmentTree::Query(lambda.clone()), None, value.span)
+            }
+            (ExprKind::WithItem(_), Passing::Unknown) => {
+                let outer = std::mem::replace(&mut self.item_context, value.span);
+                self.expr_to(dst, value);
+                self.item_context = outer;
+            }
+            (_, Passing::Stream) => self.streamed_to(dst, value),
+            _ => self.expr_to(dst, value),
         }
-        kinds
+    }
+
+    /// Evaluates what will be read in one pass, so that a call there need not make a List.
+    pub(super) fn streamed_to(&mut self, dst: Register, value: &Expr) {
+        self.expr_to(dst, value);
+        let is_call = matches!(value.without_item().kind, ExprKind::Call { .. });
+        if is_call && let Some(call) = self.code.calls.get_mut(&(self.code.ops.len() - 1)) {
+            call.is_streamed = true;
+        }
+    }
+
+    /// Evaluates the arguments into the next free registers.
+    pub(super) fn arguments(
+        &mut self,
+        arguments: &Arguments,
+        passings: impl IntoIterator<Item = Passing>,
+    ) -> Vec<ArgumentKind> {
+        for (value, passing) in arguments.values().zip(passings) {
+            let dst = self.temporary();
+            self.argument_to(dst, value, passing);
+        }
+        arguments.block.iter().for_each(|block| _ = self.copy_of(block));
+        let positional = arguments.positional.iter().map(|argument| match argument.spread {
+            true => ArgumentKind::Spread,
+            false => ArgumentKind::Positional,
+        });
+        let named = arguments.named.iter().map(|argument| match &argument.name {
+            Some(name) => ArgumentKind::Named(Str::from(&*name.text)),
+            None => ArgumentKind::NamedSpread,
+        });
+        positional.chain(named).chain(arguments.block.iter().map(|_| ArgumentKind::Block)).collect()
+    }
+
+    /// How a call's receiver is passed, and its other arguments.
+    fn passings(&self, function: &Expr, arguments: &Arguments) -> (Passing, Vec<Passing>) {
+        let may_differ =
+            |value: &Expr| matches!(value.kind, ExprKind::WithItem(_) | ExprKind::Call { .. });
+        let is_chained = matches!(function.kind, ExprKind::Attribute { access: Access::Chain, .. });
+        let callee = (is_chained || arguments.values().any(may_differ))
+            .then(|| self.with_library(|library| library.callee(function)));
+        let Some(callee) = callee.flatten() else {
+            return (Passing::Unknown, vec![Passing::Unknown; arguments.values().count()]);
+        };
+        let passing = |param: Option<&crate::builtin::Param>| match param {
+            Some(param) if param.is_callback => Passing::Callback,
+            Some(param) if param.takes_stream => Passing::Stream,
+            _ => Passing::Value,
+        };
+        let others = callee.params(arguments).into_iter().map(passing).collect();
+        (passing(callee.builtin.params.first()), others)
     }
 
     pub(super) fn call(&mut self, dst: Register, function: &Expr, arguments: &Arguments) {
         let is_plain = self.settings.optimize
             && arguments.named.is_empty()
             && !arguments.positional.iter().any(|argument| argument.spread);
-        let count = arguments.positional.len() as u32;
-        let callee = self.free;
-        let (span, receiver) = match &function.kind {
+        let (count, callee) = (arguments.positional.len() as u32, self.free);
+        let (first_passing, passings) = self.passings(function, arguments);
+        let operands = |first, passing| {
+            [(first, passing)].into_iter().chain(arguments.values().zip(passings.clone())).collect()
+        };
+        let (step, is_guarded) = match &function.kind {
+            ExprKind::Guarded(step) => (&**step, true),
+            _ => (function, false),
+        };
+        let (span, mut receiver) = match &step.kind {
             ExprKind::Attribute { object, name, .. } => (name.span, Some(object.span)),
             _ => (function.span, None),
         };
-        let values = arguments.positional.iter().map(|argument| &argument.value);
-        let op = match &function.kind {
-            ExprKind::Attribute { object, access, name } if is_plain => {
+        let mut positional: Vec<_> = arguments
+            .positional
+            .iter()
+            .take_while(|it| !it.spread)
+            .map(|it| it.value.span)
+            .collect();
+        let mut if_null = None;
+        let op = match &step.kind {
+            _ if let Some((first, path)) = chained_path(function) => {
+                let argument = self.temporaries(2).plus(1);
+                self.argument_to(argument, first, first_passing);
+                self.load(callee, path[0], Reader::Expression, path[0].span);
+                path[1..].iter().for_each(|name| self.get_field(callee, callee, name));
+                let mut kinds = self.arguments(arguments, passings);
+                kinds.insert(0, ArgumentKind::Positional);
+                positional.insert(0, first.span);
+                receiver = None;
+                Op::CallGeneral { dst, callee, kinds: kinds.into() }
+            }
+            ExprKind::Attribute { object, access, name } if is_plain && !is_guarded => {
                 self.temporary();
-                let copies = self.call_operands(once(&**object).chain(values).collect(), callee);
+                let copies = self.call_operands(operands(&**object, first_passing), callee);
                 let site = Box::new((self.member(*access, name), copies));
                 Op::CallMember { dst, callee, count, site }
             }
+            ExprKind::Attribute { object, access, name } => {
+                self.temporary();
+                self.argument_to(callee, object, first_passing);
+                if is_guarded {
+                    let test = Op::JumpIfNull { when: true, a: callee, to: Offset::default() };
+                    if_null = Some(self.emit_jump(test, span));
+                }
+                let member = Box::new(self.member(*access, name));
+                self.emit(Op::GetMember { dst: callee, a: callee, member }, name.span);
+                Op::CallGeneral { dst, callee, kinds: self.arguments(arguments, passings).into() }
+            }
             _ if is_plain => {
-                let copies = self.call_operands(once(function).chain(values).collect(), callee);
+                let copies = self.call_operands(operands(function, Passing::Value), callee);
                 Op::Call { dst, callee, count, copies }
             }
             _ => {
                 self.copy_of(function);
-                Op::CallGeneral { dst, callee, kinds: self.arguments(arguments).into() }
+                Op::CallGeneral { dst, callee, kinds: self.arguments(arguments, passings).into() }
             }
         };
         let named = arguments
@@ -75,25 +198,32 @@ impl Compiler {
             .iter()
             .filter_map(|each| Some((Str::from(&*each.name.as_ref()?.text), each.value.span)));
         let spans = CallSpans {
-            parenthesis: Span { start: arguments.span.start, end: arguments.span.start + 1 },
+            parentheses: arguments.span,
             receiver,
-            positional: arguments
-                .positional
-                .iter()
-                .take_while(|each| !each.spread)
-                .map(|each| each.value.span)
-                .collect(),
+            positional,
             named: named.collect(),
+            is_streamed: false,
         };
         self.code.calls.insert(self.here(), spans);
         self.emit(op, span);
+        self.or_null(dst, if_null, span);
+    }
+
+    /// Ends a guarded step: where its jump lands, the result is null.
+    pub(super) fn or_null(&mut self, dst: Register, if_null: Option<super::Pending>, span: Span) {
+        if if_null.is_some() {
+            let done = self.jump(span);
+            self.land(if_null);
+            self.emit(Op::Load { dst, value: Value::Null }, span);
+            self.land([done]);
+        }
     }
 
     /// Gives each operand the next free register, and evaluates those that the call cannot copy.
-    fn call_operands(&mut self, operands: Vec<&Expr>, callee: Register) -> Copies {
-        let last_escape = operands.iter().rposition(|operand| Effects::of_expr(operand).escapes);
+    fn call_operands(&mut self, operands: Vec<(&Expr, Passing)>, callee: Register) -> Copies {
+        let last_escape = operands.iter().rposition(|(it, _)| Effects::of_expr(it).escapes);
         let mut copies = Vec::new();
-        for (index, operand) in operands.into_iter().enumerate() {
+        for (index, (operand, passing)) in operands.into_iter().enumerate() {
             let dst = self.temporary();
             let source = match &operand.kind {
                 ExprKind::Var(name) if last_escape.is_none_or(|last| last < index) => {
@@ -110,7 +240,7 @@ impl Compiler {
             };
             match source {
                 Some(source) => copies.push((dst, source)),
-                None => self.expr_to(dst, operand),
+                None => self.argument_to(dst, operand, passing),
             }
         }
         copies.into()

@@ -8,6 +8,7 @@ use syntax::ast::{
 };
 use syntax::visit::{walk_assignments, walk_redirects, walk_shell};
 
+use super::call::Passing;
 use super::scan::has_process_subs;
 use super::{Compiler, Embedder};
 use crate::Str;
@@ -133,8 +134,12 @@ impl Compiler {
 
         let words = self.words(&simple.words, simple.arguments.is_none());
         let first_argument = self.free;
+        let is_query =
+            simple.words.iter().map_while(Word::literal).find(|word| *word != b"builtin")
+                == Some(b"query");
+        let passings = std::iter::repeat(if is_query { Passing::Query } else { Passing::Unknown });
         let mut arguments =
-            simple.arguments.as_ref().map_or_else(Vec::new, |arguments| self.arguments(arguments));
+            simple.arguments.as_ref().map_or_else(Vec::new, |all| self.arguments(all, passings));
         if let Some(block) = &simple.block {
             let dst = self.temporary();
             self.quotation(

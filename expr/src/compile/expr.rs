@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use syntax::Span;
 use syntax::ast::{
-    Access, BinaryOp, CompareOp, Definition, EggexLiteral, Expr, ExprKind, Signature, UnaryOp,
+    Access, BinaryOp, CompareOp, Definition, EggexLiteral, Expr, ExprKind, Name, Signature, UnaryOp,
 };
 
 use super::Compiler;
@@ -37,7 +37,7 @@ pub(super) fn literal(expr: &Expr) -> Option<Value> {
 impl Compiler {
     /// A register that holds the value; it may be a variable's own.
     pub(super) fn operand(&mut self, expr: &Expr) -> Register {
-        match &expr.kind {
+        match &expr.without_item().kind {
             ExprKind::Var(name) => self.variable_operand(name, Reader::Expression, true, expr.span),
             _ => self.copy_of(expr),
         }
@@ -69,6 +69,9 @@ impl Compiler {
 
     fn compound_to(&mut self, dst: Register, expr: &Expr) {
         let span = expr.span;
+        if !self.item_context.holds(span) {
+            self.item_context = span;
+        }
         match &expr.kind {
             ExprKind::Null
             | ExprKind::Bool(_)
@@ -99,6 +102,18 @@ impl Compiler {
                 self.expr_to(dst, right);
                 self.land([decided]);
             }
+            ExprKind::OrIfNull(left, right) => {
+                self.expr_to(dst, left);
+                let test = Op::JumpIfNull { when: false, a: dst, to: Offset::default() };
+                let decided = self.emit_jump(test, span);
+                self.expr_to(dst, right);
+                self.land([decided]);
+            }
+            ExprKind::Guarded(step) => self.guarded(dst, step),
+            ExprKind::WithItem(_) => self.expr_to(dst, expr.without_item()),
+            &ExprKind::Refused { message, is_fatal } => {
+                self.emit(Op::Refuse { is_fatal, message }, span)
+            }
             ExprKind::Conditional { condition, then, otherwise } => {
                 let if_false = self.branch(condition, false);
                 self.expr_to(dst, then);
@@ -122,11 +137,11 @@ impl Compiler {
             }
             ExprKind::Attribute { object, access, name } => {
                 let a = self.operand(object);
-                let op = match access {
-                    Access::Dot => Op::GetField { dst, a, name: Str::from(&*name.text) },
-                    _ => Op::GetMember { dst, a, member: Box::new(self.member(*access, name)) },
-                };
-                self.emit(op, name.span);
+                if *access == Access::Dot {
+                    return self.get_field(dst, a, name);
+                }
+                let member = Box::new(self.member(*access, name));
+                self.emit(Op::GetMember { dst, a, member }, name.span);
             }
             ExprKind::Call { callee, arguments } => self.call(dst, callee, arguments),
             ExprKind::Place(name) => {
@@ -141,6 +156,39 @@ impl Compiler {
             ExprKind::Lambda(definition) => self.closure(dst, definition),
             ExprKind::Eggex(eggex) => self.eggex(dst, eggex, span),
         }
+    }
+
+    pub(super) fn get_field(&mut self, dst: Register, a: Register, name: &Name) {
+        self.emit(Op::GetField { dst, a, name: Str::from(&*name.text) }, name.span);
+    }
+
+    /// A step after `?.`, whose index is not evaluated if there is nothing to look in.
+    fn guarded(&mut self, dst: Register, step: &Expr) {
+        let (span, to) = (step.span, Offset::default());
+        let (ExprKind::Attribute { object, .. }
+        | ExprKind::Index { object, .. }
+        | ExprKind::Slice { object, .. }) = &step.kind
+        else {
+            unreachable!("the parser guards no other step")
+        };
+        let a = self.copy_of(object);
+        let if_null = self.emit_jump(Op::JumpIfNull { when: true, a, to }, span);
+        match &step.kind {
+            ExprKind::Attribute { name, .. } => {
+                let b = self.constant((*name.text).into(), name.span);
+                self.emit(Op::Probe { is_name: true, dst, a, b }, name.span);
+            }
+            ExprKind::Index { index, .. } => {
+                let b = self.operand(index);
+                self.emit(Op::Probe { is_name: false, dst, a, b }, index.span);
+            }
+            ExprKind::Slice { start, end, .. } => {
+                [start, end].into_iter().for_each(|bound| self.optional(bound.as_deref(), span));
+                self.emit(Op::Slice { dst, first: a }, span);
+            }
+            _ => {}
+        }
+        self.or_null(dst, Some(if_null), span);
     }
 
     /// Fills the next free register, with `Undef` for what was left out.
@@ -252,7 +300,7 @@ impl Compiler {
         });
     }
 
-    fn dict(&mut self, dst: Register, pairs: &[(Expr, Expr)], span: Span) {
+    pub(super) fn dict(&mut self, dst: Register, pairs: &[(Expr, Expr)], span: Span) {
         let mut keys = Map::new();
         let is_new = |(key, _): &&(Expr, Expr)| matches!(literal(key), Some(Value::Str(key)) if keys.insert(key.clone(), Value::Null).is_none());
         let (at_once, later) =
@@ -263,12 +311,14 @@ impl Compiler {
             let keys = Keys::new(keys.keys().cloned()).expect("a Map's keys are distinct");
             this.emit(Op::NewDict { dst, first, keys }, span);
         });
-        for (key, value) in later {
-            self.with_temporaries(|this| {
-                let (b, src) = this.operands(key, value);
-                this.emit(Op::SetIndex { a: dst, b, src }, key.span);
-            });
-        }
+        later.iter().for_each(|(key, value)| self.add_entry(dst, key, value));
+    }
+
+    pub(super) fn add_entry(&mut self, dict: Register, key: &Expr, value: &Expr) {
+        self.with_temporaries(|this| {
+            let (b, src) = this.operands(key, value);
+            this.emit(Op::SetIndex { a: dict, b, src }, key.span);
+        });
     }
 
     pub(super) fn quotation(

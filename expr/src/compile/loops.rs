@@ -138,15 +138,23 @@ impl Compiler {
         comprehension: &Comprehension,
         span: Span,
     ) {
-        self.emit(Op::NewList { dst, first: dst, count: 0 }, span);
+        match comprehension.key {
+            Some(_) => self.dict(dst, &[], span),
+            None => self.list(dst, &[], span),
+        }
         // An expression leaves `$?` alone, and no `break` can be inside it.
         let was_dirty = std::mem::take(&mut self.status_is_dirty);
-        self.clauses(dst, &comprehension.clauses, &comprehension.item);
+        self.clauses(dst, &comprehension.clauses, comprehension);
         self.status_is_dirty = was_dirty;
     }
 
-    fn clauses(&mut self, list: Register, clauses: &[ForClause], item: &Expr) {
-        let Some((clause, inner)) = clauses.split_first() else { return self.append(list, item) };
+    fn clauses(&mut self, dst: Register, clauses: &[ForClause], whole: &Comprehension) {
+        let Some((clause, inner)) = clauses.split_first() else {
+            return match &whole.key {
+                Some(key) => self.add_entry(dst, key, &whole.item),
+                None => self.append(dst, &whole.item),
+            };
+        };
 
         self.with_temporaries(|this| {
             this.iterate(
@@ -160,7 +168,7 @@ impl Compiler {
                         .iter()
                         .flat_map(|condition| this.branch(condition, false))
                         .collect();
-                    this.clauses(list, inner, item);
+                    this.clauses(dst, inner, whole);
                     this.land(skip);
                 },
             );
@@ -177,7 +185,11 @@ impl Compiler {
                 self.emit(Op::RangeStart { inclusive: *inclusive, state }, *span);
                 return (state, true);
             }
-            Items::Expr(expr) => ((self.copy_of(expr), self.temporaries(2)).0, expr.span),
+            Items::Expr(expr) => {
+                let state = self.temporaries(3);
+                self.streamed_to(state, expr);
+                (state, expr.span)
+            }
             Items::Evaluated(state) => (state, span),
         };
         self.emit(Op::IterStart { names, state }, span);

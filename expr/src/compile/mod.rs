@@ -26,8 +26,8 @@ use crate::bytecode::{
 use crate::frame::{Enclosing, Layout};
 use crate::{Str, Value};
 
-#[derive(Clone, Copy)]
 pub(crate) struct Settings {
+    pub topics: Rc<[&'static crate::Topic]>,
     pub options: Options,
     /// Off, every variable is found by name and no specialised op is used.
     pub optimize: bool,
@@ -56,6 +56,8 @@ struct Compiler {
     status_is_dirty: bool,
     /// Unquoted substitutions may be split and globbed, which only the shell can do.
     may_split: bool,
+    /// What to show as a lambda, if an item dot in it has no item.
+    item_context: Span,
 }
 
 pub(crate) fn fragment(fragment: &Fragment, outer: Enclosing, settings: Settings) -> Code {
@@ -66,6 +68,9 @@ pub(crate) fn fragment(fragment: &Fragment, outer: Enclosing, settings: Settings
             compiler.emit(Op::Yield { src: None }, command.span);
         }
         FragmentTree::Expr(expr) => compiler.yield_value(expr),
+        FragmentTree::Query(lambda) => {
+            lambda.result().into_iter().for_each(|expr| compiler.yield_value(expr))
+        }
         FragmentTree::Operands(expr) => {
             let mut operands = Vec::new();
             if let ExprKind::Compare { first, rest } = &expr.kind {
@@ -143,10 +148,10 @@ impl Compiler {
             loops: Vec::new(),
             embedded: Default::default(),
             calls: Default::default(),
+            unbound_dots: Vec::new(),
         };
         Compiler {
             code,
-            settings,
             scope: if settings.optimize { outer } else { Enclosing::Unknown },
             depth: 0,
             free: Register(0),
@@ -156,6 +161,8 @@ impl Compiler {
             returns: Vec::new(),
             status_is_dirty: true,
             may_split: splits_words(settings.options) || !settings.optimize,
+            item_context: Span::default(),
+            settings,
         }
     }
 

@@ -42,6 +42,10 @@ impl Compiler {
         } else {
             self.resolve(&name)
         };
+        if name == *syntax::ast::ITEM {
+            let context = Some(self.item_context).filter(|context| context.holds(span));
+            self.code.unbound_dots.push((span, context.unwrap_or(span)));
+        }
         let op = match storage {
             Storage::Register(src) if self.assigned.contains(&src) => Op::Move { dst, src },
             Storage::Register(src) => Op::GetLocal { reader, dst, src, name },

@@ -48,7 +48,7 @@ pub(crate) enum Slot {
 
 #[cold]
 fn readonly(name: &Str) -> Error {
-    Error::fatal(format!("Can't assign to readonly value '{name}'"))
+    Error::fatal(format!("'{name}' is a constant, so it can't be changed"))
 }
 
 impl Slot {

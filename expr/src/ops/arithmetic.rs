@@ -11,7 +11,7 @@ fn not_numeric(expected: &str, value: &Value) -> Error {
     const SHOWN: usize = 60;
     Error::new(match value {
         Value::Str(text) if parse_float(text).is_some() && Number::coerce(value).is_none() => {
-            format!("Integer too big: {text}")
+            format!("{text} is beyond the 64 bits of an Int; use float()")
         }
         Value::Str(text) if text.len() <= SHOWN => {
             format!("Expected {expected}, got the Str '{text}'")
@@ -42,7 +42,7 @@ fn checked(result: Option<i64>) -> Result<Value> {
 }
 
 fn divide_by_zero() -> Error {
-    Error::new("Divide by zero")
+    Error::new("The divisor is zero")
 }
 
 pub fn unary(op: UnaryOp, operand: &Value) -> Result<Value> {
@@ -67,7 +67,21 @@ pub fn binary(op: BinaryOp, left: &Value, right: &Value) -> Result<Value> {
     };
     let ints = || Ok::<_, Error>((to_int(left)?, to_int(right)?));
     match op {
-        BinaryOp::Add => mixed(i64::checked_add, |a, b| a + b),
+        BinaryOp::Add => {
+            mixed(i64::checked_add, |a, b| a + b).map_err(|error| match (left, right) {
+                _ if Number::coerce(left).and(Number::coerce(right)).is_some() => error,
+                (Value::Str(_), Value::Str(_))
+                | (Value::List(_), Value::List(_))
+                | (Value::Dict(_), Value::Dict(_)) => {
+                    error.advising("+ adds numbers; to join, write a ++ b")
+                }
+                (Value::Str(_), Value::Int(_) | Value::Float(_))
+                | (Value::Int(_) | Value::Float(_), Value::Str(_)) => {
+                    error.advising("+ adds numbers; to make text, write \"$[a]$[b]\"")
+                }
+                _ => error,
+            })
+        }
         BinaryOp::Subtract => mixed(i64::checked_sub, |a, b| a - b),
         BinaryOp::Multiply => mixed(i64::checked_mul, |a, b| a * b),
         BinaryOp::Divide => match (to_number(left)?.to_float(), to_number(right)?.to_float()) {
@@ -80,11 +94,11 @@ pub fn binary(op: BinaryOp, left: &Value, right: &Value) -> Result<Value> {
         },
         BinaryOp::Remainder => match ints()? {
             (_, 0) => Err(divide_by_zero()),
-            (_, ..0) => Err(Error::new("Divisor can't be negative")),
+            (_, ..0) => Err(Error::new("The right side of % must be positive")),
             (a, b) => Ok(Value::Int(a % b)),
         },
         BinaryOp::Power => match ints()? {
-            (_, ..0) => Err(Error::new("Exponent can't be a negative number")),
+            (_, ..0) => Err(Error::new("** takes a power of 0 or more; use pow() for others")),
             // Only these bases survive a huge exponent, and only its parity matters.
             (base @ -1..=1, exponent @ 2..) => checked(base.checked_pow(2 + exponent as u32 % 2)),
             (base, exponent) => {
@@ -92,6 +106,12 @@ pub fn binary(op: BinaryOp, left: &Value, right: &Value) -> Result<Value> {
             }
         },
         BinaryOp::BitAnd => ints().map(|(a, b)| Value::Int(a & b)),
+        BinaryOp::BitOr
+            if right.is_callable() || matches!(left, Value::List(_) | Value::Dict(_)) =>
+        {
+            Err(not_numeric("an Int", if right.is_callable() { right } else { left })
+                .advising(syntax::advice::PIPE))
+        }
         BinaryOp::BitOr => ints().map(|(a, b)| Value::Int(a | b)),
         BinaryOp::BitXor => ints().map(|(a, b)| Value::Int(a ^ b)),
         BinaryOp::ShiftLeft | BinaryOp::ShiftRight => match ints()? {
@@ -116,7 +136,7 @@ fn concat(left: &Value, right: &Value) -> Result<Value> {
             Ok(merged.into())
         }
         _ => Err(Error::new(format!(
-            "Expected Str ++ Str, List ++ List or Dict ++ Dict, got {} ++ {}",
+            "++ joins two Strs, two Lists or two Dicts, not {} and {}",
             left.type_name(),
             right.type_name()
         ))),

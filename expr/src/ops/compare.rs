@@ -41,9 +41,14 @@ fn equal_deeply(left: &Value, right: &Value) -> Result<bool> {
 
 fn equal_on_top(left: &Value, right: &Value, pending: &mut Vec<(Value, Value)>) -> Result<bool> {
     Ok(match (left, right) {
-        (Value::Float(_), _) | (_, Value::Float(_)) => {
-            return Err(Error::new(
-                "Equality isn't defined on Float values; use floatsEqual(), or abs(a - b) < 1e-9",
+        (Value::Float(_), other) | (other, Value::Float(_)) => {
+            return Err(Error::new("=== and !== refuse a Float, which is seldom exact").advising(
+                match other {
+                    Value::Null => "write x is null, or x is not null",
+                    Value::Float(_) => "write floatsEqual(a, b), or abs(a - b) < 1e-9",
+                    Value::Int(_) => "write abs(a - b) < 1e-9",
+                    _ => "write a is b, or a is not b",
+                },
             ));
         }
         (Value::Null, Value::Null) => true,
@@ -68,7 +73,7 @@ fn equal_on_top(left: &Value, right: &Value, pending: &mut Vec<(Value, Value)>) 
         _ if left.type_name() != right.type_name() => false,
         _ => {
             return Err(Error::new(format!(
-                "Can't compare two values of type {}; use 'is'",
+                "=== doesn't look inside a value of type {}; write a is b",
                 left.type_name()
             )));
         }
@@ -90,7 +95,7 @@ fn identical(left: &Value, right: &Value) -> bool {
 fn approximately_equal(left: &Value, right: &Value) -> Result<bool> {
     let Value::Str(text) = left else {
         return Err(Error::fatal(format!(
-            "~== expects a Str on the left, got {}",
+            "The left of ~== should be a Str, got {}",
             left.type_name()
         )));
     };
@@ -102,7 +107,7 @@ fn approximately_equal(left: &Value, right: &Value) -> Result<bool> {
         }
         Value::Int(int) => Ok(parse_int(text) == Some(*int)),
         _ => Err(Error::fatal(format!(
-            "~== expects a Str, Int or Bool on the right, got {}",
+            "The right of ~== should be a Str, an Int or a Bool, got {}",
             right.type_name()
         ))),
     }
@@ -141,7 +146,13 @@ fn matches_glob(text: &Value, pattern: &Value) -> Result<bool> {
 
 pub fn compare(vm: &mut Vm, op: CompareOp, left: &Value, right: &Value) -> Result<bool> {
     let ordered = |test: fn(Ordering) -> bool| {
-        Ok(to_number(left)?.compare(to_number(right)?).is_some_and(test))
+        let order = to_number(left).and_then(|left| Ok(left.compare(to_number(right)?)));
+        order.map(|order| order.is_some_and(test)).map_err(|error| match (left, right) {
+            (Value::Str(_), Value::Str(_)) => {
+                error.advising("to order text, write strcmp(a, b) < 0")
+            }
+            _ => error,
+        })
     };
     match op {
         CompareOp::Less => ordered(Ordering::is_lt),

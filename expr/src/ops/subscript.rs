@@ -21,7 +21,7 @@ fn dict_key(key: &Value) -> Result<&Str> {
 
 #[cold]
 pub fn missing_key(map: &Map, key: &Str) -> Error {
-    Error::new(format!("Dict entry '{key}' not found{}", suggestion(key, map.keys())))
+    Error::new(format!("The Dict has no key '{key}'{}", suggestion(key, map.keys())))
 }
 
 /// `container[key]`
@@ -33,7 +33,7 @@ pub fn index(container: &Value, key: &Value) -> Result<Value> {
         }
         Value::Dict(dict) => {
             let key = dict_key(key)?;
-            dict.get(key).ok_or_else(|| missing_key(&dict.map(), key))
+            dict.get(key).ok_or_else(|| Error::new(format!("The Dict has no key '{key}'")))
         }
         Value::Str(text) => position(key, text.len()).map(|at| text[at..=at].into()),
         _ => Err(Error::new(format!("Can't index a value of type {}", container.type_name()))),

@@ -23,8 +23,7 @@ thread_local! {
     static CACHE: RefCell<HashMap<(Str, Flags), Rc<Regex>>> = RefCell::default();
     /// The size of what was compiled since the cache was last emptied.
     static CACHED_BYTES: Cell<usize> = const { Cell::new(0) };
-    /// The last long text that was searched.
-    static LAST_TEXT: RefCell<(Str, Alphabet)> = const { RefCell::new((Str::EMPTY, Alphabet::Ascii)) };
+
 }
 
 /// An ERE, with an engine for each alphabet that is built when a text first calls for it.
@@ -35,21 +34,8 @@ pub(super) struct Regex {
     engines: RefCell<[Option<Box<Engine>>; 2]>,
 }
 
-/// A lexer searches one long text many times, and must not scan all of it each time.
-#[inline]
-fn alphabet_of(text: &Str) -> Alphabet {
-    const SHORT: usize = 1024;
-    let scan = || if text.is_ascii() { Alphabet::Ascii } else { Alphabet::Unicode };
-    if text.len() <= SHORT {
-        return scan();
-    }
-    LAST_TEXT.with_borrow_mut(|last| {
-        if !std::ptr::eq(last.0.as_bytes(), text.as_bytes()) {
-            *last = (text.clone(), scan());
-        }
-        last.1
-    })
-}
+/// A search of a longer text must cost no more than the part that it looks at.
+const SHORT_TEXT: usize = 256;
 
 impl Regex {
     pub fn cached(ere: &Str, flags: Flags) -> Rc<Regex> {
@@ -104,7 +90,8 @@ impl Regex {
 
     #[inline]
     pub fn find(&self, text: &Str, anchor: Anchor) -> Result<Option<Slots>> {
-        let alphabet = alphabet_of(text);
+        let is_ascii = text.len() <= SHORT_TEXT && text.is_ascii();
+        let alphabet = if is_ascii { Alphabet::Ascii } else { Alphabet::Unicode };
         match anchor {
             Anchor::From(start) | Anchor::At(start) if start > text.len() => Ok(None),
             Anchor::From(start) => self.run(&Input::new(text).range(start..), alphabet),
@@ -123,6 +110,11 @@ impl Regex {
     pub(super) fn run(&self, input: &Input, alphabet: Alphabet) -> Result<Option<Slots>> {
         if alphabet == Alphabet::Ascii
             && let Some(Ok(found)) = self.straight().map(|straight| straight.find(input))
+        {
+            return Ok(found);
+        }
+        if input.haystack().len() > SHORT_TEXT
+            && let Some(Ok(found)) = self.straight().map(|straight| straight.find_in_any(input))
         {
             return Ok(found);
         }

@@ -89,8 +89,25 @@ impl Straight {
         (self.steps.len() <= MAX_STEPS).then_some(())
     }
 
+    /// [`Straight::find`] for a text that may not be ASCII: the answer stands if all that was
+    /// looked at is. The automata read a pattern that ends with `$` backwards, so they get those.
+    pub fn find_in_any(&self, input: &Input) -> Result<Option<Slots>, GaveUp> {
+        if matches!(self.steps.iter().rfind(|it| !matches!(it, Step::Save(_))), Some(Step::End)) {
+            return Err(GaveUp);
+        }
+        let (found, reached) = self.search(input)?;
+        let text = input.haystack();
+        text[input.start()..text.len().min(reached + 1)].is_ascii().then_some(found).ok_or(GaveUp)
+    }
+
     #[inline]
     pub fn find(&self, input: &Input) -> Result<Option<Slots>, GaveUp> {
+        self.search(input).map(|(found, _)| found)
+    }
+
+    /// Also gives the furthest offset that was looked at.
+    #[inline]
+    fn search(&self, input: &Input) -> Result<(Option<Slots>, usize), GaveUp> {
         let (text, origin) = (input.haystack(), input.start());
         let lead = self.steps.iter().find(|step| !matches!(step, Step::Save(_)));
         let is_anchored =
@@ -107,10 +124,11 @@ impl Straight {
             let Some(skipped) = skipped else { break };
             start += skipped;
             if let Some(end) = attempt.run(&self.steps, start)? {
-                return Ok(Some(self.slots(start, end, &attempt.saved)));
+                let slots = self.slots(start, end, &attempt.saved);
+                return Ok((Some(slots), attempt.furthest.max(end)));
             }
             start += match lead {
-                _ if is_anchored => break,
+                _ if is_anchored => return Ok((None, attempt.furthest)),
                 // A later start in the same run would only try the same ends again.
                 Some(Step::Run(run)) if run.max == usize::MAX => {
                     run.length_in(&text[start..]).max(1)
@@ -118,7 +136,7 @@ impl Straight {
                 _ => 1,
             };
         }
-        Ok(None)
+        Ok((None, text.len()))
     }
 
     fn slots(&self, start: usize, end: usize, saved: &[usize]) -> Slots {

@@ -120,9 +120,7 @@ impl<'a> Translator<'a> {
             }
             ReKind::Repeat { pattern, times } => {
                 if self.pattern(pattern, Binding::Text)? == Binding::Text {
-                    self.refuse(
-                        "POSIX EREs don't have groups without capture, so a repeated string needs () around it",
-                    );
+                    self.refuse("To repeat a string, put it in parentheses: ('ab')+");
                 }
                 self.atom(&quantifier(*times))
             }
@@ -166,7 +164,9 @@ impl<'a> Translator<'a> {
             let func = self.input();
             if !func.is_callable() {
                 let got = func.type_name();
-                return Err(Error::new(format!("Expected '{text}' to be a func, got {got}")));
+                return Err(Error::new(format!(
+                    "'{text}' converts a capture, so it must be callable, not of type {got}"
+                )));
             }
             self.converters.push(func.clone());
         }
@@ -245,7 +245,7 @@ impl<'a> Translator<'a> {
     fn class_char(&mut self, character: ClassChar) -> String {
         match character {
             ClassChar::Byte(0) | ClassChar::Rune('\0') => {
-                self.refuse("ERE can't express char code 0")
+                self.refuse("A class can't hold the NUL character")
             }
             ClassChar::Byte(byte @ 128..) => {
                 self.refuse(format!("ERE can't express high byte {byte}"))

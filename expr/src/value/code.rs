@@ -71,7 +71,7 @@ impl Quotation {
     pub fn command(&self) -> Option<&Rc<Command>> {
         match &self.fragment.tree {
             FragmentTree::Command(command) => Some(command),
-            FragmentTree::Expr(_) | FragmentTree::Operands(_) => None,
+            _ => None,
         }
     }
 

@@ -77,9 +77,10 @@ impl Binder<'_> {
         match given.or_else(|| default.cloned()) {
             Some(value) => self.values.push(value),
             None => {
-                return Err(
-                    self.mismatch(format_args!("wasn't passed {kind} param '{}'", param.name.text))
-                );
+                return Err(self.mismatch(format_args!(
+                    "needs an argument for its {kind} parameter '{}'",
+                    param.name.text
+                )));
             }
         }
         Ok(())
@@ -93,8 +94,9 @@ impl Binder<'_> {
     ) -> Result<(), Mismatch> {
         let (got, most) = (given.len(), group.params.len());
         if got > most && group.rest.is_none() {
-            let most = if most == 0 { "no".to_owned() } else { most.to_string() };
-            return Err(self.mismatch(format_args!("takes {most} {kind} args, but got {got}")));
+            return Err(self.mismatch(format_args!(
+                "got too many {kind} arguments: {got}, with room for {most}"
+            )));
         }
         group.params.iter().try_for_each(|param| self.fill(param, given.next(), kind))?;
         self.values.extend(group.rest.as_ref().map(|_| given.collect::<List>().into()));
@@ -120,7 +122,7 @@ impl Binder<'_> {
                 suggestion(name, names())
             };
             return Err(
-                self.mismatch(format_args!("takes no named args, but got {}{hint}", given.len()))
+                self.mismatch(format_args!("has no named parameters, so none is '{name}'{hint}"))
             );
         }
         for param in &group.params {

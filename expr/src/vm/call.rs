@@ -83,7 +83,7 @@ impl Vm {
         match callee {
             Value::Func(closure) => {
                 self.poll()?;
-                let code = closure.routine.code(self.compile_settings());
+                let code = closure.routine.code(self);
                 if code.plain_arity as usize == positional.len() && named.is_empty() {
                     return self.run(code, &closure.frame, positional);
                 }
@@ -199,7 +199,7 @@ impl Vm {
         invocation: Invocation,
     ) -> Result<i32> {
         self.refuse_proc_in_condition()?;
-        let code = closure.routine.code(self.compile_settings());
+        let code = closure.routine.code(self);
         let (words, typed) = (invocation.words.get(1..).unwrap_or_default(), invocation.typed);
         let outcome = if closure.is_shell_function() {
             let saved = std::mem::replace(&mut self.positional, words.to_vec());

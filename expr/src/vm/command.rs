@@ -146,7 +146,7 @@ impl Vm {
         if !self.errexit_is_on() {
             return Ok(());
         }
-        let error = Error::with_code(status, format!("{what} failed with status {status}"));
+        let error = Error::with_code(status, format!("{what} ended with status {status}"));
         Err(error.cause(Cause::Status).at(span.and_then(|span| self.locate(span))))
     }
 

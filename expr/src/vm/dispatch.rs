@@ -226,6 +226,9 @@ impl Vm {
                     Value::Bool(truth) => jump_if!(truth == when, to),
                     other => jump_if!(other.is_truthy() == *when, to),
                 },
+                Op::JumpIfNull { when, a, to } => {
+                    jump_if!(matches!(r.get(*a), Value::Null) == *when, to)
+                }
                 Op::JumpLess { when, a, b, to } => order!(r.get(*a), is_lt, r.get(*b), when, to),
                 Op::JumpLessEqual { when, a, b, to } => {
                     order!(r.get(*a), is_le, r.get(*b), when, to)
@@ -351,6 +354,8 @@ impl Vm {
                 | Op::NewEggex { .. }
                 | Op::Append { .. }
                 | Op::Unpack { .. }
+                | Op::Probe { .. }
+                | Op::Refuse { .. }
                 | Op::GetMember { .. }
                 | Op::CallGeneral { .. }
                 | Op::RaiseReturn { .. }

@@ -23,7 +23,7 @@ impl Vm {
 
     /// Runs a block, or evaluates a quoted expression, with `frame` as its scope.
     pub fn run_in(&mut self, quotation: &Quotation, frame: &Frame) -> Result<Value> {
-        let code = quotation.fragment.code(frame, self.compile_settings());
+        let code = quotation.fragment.code(frame, self);
         self.run(code, frame, &[])
     }
 

@@ -7,7 +7,7 @@ use syntax::ast::Access;
 use super::window::Window;
 use super::{Vm, fast};
 use crate::bytecode::{Member, Reader, Register, Storage};
-use crate::{Bound, Builtin, Error, Obj, Reach, Result, Str, Value, ops, suggestion};
+use crate::{Bound, Builtin, Error, Obj, Reach, Result, Str, Value, ops};
 
 /// A member, and whether a call of it takes the object first.
 struct Found {
@@ -113,9 +113,10 @@ impl Vm {
         };
         if !function.is_callable() {
             return Err(Error::new(format!(
-                "=> needs a method or a func, but '{}' is a {}",
+                "=> needs a method or a func, but '{}' is of type {}; {}",
                 member.name,
-                function.type_name()
+                function.type_name(),
+                syntax::advice::LAMBDA
             )));
         }
         Ok(function)
@@ -165,29 +166,18 @@ impl Vm {
         }
     }
 
-    #[cold]
-    fn no_member(&mut self, receiver: &Value, access: Access, name: &Str) -> Error {
-        let (mutating, type_name) = (access == Access::Mutating, receiver.type_name());
-        let is_dict = matches!(receiver, Value::Dict(_));
-        let hint = if self.member_names(receiver, !mutating).contains(name) {
-            format!("; did you mean {}{name}?", if mutating { "." } else { "->" })
-        } else {
-            match suggestion(name, self.member_names(receiver, mutating)) {
-                none if none.is_empty()
-                    && !is_dict
-                    && self.builtin(name).is_some_and(|found| found.is_callable()) =>
-                {
-                    format!("; did you mean => {name}()?")
-                }
-                hint => hint,
-            }
-        };
-        Error::new(match receiver {
-            Value::Dict(_) if !mutating => format!("Dict entry '{name}' not found{hint}"),
-            Value::Obj(_) if !mutating => format!("Attribute '{name}' not found on Obj{hint}"),
-            _ if mutating => format!("Mutating method '{name}' not found on {type_name}{hint}"),
-            _ => format!("Method '{name}' not found on {type_name}{hint}"),
-        })
+    /// `container?.[key]`, or if `is_name`, `container?.key`.
+    pub(super) fn probe(&mut self, container: &Value, key: &Value, is_name: bool) -> Result<Value> {
+        match (container, key) {
+            (Value::Obj(obj), Value::Str(name)) if is_name => match obj.lookup(name) {
+                Some(_) => self.attribute(container, name),
+                None => Ok(Value::Null),
+            },
+            (Value::Obj(_), _) => self.index(container, key),
+            (Value::Dict(dict), Value::Str(key)) => Ok(dict.get(key).into()),
+            (_, Value::Str(_) | Value::Int(_)) => Ok(ops::index(container, key).ok().into()),
+            _ => ops::index(container, key),
+        }
     }
 
     /// `container[key]`
@@ -196,6 +186,10 @@ impl Vm {
             Value::Obj(obj) if let Some(method) = obj.inherited(&"__index__".into()) => {
                 self.call(&method, &[container.clone(), key.clone()])
             }
+            Value::Dict(dict) if let Value::Str(key) = key => dict.get(key).ok_or_else(|| {
+                let hint = self.suggestion(key, dict.map().keys());
+                Error::new(format!("The Dict has no key '{key}'{hint}"))
+            }),
             _ => ops::index(container, key),
         }
     }

@@ -1,5 +1,6 @@
 //! The VM: one stack of registers, and the calls under way on it.
 
+mod advice;
 mod bind;
 mod call;
 mod command;
@@ -180,8 +181,12 @@ impl Vm {
         result
     }
 
-    fn compile_settings(&self) -> compile::Settings {
-        compile::Settings { options: self.options(), optimize: self.optimize }
+    pub(crate) fn compile_settings(&self) -> compile::Settings {
+        compile::Settings {
+            topics: self.prelude.topics.clone(),
+            options: self.options(),
+            optimize: self.optimize,
+        }
     }
 
     /// The Obj whose Strs programs get as their environment.

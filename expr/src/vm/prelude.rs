@@ -23,7 +23,7 @@ const OTHER_NAMES: [&str; 11] = [
 ];
 
 pub(super) struct Prelude {
-    topics: Vec<&'static Topic>,
+    pub topics: Rc<[&'static Topic]>,
     /// Values that must be the same each time.
     built: Map,
     /// Once a script has `__builtins__`, it may change it, so it is the truth and nothing in it is cached.
@@ -33,7 +33,12 @@ pub(super) struct Prelude {
 
 impl Prelude {
     pub fn new(topics: Vec<&'static Topic>) -> Prelude {
-        Prelude { topics, built: Map::new(), exposed: None, needs_cache_reset: false }
+        Prelude {
+            topics: topics.into(),
+            built: Map::new(),
+            exposed: None,
+            needs_cache_reset: false,
+        }
     }
 
     pub fn functions(&self, reach: Reach) -> impl Iterator<Item = &'static Builtin> + '_ {
@@ -170,7 +175,7 @@ impl Vm {
 
     /// Adds functions. They come before any others of the same name.
     pub fn add_topic(&mut self, topic: &'static Topic) {
-        self.prelude.topics.insert(0, topic);
+        self.prelude.topics = [topic].iter().chain(self.topics()).copied().collect();
         self.modules.iter().for_each(|frame| frame.0.module.forget_fallbacks());
     }
 

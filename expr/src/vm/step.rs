@@ -108,6 +108,8 @@ impl Vm {
             Op::RaiseReturn { src } => {
                 Err(Unwind::Return { value: r.get(*src).clone(), location: self.here() }.into())
             }
+            Op::Refuse { is_fatal: true, message } => Err(Error::fatal(*message)),
+            Op::Refuse { message, .. } => Err(Error::new(*message)),
             Op::RaiseFlow { .. }
             | Op::Run { .. }
             | Op::Shell { .. }
@@ -190,6 +192,7 @@ impl Vm {
                 }
             },
             Op::Index { dst, a, b } => (dst, self.index(r.get(*a), r.get(*b))?),
+            Op::Probe { is_name, dst, a, b } => (dst, self.probe(r.get(*a), r.get(*b), *is_name)?),
             Op::Slice { dst, first } => {
                 (dst, ops::slice(r.get(*first), r.get(first.plus(1)), r.get(first.plus(2)))?)
             }
@@ -302,7 +305,7 @@ fn unpack(r: Window, first: Register, value: &Value, count: u32) -> Result<()> {
     };
     if list.len() != count as usize {
         return Err(Error::new(format!(
-            "Got {count} places on the left, but {} values on the right",
+            "A List of {} items can't be unpacked into {count} variables",
             list.len()
         )));
     }

@@ -31,13 +31,25 @@ pub struct StackEntry {
 /// A func call is shown by its parenthesis, as Oils does.
 fn call_site(caller: &Activation) -> Location {
     let call = caller.code().calls.get(&caller.position());
-    caller.locate(call.map_or(caller.span(), |call| call.parenthesis))
+    caller.locate(
+        call.map_or(caller.span(), |call| Span {
+            end: call.parentheses.start + 1,
+            ..call.parentheses
+        }),
+    )
 }
 
 impl Vm {
     /// Where the running call or command is written.
     pub fn location(&self) -> Option<Location> {
         self.stack.activations().last().map(|top| top.locate(top.span()))
+    }
+
+    /// Whether what the running builtin gives is read in one pass, and by nothing else. Only then
+    /// may it give a Stream in place of a List.
+    pub fn result_is_streamed(&self) -> bool {
+        let top = self.stack.activations().last();
+        top.and_then(|top| top.code().calls.get(&top.position())).is_some_and(|it| it.is_streamed)
     }
 
     /// For ops, which always run in an activation.

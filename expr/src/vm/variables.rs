@@ -7,7 +7,7 @@ use super::Vm;
 use super::stack::Activation;
 use crate::bytecode::{Binding, Reader};
 use crate::frame::{Global, Slot};
-use crate::{Cause, Dict, Error, Frame, List, Result, Str, Value, status, suggestion};
+use crate::{Cause, Dict, Frame, List, Result, Str, Value, status};
 
 /// Searches an activation's own scopes without making frames for them.
 fn find_own(activation: &Activation, name: &Str) -> Option<Slot> {
@@ -182,23 +182,6 @@ impl Vm {
             self.modules.iter().for_each(|frame| frame.0.module.forget_fallbacks());
         }
         value
-    }
-
-    /// The error for a name that nothing has, with a hint.
-    #[cold]
-    pub fn undefined(&mut self, name: &Str, in_expression: bool) -> Error {
-        let hint = if self.env.lookup(name).is_some() {
-            let written =
-                if in_expression { format!("ENV.{name}") } else { format!("$[ENV.{name}]") };
-            format!("; the environment variable is {written}")
-        } else {
-            let builtins = if in_expression { self.builtin_names() } else { Vec::new() };
-            suggestion(
-                name,
-                self.visible_variables().into_iter().map(|(name, _)| name).chain(builtins),
-            )
-        };
-        Error::fatal(format!("Undefined variable '{name}'{hint}"))
     }
 
     /// The variables of the current scope and those around it, innermost first.

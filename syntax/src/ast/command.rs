@@ -327,6 +327,13 @@ impl Drop for Command {
     }
 }
 
+impl Definition {
+    /// The expression of a lambda.
+    pub fn result(&self) -> Option<&Expr> {
+        if let CommandKind::Return(value) = &self.body.kind { Some(value) } else { None }
+    }
+}
+
 impl Signature {
     /// Every parameter but the `...rest` ones, in the order written.
     pub fn params(&self) -> impl Iterator<Item = &Param> {

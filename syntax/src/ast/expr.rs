@@ -5,11 +5,24 @@ use std::rc::Rc;
 use super::{Command, Definition, EggexLiteral, Name, Part, Word};
 use crate::Span;
 
+/// The name of the variable that the item dot reads. No script can declare it.
+pub const ITEM: &str = ".";
+
 #[derive(Debug)]
 pub struct Expr {
     pub kind: ExprKind,
     /// The whole expression.
     pub span: Span,
+}
+
+impl Expr {
+    /// The expression itself, if this is an argument that was wrapped in [`ExprKind::WithItem`].
+    pub fn without_item(&self) -> &Expr {
+        match &self.kind {
+            ExprKind::WithItem(lambda) => lambda.result().unwrap_or(self),
+            _ => self,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -20,6 +33,7 @@ pub enum ExprKind {
     Float(f64),
     /// A single-quoted string of any kind, or a bare escape such as `\n`.
     Str(Rc<[u8]>),
+    /// The item dot is one named [`ITEM`]. In `.key` and `?.key` its span is empty.
     Var(Name),
     /// `"..."`, `${x}`, `$1`, `$?`, `$[...]`, `$(...)`, `@[...]` or `@(...)`.
     Sub(Part),
@@ -47,6 +61,8 @@ pub enum ExprKind {
     },
     And(Box<Expr>, Box<Expr>),
     Or(Box<Expr>, Box<Expr>),
+    /// `a ?? b`
+    OrIfNull(Box<Expr>, Box<Expr>),
     Conditional {
         condition: Box<Expr>,
         then: Box<Expr>,
@@ -72,6 +88,8 @@ pub enum ExprKind {
         access: Access,
         name: Name,
     },
+    /// An `Attribute`, an `Index` or a `Slice` whose step is written with `?.`.
+    Guarded(Box<Expr>),
     Call {
         callee: Box<Expr>,
         arguments: Box<Arguments>,
@@ -83,12 +101,22 @@ pub enum ExprKind {
     /// `^(command)`
     Block(Rc<Command>),
     Lambda(Rc<Definition>),
+    /// An argument with an item dot somewhere in it, as a lambda of [`ITEM`]. It stands for that
+    /// lambda only where the callee takes a callback, and otherwise for [`Definition::result`].
+    WithItem(Rc<Definition>),
     Eggex(Rc<EggexLiteral>),
+    /// A form that is an error only if it runs, as it is in Oils.
+    Refused {
+        message: &'static str,
+        /// `try` does not catch it.
+        is_fatal: bool,
+    },
 }
 
-/// `[item for names in items if condition]`
+/// `[item for names in items if condition]`, or with a key, `{[key]: item for ...}`.
 #[derive(Debug)]
 pub struct Comprehension {
+    pub key: Option<Expr>,
     pub item: Expr,
     /// One or more, outermost first.
     pub clauses: Vec<ForClause>,
@@ -109,6 +137,14 @@ pub struct Arguments {
     pub block: Option<Expr>,
     /// Includes both brackets.
     pub span: Span,
+}
+
+impl Arguments {
+    /// The positional values, then the named ones.
+    pub fn values(&self) -> impl Iterator<Item = &Expr> {
+        let positional = self.positional.iter().map(|argument| &argument.value);
+        positional.chain(self.named.iter().map(|argument| &argument.value))
+    }
 }
 
 #[derive(Debug)]

@@ -45,7 +45,7 @@ pub struct PartialWord {
 /// What stands before a `.`, `->` or `=>`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Receiver {
-    /// `name.key[0]['key']`
+    /// `name.key[0]['key']`. The variable is [`crate::ast::ITEM`] for the item dot.
     Path { variable: String, keys: Vec<Key> },
     /// The name of a literal's type, such as `Str`.
     Literal(&'static str),
@@ -149,6 +149,10 @@ impl Receiver {
                     (object, Some(Key::Name(name.text.as_bytes().to_vec())))
                 }
                 ExprKind::Index { object, index } => (object, literal_key(index)),
+                ExprKind::Guarded(step) => {
+                    expr = step;
+                    continue;
+                }
                 kind if keys.is_empty() => {
                     return literal_type(kind).map_or(Receiver::Unknown, Receiver::Literal);
                 }
@@ -191,6 +195,7 @@ fn literal_type(kind: &ExprKind) -> Option<&'static str> {
             _ => "Str",
         },
         ExprKind::Str(_) => "Str",
+        ExprKind::Comprehension(comprehension) if comprehension.key.is_some() => "Dict",
         ExprKind::List(_) | ExprKind::Words(_) | ExprKind::Comprehension(_) => "List",
         ExprKind::Dict(_) => "Dict",
         ExprKind::Range { .. } => "Range",

@@ -57,6 +57,8 @@ pub(super) struct Cursor<'a> {
     pub here_docs: Vec<PendingHereDoc>,
     pub notes: Option<Notes>,
     pub nesting: usize,
+    /// How many item dots have been read.
+    pub item_dots: usize,
     /// The most operators on any one path down the operands read so far.
     chain: usize,
 }
@@ -107,6 +109,7 @@ impl<'a> Cursor<'a> {
             here_docs: Vec::new(),
             notes: None,
             nesting: 0,
+            item_dots: 0,
             chain: 0,
         }
     }

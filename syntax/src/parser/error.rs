@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::cursor::{Cursor, END, is_delimiter, is_name_byte, run_length};
 use super::highlight::TokenClass;
-use crate::{Location, Opt, Span};
+use crate::{Location, Opt, Span, advice};
 
 #[derive(Debug, Clone)]
 pub struct ParseError {
@@ -81,8 +81,26 @@ impl Cursor<'_> {
             _ if first.is_ascii_control() => format!("control character {first:#04x}"),
             _ => format!("'{}'", String::from_utf8_lossy(&rest[..length.min(MAX_QUOTED)])),
         };
-        let message = format!("Unexpected {found}; expected {expected}");
+        let habit = self.foreign_habit().map(|advice| format!("; {advice}")).unwrap_or_default();
+        let message = format!("Unexpected {found}; expected {expected}{habit}");
         fault(self.ahead(length), message, self.is_out_of_input())
+    }
+
+    /// Advice, if the line so far looks like another language's.
+    fn foreign_habit(&self) -> Option<&'static str> {
+        let line = self.text[..self.pos].rsplit(|&byte| byte == b'\n').next()?;
+        let has = |text: &str| memchr::memmem::find(line, text.as_bytes()).is_some();
+        Some(match self.rest() {
+            [b'?', b' ', ..] => "write a if condition else b",
+
+            _ if has(" // ") || has("\t// ") => advice::COMMENT,
+            _ if line.trim_ascii_end().ends_with(b"lambda") => "a lambda is written |x| x + 1",
+            _ if line.trim_ascii_end().ends_with(b"=>") => advice::LAMBDA,
+            _ if has(" | ") && (line.trim_ascii_start().starts_with(b"= ") || has("; = ")) => {
+                advice::PIPE
+            }
+            _ => return None,
+        })
     }
 
     /// The error for a missing `closer`. If the input ran out, it points at `opener`.

@@ -38,7 +38,10 @@ impl Cursor<'_> {
 
     pub fn declare(&mut self, name: &Name) -> Parsed<()> {
         if self.scope.as_mut().is_some_and(|scope| !scope.declared.insert(name.text.clone())) {
-            return fail(name.span, format!("'{}' was already declared", name.text));
+            return fail(
+                name.span,
+                format!("'{}' is declared twice here; change it with setvar", name.text),
+            );
         }
         Ok(())
     }

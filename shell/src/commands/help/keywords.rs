@@ -59,4 +59,22 @@ pub const KEYWORDS: &[(&str, &str, &str)] = &[
     ("time", "time PIPELINE", "Runs a pipeline, and prints the seconds that it took on standard error.
 
     time sleep 1"),
+    ("=>", "VALUE => FUNC(ARGUMENTS)\nVALUE => MODULE.FUNC(ARGUMENTS)", "Calls a func with the value as its first argument.
+
+    = [3, 1, 2] => sort() => std.reverse()"),
+    ("lambda", "|NAMES| EXPRESSION", "A func without a name, which closes over its scope.
+
+    = [1, 2] => map(|n| n * 10)"),
+    ("dot", ".\n.KEY\n.[INDEX]\n?.KEY\n.METHOD()", "The item. The nearest argument around it that a library function takes as a callback becomes a lambda of it. In a query, outside any callback, it is the input.
+
+    = [{tags: ['a']}, {tags: []}] => select(len(.tags) > 0)"),
+    ("?.", "VALUE?.KEY\nVALUE?.[INDEX]\nVALUE?.METHOD()", "Gives null where the value is null, or lacks that key or index. Each ?. guards its own step.
+
+    = {a: null}?.a?.b"),
+    ("??", "VALUE ?? OTHER", "Gives OTHER where the value is null, and evaluates it only then. It binds looser than arithmetic and tighter than comparisons.
+
+    = {}?.port ?? 80"),
+    ("comprehension", "[ITEM for NAMES in VALUE if CONDITION]\n{[KEY]: ITEM for NAMES in VALUE if CONDITION}", "Makes a List or a Dict in a loop, with the variables that for allows.
+
+    = {[key.upper()]: n * 2 for key, n in {a: 1, b: 2} if n > 1}"),
 ];

@@ -30,7 +30,7 @@ impl Cursor<'_> {
         Ok(Some(Assignment { name, index, append, value }))
     }
 
-    fn array_items(&mut self) -> Parsed<Vec<(Option<Word>, Word)>> {
+    pub(super) fn array_items(&mut self) -> Parsed<Vec<(Option<Word>, Word)>> {
         let opener = self.take(1, TokenClass::Operator);
         let mut items = Vec::new();
         loop {

@@ -3,18 +3,22 @@
 use std::rc::Rc;
 
 use super::{node, redirect, shell};
-use crate::Opt;
 use crate::ast::*;
 use crate::parser::cursor::{Cursor, is_name};
 use crate::parser::error::{Parsed, fail};
 use crate::parser::highlight::TokenClass;
-use crate::parser::word::expand_word;
+use crate::parser::word::{expand_word, refused_part};
+use crate::{Opt, advice};
 
 impl Cursor<'_> {
     pub(super) fn simple_command(&mut self) -> Parsed<Rc<Command>> {
         let start = self.pos;
         if self.peek() == b'=' {
-            self.forbid(Opt::StrictParseEquals, 1, "Put a space after =, or quote the word")?;
+            self.forbid(
+                Opt::StrictParseEquals,
+                1,
+                "To print a value, write = x with a space; to run a command, quote its name",
+            )?;
         }
         let mut simple = SimpleCommand {
             env: Vec::new(),
@@ -78,7 +82,18 @@ impl Cursor<'_> {
         let start = self.pos;
         let word = self.word();
         self.note_word(earlier, start);
-        word
+        let word = word?;
+        let name = word.literal().and_then(|text| text.strip_suffix(b"="));
+        if self.at(0) != b'('
+            || !name.is_some_and(|name| is_name(name.strip_suffix(b"+").unwrap_or(name)))
+        {
+            return Ok(word);
+        }
+        self.array_items()?;
+        let span = self.since(start);
+        let kind =
+            refused_part("An array can only be assigned, not passed; quote the parentheses", span);
+        Ok(Word { parts: vec![Part { kind, span }], span })
     }
 
     /// The shell function or Hay attribute that `first` is the name of, if it is.
@@ -141,7 +156,7 @@ impl Cursor<'_> {
         }
         let Some(first) = simple.words.first() else { return self.unexpected("a command name") };
         if opener == b'(' && self.token_end == self.pos {
-            return fail(self.ahead(1), "Put a space before the ( of typed arguments, or quote it");
+            return fail(self.ahead(1), self.joined_parenthesis(&simple.words));
         }
         if has_arguments {
             simple.arguments = Some(self.command_arguments()?);
@@ -151,6 +166,23 @@ impl Cursor<'_> {
             simple.block = Some(self.block(first.literal().is_some_and(is_hay_node))?);
         }
         self.trailing_redirects(&mut simple.redirects)
+    }
+
+    fn joined_parenthesis(&self, words: &[Word]) -> String {
+        let [callee] = words else {
+            return "Put a space before the ( of typed arguments, or quote it".to_owned();
+        };
+        let callee = String::from_utf8_lossy(&self.text[callee.span.range()]);
+        if flow_keyword(callee.as_bytes()).is_some() {
+            return format!("Put a space between {callee} and its (");
+        }
+        let line = String::from_utf8_lossy(&self.rest()[1..]);
+        let arguments =
+            line.lines().next().and_then(|line| line.rsplit_once(')')).unwrap_or_default().0;
+        format!(
+            "A call can't stand as a command; {}",
+            advice::for_call_as_command(&callee, arguments)
+        )
     }
 
     /// Tells assignments and control flow from commands that run.

@@ -99,9 +99,10 @@ impl Cursor<'_> {
     }
 
     fn mutation(&mut self, global: bool) -> Parsed<CommandKind> {
-        let mut targets = Vec::new();
+        let (mut targets, mut has_slice) = (Vec::new(), false);
         while targets.is_empty() || self.eat_in_expr(",")? {
             let target = self.postfix_expr()?;
+            has_slice |= matches!(target.kind, ExprKind::Slice { .. });
             if let Some(name) = assigned_variable(&target)?.filter(|_| !global) {
                 self.expect_declared(name)?;
             }
@@ -116,20 +117,27 @@ impl Cursor<'_> {
         if op.is_some() && targets.len() > 1 {
             return fail(op_span, format!("{token} changes one place at a time; several need ="));
         }
-        Ok(CommandKind::Mutate { global, targets, op, op_span, value: self.expr_list()? })
+        let value = self.expr_list()?;
+        if has_slice {
+            let message = "A slice can't be assigned to; write setvar a = a[:1] ++ b ++ a[2:]";
+            let kind = ExprKind::Refused { message, is_fatal: false };
+            return Ok(CommandKind::Call(Expr { kind, span: targets[0].span }));
+        }
+        Ok(CommandKind::Mutate { global, targets, op, op_span, value })
     }
 }
 
 /// Checks that `target` can be assigned to, and gives the `x` of `x`, `x[i]` or `x.key`.
 fn assigned_variable(target: &Expr) -> Parsed<Option<&Name>> {
     let container = match &target.kind {
-        ExprKind::Var(name) => return Ok(Some(name)),
+        ExprKind::Var(name) if &*name.text != ITEM => return Ok(Some(name)),
         ExprKind::Index { object, .. }
+        | ExprKind::Slice { object, .. }
         | ExprKind::Attribute { object, access: Access::Dot, .. } => object,
         _ => return fail(target.span, "Only a name, a[index] or d.key can be assigned to"),
     };
     match &container.kind {
-        ExprKind::Var(name) => Ok(Some(name)),
+        ExprKind::Var(name) => Ok(Some(name).filter(|name| &*name.text != ITEM)),
         ExprKind::Index { .. } | ExprKind::Attribute { .. } => Ok(None),
         _ => fail(container.span, "Put this value in a variable before assigning to part of it"),
     }

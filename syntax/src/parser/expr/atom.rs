@@ -18,6 +18,7 @@ impl Cursor<'_> {
             (b'0'..=b'9', _) => self.number()?,
             _ if is_name_start(first) => self.name_or_constant()?,
             (b'(', _) => return self.group(),
+            (b'/', b'/') => return fail(self.ahead(2), "A comment starts with #, not with //"),
             (b'/', _) => return self.eggex(),
             (b'[', _) => self.bracketed("]", Self::list)?,
             (b'{', _) => self.dict()?,
@@ -38,9 +39,24 @@ impl Cursor<'_> {
             (b'\\', _) => ExprKind::Str(self.bare_escape()?.encode(&mut [0; 4]).into()),
             (b'!', _) => return fail(self.ahead(1), "In an expression, write 'not' instead of !"),
             (b'.', b'0'..=b'9') => return fail(self.ahead(1), "Write a 0 before the point: 0.5"),
+            (b'.', b'.') => {
+                return fail(self.ahead(2), "For every value inside the item, write recurse(.)");
+            }
+            (b'.', _) | (b'?', b'.') => return Ok(self.item_dot()),
             _ => return self.unexpected("an expression"),
         };
         Ok(self.expr_since(start, kind))
+    }
+
+    /// The dot of `.key` and `?.key` is left to be read as the step that it also is.
+    fn item_dot(&mut self) -> Expr {
+        self.item_dots += 1;
+        let is_typing_key = self.notes.is_some() && self.rest().len() == 1;
+        let span = match self.at(0) == b'?' || is_name_start(self.at(1)) || is_typing_key {
+            true => self.ahead(0),
+            false => self.take(1, TokenClass::Variable),
+        };
+        Expr { kind: ExprKind::Var(Name { text: ITEM.into(), span }), span }
     }
 
     fn name_or_constant(&mut self) -> Parsed<ExprKind> {
@@ -124,8 +140,7 @@ impl Cursor<'_> {
                 return Ok(None);
             }
             let inner = cursor.expr_list()?;
-            cursor.forbid_generator()?;
-            Ok(Some(inner))
+            cursor.or_generator(inner).map(Some)
         })?;
         Ok(match inner {
             Some(inner) if !matches!(inner.kind, ExprKind::List(_)) => inner,
@@ -134,10 +149,14 @@ impl Cursor<'_> {
         })
     }
 
-    pub(super) fn forbid_generator(&mut self) -> Parsed<()> {
-        if self.sees_expr_keyword("for")? {
-            return fail(self.ahead(3), "A comprehension needs square brackets: [x for x in xs]");
+    /// `item`, unless a `for` follows it.
+    pub(super) fn or_generator(&mut self, item: Expr) -> Parsed<Expr> {
+        if !self.sees_expr_keyword("for")? {
+            return Ok(item);
         }
-        Ok(())
+        let start = item.span.range().start;
+        self.comprehension(None, item)?;
+        let message = "A comprehension needs square brackets: [x for x in xs]";
+        Ok(self.expr_since(start, ExprKind::Refused { message, is_fatal: true }))
     }
 }

@@ -3,8 +3,8 @@
 use crate::ast::*;
 use crate::parser::command::check_loop_names;
 use crate::parser::context::Context;
-use crate::parser::cursor::{Cursor, END, Mode};
-use crate::parser::error::Parsed;
+use crate::parser::cursor::{Cursor, END, Mode, is_name_start};
+use crate::parser::error::{Parsed, fail};
 use crate::parser::highlight::TokenClass;
 
 impl Cursor<'_> {
@@ -14,7 +14,7 @@ impl Cursor<'_> {
         while self.peek_expr()? != b']' {
             let item = self.expr()?;
             if items.is_empty() && self.sees_expr_keyword("for")? {
-                return self.comprehension(item);
+                return self.comprehension(None, item);
             }
             items.push(item);
             if !self.eat_in_expr(",")? {
@@ -24,7 +24,7 @@ impl Cursor<'_> {
         Ok(ExprKind::List(items))
     }
 
-    fn comprehension(&mut self, item: Expr) -> Parsed<ExprKind> {
+    pub(super) fn comprehension(&mut self, key: Option<Expr>, item: Expr) -> Parsed<ExprKind> {
         let mut clauses = Vec::new();
         while self.eat_expr_keyword("for")? {
             let mut names = Vec::new();
@@ -38,7 +38,7 @@ impl Cursor<'_> {
             let condition = if has_condition { Some(self.unconditional_expr()?) } else { None };
             clauses.push(ForClause { names, items, condition });
         }
-        Ok(ExprKind::Comprehension(Box::new(Comprehension { item, clauses })))
+        Ok(ExprKind::Comprehension(Box::new(Comprehension { key, item, clauses })))
     }
 
     /// Outside other brackets, a newline may stand for the comma between two entries.
@@ -50,7 +50,24 @@ impl Cursor<'_> {
             if matches!(self.peek(), END | b'}') {
                 break;
             }
-            entries.push(self.nested(Self::dict_entry)?);
+            let is_named = is_name_start(self.peek()) && !self.sees_string();
+            let (key, value) = self.nested(Self::dict_entry)?;
+            if entries.is_empty() && self.sees_comprehension()? {
+                if is_named {
+                    let name = String::from_utf8_lossy(&self.text[key.span.range()]);
+                    let problem = "Every entry would have this same key";
+                    return fail(key.span, format!("{problem}; write [{name}]: for the variable"));
+                }
+                let mode = Mode { in_brackets: true, ..self.mode };
+                let kind = self.in_mode(mode, |cursor| {
+                    cursor.nested(|cursor| cursor.comprehension(Some(key), value))
+                })?;
+                return self.close(opener, "}").map(|()| kind);
+            }
+            entries.push((key, value));
+            if self.has_passed_newline() {
+                continue;
+            }
             if !self.eat_in_expr(",")? && self.peek() != b'\n' {
                 break;
             }
@@ -58,6 +75,19 @@ impl Cursor<'_> {
         self.note_context(|_| Context::Nothing);
         self.close(opener, "}")?;
         Ok(ExprKind::Dict(entries))
+    }
+
+    /// Steps over newlines, to see whether a `for` that is no key comes next.
+    fn sees_comprehension(&mut self) -> Parsed<bool> {
+        self.skip_expr_lines()?;
+        Ok(self.sees_expr_keyword("for")? && !self.rest()[3..].trim_ascii_start().starts_with(b":"))
+    }
+
+    /// Whether a newline that stands for a comma was stepped over since the last token.
+    fn has_passed_newline(&self) -> bool {
+        let skipped = &self.text[self.token_end..self.pos];
+        let mut newlines = memchr::memchr_iter(b'\n', skipped);
+        !self.mode.in_brackets && newlines.any(|at| !skipped[..at].ends_with(b"\\"))
     }
 
     fn dict_entry(&mut self) -> Parsed<(Expr, Expr)> {
@@ -68,8 +98,14 @@ impl Cursor<'_> {
         } else if self.peek() == b'[' {
             self.bracketed("]", Self::expr_list)?
         } else {
-            let name =
-                self.identifier("a key: a name, a string or [an expression]", TokenClass::Label)?;
+            let expected = "a key: a name, a string or [an expression]";
+            let name = match self.label_before(b':') {
+                Some(name) => name,
+                None if self.sees("//") => {
+                    return fail(self.ahead(2), "A comment starts with #, not with //");
+                }
+                None => self.identifier(expected, TokenClass::Label)?,
+            };
             let key = Expr { kind: ExprKind::Str(name.text.as_bytes().into()), span: name.span };
             if self.peek_expr()? != b':' {
                 return Ok((key, Expr { span: name.span, kind: ExprKind::Var(name) }));

@@ -21,7 +21,7 @@ fn named_class(name: &Name, negated: bool) -> Parsed<NamedClass> {
         None if negated => fail(name.span, "Only a class such as digit or [a-z] can follow !"),
         None => {
             let advice = "quote literal text, or splice a variable with @";
-            fail(name.span, format!("'{}' isn't a character class; {advice}", name.text))
+            fail(name.span, format!("No class of characters is named '{}'; {advice}", name.text))
         }
     }
 }

@@ -13,11 +13,23 @@ use super::context::Context;
 use super::cursor::{Cursor, Mode, is_name_byte, leading_name};
 use super::error::{Parsed, fail};
 use super::highlight::TokenClass;
+use crate::Span;
 use crate::ast::*;
 
 fn is_reserved(name: &[u8]) -> bool {
     matches!(name, b"null" | b"true" | b"false" | b"and" | b"or" | b"not" | b"is" | b"in")
         || matches!(name, b"if" | b"else" | b"for" | b"as" | b"capture" | b"func" | b"proc")
+}
+
+fn lambda(positional: ParamGroup, value: Expr, opener: Span, span: Span) -> Rc<Definition> {
+    Rc::new(Definition {
+        kind: DefinitionKind::Func,
+        name: Name { text: "lambda".into(), span: opener },
+        signature: Some(Signature { positional, ..Signature::default() }),
+        body: Rc::new(Command { span: value.span, kind: CommandKind::Return(value) }),
+        doc: None,
+        span,
+    })
 }
 
 impl Cursor<'_> {
@@ -78,6 +90,16 @@ impl Cursor<'_> {
             return self.unexpected(expected);
         }
         Ok(self.take_name(name.len(), class))
+    }
+
+    /// A name that the `sign` after it shows to be a label, so that it may be a keyword too.
+    fn label_before(&mut self, sign: u8) -> Option<Name> {
+        let length = leading_name(self.rest()).len();
+        let after = self.rest()[length..].trim_ascii_start();
+        let is_label = length > 0
+            && after.first() == Some(&sign)
+            && !(sign == b'=' && matches!(after.get(1), Some(b'=' | b'>')));
+        is_label.then(|| self.take_name(length, TokenClass::Label))
     }
 
     /// Runs `parse` between the `(` or `[` that is next and its `closer`.
@@ -144,19 +166,24 @@ impl Cursor<'_> {
     fn lambda(&mut self) -> Parsed<Expr> {
         let start = self.pos;
         let opener = self.take(1, TokenClass::Operator);
-        let kind = DefinitionKind::Func;
-        let positional = self.in_scope(Some(kind), Self::lambda_params)?;
+        let positional = self.in_scope(Some(DefinitionKind::Func), Self::lambda_params)?;
         self.close(opener, "|")?;
         let value = self.expr()?;
-        let definition = Definition {
-            kind,
-            name: Name { text: "lambda".into(), span: opener },
-            signature: Some(Signature { positional, ..Signature::default() }),
-            body: Rc::new(Command { span: value.span, kind: CommandKind::Return(value) }),
-            doc: None,
-            span: self.tokens_since(start),
-        };
-        Ok(self.expr_since(start, ExprKind::Lambda(Rc::new(definition))))
+        let definition = lambda(positional, value, opener, self.tokens_since(start));
+        Ok(self.expr_since(start, ExprKind::Lambda(definition)))
+    }
+
+    /// The value of an argument, made ready to be a lambda if it has an item dot.
+    fn argument_value(&mut self) -> Parsed<Expr> {
+        let dots = self.item_dots;
+        let value = self.expr()?;
+        if dots == self.item_dots || matches!(value.kind, ExprKind::Lambda(_)) {
+            return Ok(value);
+        }
+        let span = value.span;
+        let name = Name { text: ITEM.into(), span: Span { end: span.start, ..span } };
+        let params = ParamGroup { params: vec![Param { name, default: None }], rest: None };
+        Ok(Expr { kind: ExprKind::WithItem(lambda(params, value, span, span)), span })
     }
 
     fn lambda_params(&mut self) -> Parsed<ParamGroup> {

@@ -13,6 +13,8 @@ enum Level {
     And,
     Not,
     Comparison,
+    /// Above comparisons, so that `a ?? 0 > 1` compares what `??` gives.
+    OrIfNull,
     Range,
     BitOr,
     BitXor,
@@ -28,6 +30,7 @@ enum Infix {
     Or,
     And,
     Compare(CompareOp),
+    OrIfNull,
     Range { inclusive: bool },
     Binary(BinaryOp),
 }
@@ -39,7 +42,8 @@ impl Infix {
         match self {
             Infix::Or => (Level::Or, Level::And),
             Infix::And => (Level::And, Level::Not),
-            Infix::Compare(_) => (Level::Comparison, Level::Range),
+            Infix::Compare(_) => (Level::Comparison, Level::OrIfNull),
+            Infix::OrIfNull => (Level::OrIfNull, Level::Range),
             Infix::Range { .. } => (Level::Range, Level::BitOr),
             Infix::Binary(BitOr) => (Level::BitOr, Level::BitXor),
             Infix::Binary(BitXor) => (Level::BitXor, Level::BitAnd),
@@ -70,6 +74,7 @@ fn infix(text: &[u8]) -> Option<(Result<Infix, &'static str>, usize)> {
         [b'!', b'=', ..] => return Some((Err("Write !== instead of !="), 2)),
         [b'&', b'&', ..] => return Some((Err("In an expression, write 'and' instead of &&"), 2)),
         [b'|', b'|', ..] => return Some((Err("In an expression, write 'or' instead of ||"), 2)),
+        [b'?', b'?', ..] => (OrIfNull, 2),
         [b'!', b'~', ..] => (Compare(NotMatches), 2),
         [b'~', b'~', ..] => (Compare(Globs), 2),
         [b'<', b'=', ..] => (Compare(LessEqual), 2),
@@ -152,6 +157,7 @@ impl Cursor<'_> {
         Ok(match operator {
             Infix::Or => ExprKind::Or(left, Box::new(right)),
             Infix::And => ExprKind::And(left, Box::new(right)),
+            Infix::OrIfNull => ExprKind::OrIfNull(left, Box::new(right)),
             Infix::Binary(op) => ExprKind::Binary { op, op_span, left, right: Box::new(right) },
             Infix::Range { inclusive } => {
                 if let Some((_, span)) = self.eat_infix(|next| next == level)? {

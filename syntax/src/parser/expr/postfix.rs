@@ -8,6 +8,12 @@ use crate::parser::cursor::{Cursor, leading_name};
 use crate::parser::error::{Parsed, fail};
 use crate::parser::highlight::TokenClass;
 
+/// What stands between the commas of a subscript.
+enum Item {
+    Index(Expr),
+    Slice(Option<Box<Expr>>, Option<Box<Expr>>),
+}
+
 impl Cursor<'_> {
     pub(in crate::parser) fn postfix_expr(&mut self) -> Parsed<Expr> {
         self.skip_expr_space()?;
@@ -23,9 +29,14 @@ impl Cursor<'_> {
                     },
                     (b'[', _) => cursor.bracketed("]", |cursor| cursor.index(Box::new(expr)))?,
                     (b'.', b'.') => return Ok(expr),
-                    (b'.', _) => cursor.attribute(expr, Access::Dot)?,
-                    (b'-', b'>') => cursor.attribute(expr, Access::Mutating)?,
-                    (b'=', b'>') => cursor.attribute(expr, Access::Chain)?,
+                    (b'.', b'[') => {
+                        cursor.take(1, TokenClass::Operator);
+                        continue;
+                    }
+                    (b'.', _) => cursor.attribute(expr, Access::Dot, 1)?,
+                    (b'-', b'>') => cursor.attribute(expr, Access::Mutating, 2)?,
+                    (b'=', b'>') => cursor.attribute(expr, Access::Chain, 2)?,
+                    (b'?', b'.') => cursor.guarded(expr, start)?,
                     _ => return Ok(expr),
                 };
                 expr = cursor.expr_since(start, kind);
@@ -34,9 +45,19 @@ impl Cursor<'_> {
         })
     }
 
+    fn guarded(&mut self, object: Expr, start: usize) -> Parsed<ExprKind> {
+        let step = if self.at(2) == b'[' {
+            self.take(2, TokenClass::Operator);
+            self.bracketed("]", |cursor| cursor.index(Box::new(object)))?
+        } else {
+            self.attribute(object, Access::Dot, 2)?
+        };
+        Ok(ExprKind::Guarded(Box::new(self.expr_since(start, step))))
+    }
+
     /// Any name may follow the operator, even a keyword.
-    fn attribute(&mut self, object: Expr, access: Access) -> Parsed<ExprKind> {
-        self.take(if access == Access::Dot { 1 } else { 2 }, TokenClass::Operator);
+    fn attribute(&mut self, object: Expr, access: Access, operator: usize) -> Parsed<ExprKind> {
+        self.take(operator, TokenClass::Operator);
         self.skip_expr_space()?;
         self.note_name(0, |start| Context::Attribute {
             start,
@@ -53,24 +74,41 @@ impl Cursor<'_> {
     }
 
     fn index(&mut self, object: Box<Expr>) -> Parsed<ExprKind> {
-        let is_open = self.peek_expr()? == b':' && self.at(1) != b'|';
+        if self.peek_expr()? == b']' {
+            let message = "[] needs an index; for each item of a List, write xs => map(.key)";
+            return fail(self.ahead(1), message);
+        }
         let start = self.pos;
-        let first = if is_open { None } else { Some(Box::new(self.expr()?)) };
-        match first {
-            Some(index) if self.peek_expr()? == b',' => {
-                let mut items = vec![*index];
-                while self.eat_in_expr(",")? && self.peek_expr()? != b']' {
-                    items.push(self.expr()?);
-                }
-                let index = Box::new(self.expr_since(start, ExprKind::List(items)));
-                Ok(ExprKind::Index { object, index })
-            }
-            Some(index) if self.peek() != b':' => Ok(ExprKind::Index { object, index }),
+        let first = self.subscript_item()?;
+        if self.peek_expr()? != b',' {
+            return Ok(match first {
+                Item::Index(index) => ExprKind::Index { object, index: Box::new(index) },
+                Item::Slice(start, end) => ExprKind::Slice { object, start, end },
+            });
+        }
+        let mut items = vec![first];
+        while self.eat_in_expr(",")? && self.peek_expr()? != b']' {
+            items.push(self.subscript_item()?);
+        }
+        let indices = items.into_iter().map(|item| match item {
+            Item::Index(index) => Some(index),
+            Item::Slice(..) => None,
+        });
+        let message = "A slice stands alone in its brackets; write a[1:2][3]";
+        let refused = ExprKind::Refused { message, is_fatal: false };
+        let kind = indices.collect::<Option<_>>().map_or(refused, ExprKind::List);
+        Ok(ExprKind::Index { object, index: Box::new(self.expr_since(start, kind)) })
+    }
+
+    fn subscript_item(&mut self) -> Parsed<Item> {
+        let is_open = self.peek_expr()? == b':' && self.at(1) != b'|';
+        match if is_open { None } else { Some(self.expr()?) } {
+            Some(index) if self.peek_expr()? != b':' => Ok(Item::Index(index)),
             start => {
                 self.take(1, TokenClass::Operator);
-                let end =
-                    if self.peek_expr()? == b']' { None } else { Some(Box::new(self.expr()?)) };
-                Ok(ExprKind::Slice { object, start, end })
+                let has_end = !matches!(self.peek_expr()?, b']' | b',');
+                let end = if has_end { Some(Box::new(self.expr()?)) } else { None };
+                Ok(Item::Slice(start.map(Box::new), end))
             }
         }
     }
@@ -80,7 +118,7 @@ impl Cursor<'_> {
         if let Some(length) = self.empty_parentheses() {
             return fail(
                 self.ahead(length),
-                "Unexpected (); leave it out if there are no arguments",
+                "A command without typed arguments takes no (); drop them",
             );
         }
         if self.peek() == b'(' {
@@ -118,14 +156,19 @@ impl Cursor<'_> {
     fn argument_group(&mut self, arguments: &mut Arguments, only_named: bool) -> Parsed<()> {
         while !matches!(self.peek_expr()?, b';' | b')' | b']') {
             let spread = self.eat("...");
-            let value = self.expr()?;
-            self.forbid_generator()?;
-            if !spread && self.peek() == b'=' {
-                let ExprKind::Var(name) = value.kind else {
-                    return fail(value.span, "Only a name can stand before the = of an argument");
-                };
-                self.take(1, TokenClass::Operator);
-                arguments.named.push(NamedArgument { name: Some(name), value: self.expr()? });
+            let name = if spread { None } else { self.label_before(b'=') };
+            if name.is_some() {
+                self.eat_in_expr("=")?;
+            }
+            let value = self.argument_value()?;
+            let mut value = self.or_generator(value)?;
+            if name.is_some() {
+                arguments.named.push(NamedArgument { name, value });
+            } else if !spread && self.eat("=") {
+                self.expr()?;
+                let message = "Only a name can stand before the = of an argument";
+                value.kind = ExprKind::Refused { message, is_fatal: false };
+                arguments.positional.push(Argument { spread, value });
             } else if !only_named {
                 arguments.positional.push(Argument { spread, value });
             } else if spread {

@@ -49,6 +49,11 @@ fn is_plain(byte: u8) -> bool {
     is_name_byte(byte) || matches!(byte, b'.' | b'-') || !byte.is_ascii()
 }
 
+/// A part that is a fatal error if it is expanded.
+pub(super) fn refused_part(message: &'static str, span: crate::Span) -> PartKind {
+    PartKind::ExprSub(Rc::new(Expr { kind: ExprKind::Refused { message, is_fatal: true }, span }))
+}
+
 /// Marks the braces and tildes of a word that may become several.
 pub(super) fn expand_word(mut word: Word) -> Parsed<Word> {
     brace::mark(&mut word.parts)?;
@@ -257,7 +262,7 @@ impl Cursor<'_> {
     fn check_braces(&self, word: &Word) -> Parsed<()> {
         let balance: isize = brace::steps(&word.parts).sum();
         if balance != 0 && word.span.range().len() > 1 && self.has(Opt::ParseBrace) {
-            let message = "This word's { } don't match; add a space, or quote the brace as \\{";
+            let message = "A brace in this word has no partner; set a block's braces apart with spaces, or write \\{";
             return fail(word.span, message);
         }
         Ok(())

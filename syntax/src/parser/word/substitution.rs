@@ -22,7 +22,7 @@ impl Cursor<'_> {
                 PartKind::ExprSub(self.sigil_expr()?)
             }
             [_, b'[', ..] => PartKind::Arithmetic(self.arithmetic(2, "]")?),
-            [_, b'{', ..] => PartKind::Var(Rc::new(self.braced_variable(in_quotes)?)),
+            [_, b'{', ..] => self.braced_variable(in_quotes)?,
             _ => return self.bare_variable(),
         }))
     }

@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use super::builder::Builder;
 use super::string::{Indent, Quoting};
-use super::{Place, tilde};
-use crate::Opt;
+use super::{Place, refused_part, tilde};
 use crate::ast::*;
 use crate::parser::context::Context;
 use crate::parser::cursor::{Cursor, leading_name, run_length};
-use crate::parser::error::{Parsed, fail};
+use crate::parser::error::Parsed;
 use crate::parser::highlight::TokenClass;
+use crate::{Opt, Span};
 
 /// The length of the name that `text` starts with. Only in braces may a number go past 9.
 fn parameter_length(text: &[u8], is_braced: bool) -> usize {
@@ -38,8 +38,12 @@ impl Cursor<'_> {
         Ok(Some(PartKind::Var(Rc::new(VarSub { name, prefix: None, subscript: None, op: None }))))
     }
 
-    pub(super) fn braced_variable(&mut self, in_quotes: bool) -> Parsed<VarSub> {
+    pub(super) fn braced_variable(&mut self, in_quotes: bool) -> Parsed<PartKind> {
         let opener = self.take(2, TokenClass::Variable);
+        if self.peek() == b'(' {
+            return self
+                .refused_variable(opener, "The flags of zsh, as in ${(m)x}, aren't supported");
+        }
         let mut prefix = self.variable_prefix();
         self.note_variable(0, true);
         let length = parameter_length(self.rest(), true);
@@ -57,8 +61,23 @@ impl Cursor<'_> {
         }
         let takes_op = prefix != Some(VarPrefix::Length) && self.peek() != b'}';
         let op = if takes_op { self.nested(|cursor| cursor.variable_op(in_quotes))? } else { None };
+        match (self.peek(), &op) {
+            (b' ' | b'|', None) if takes_op => {
+                let message = "${x %.3f} and ${x|f} aren't supported; write printf or $[f(x)]";
+                return self.refused_variable(opener, message);
+            }
+            (next, Some(VarOp::Case { .. })) if next != b'}' => {
+                return self.refused_variable(opener, "${x^} and ${x,} take no pattern");
+            }
+            _ => self.close_as(opener, "}", TokenClass::Variable)?,
+        }
+        Ok(PartKind::Var(Rc::new(VarSub { name, prefix, subscript, op })))
+    }
+
+    fn refused_variable(&mut self, opener: Span, message: &'static str) -> Parsed<PartKind> {
+        self.nested(|cursor| cursor.unquoted(Place::VarArgument, Builder::unquoted()))?;
         self.close_as(opener, "}", TokenClass::Variable)?;
-        Ok(VarSub { name, prefix, subscript, op })
+        Ok(refused_part(message, self.since(opener.range().start)))
     }
 
     /// `#` and `!` are names themselves unless a name follows.
@@ -114,10 +133,6 @@ impl Cursor<'_> {
                 let letter = self.at(1);
                 self.take(2, TokenClass::Operator);
                 VarOp::Format(letter)
-            }
-            b' ' | b'|' => {
-                let message = "${x %.3f} and ${x|f} aren't supported; write printf or $[f(x)]";
-                return fail(self.ahead(1), message);
             }
             _ => return Ok(None),
         }))

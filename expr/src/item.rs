@@ -1,0 +1,131 @@
+//! The item dot: which arguments become lambdas of it.
+//!
+//! That follows from the declarations of the library's functions, so it is settled when code is
+//! compiled, and not when it is parsed.
+
+use std::rc::Rc;
+
+use syntax::Span;
+use syntax::ast::{Access, Arguments, Definition, Expr, ExprKind, ITEM, Name};
+use syntax::visit::{Visitor, walk_expr};
+
+use crate::builtin::{Param, ParamKind};
+use crate::{Builtin, Reach, Topic, Value};
+
+/// What the names of functions stand for, where some code is written.
+#[derive(Clone, Copy)]
+pub struct Library<'a> {
+    pub topics: &'a [&'static Topic],
+    /// The variable that hides a function of the library; null if its value is not known.
+    pub variable: &'a dyn Fn(&Name) -> Option<Value>,
+}
+
+/// A function of the library, as one call reaches it.
+#[derive(Clone, Copy)]
+pub struct Callee {
+    pub builtin: &'static Builtin,
+    /// Its first argument stands before the `=>` or the dot.
+    pub has_receiver: bool,
+}
+
+impl Callee {
+    /// The parameter of each argument in the parentheses: the positional ones, then the named.
+    pub fn params(self, arguments: &Arguments) -> Vec<Option<&'static Param>> {
+        let params = self.builtin.params;
+        let mut in_order = params
+            .iter()
+            .filter(|param| param.kind == ParamKind::Positional)
+            .skip(usize::from(self.has_receiver));
+        let mut after_spread = false;
+        let positional = arguments.positional.iter().map(|argument| {
+            after_spread |= argument.spread;
+            in_order.next().filter(|_| !after_spread)
+        });
+        let named = arguments.named.iter().map(|argument| {
+            params
+                .iter()
+                .find(|param| argument.name.as_ref().is_some_and(|it| *it.text == *param.name))
+        });
+        positional.chain(named).collect()
+    }
+}
+
+impl Library<'_> {
+    fn find(self, name: &Name, reaches: impl Fn(Reach) -> bool) -> Option<&'static Builtin> {
+        let topics = self.topics.iter().filter(|topic| reaches(topic.reach));
+        topics.flat_map(|topic| topic.functions).find(|builtin| *builtin.name == *name.text)
+    }
+
+    fn function(self, name: &Name) -> Option<&'static Builtin> {
+        match (self.variable)(name) {
+            Some(Value::Builtin(builtin)) => Some(builtin),
+            Some(_) => None,
+            None => self.find(name, |reach| matches!(reach, Reach::Predefined | Reach::Expression)),
+        }
+    }
+
+    fn member(self, owner: &Name, name: &Name) -> Option<&'static Builtin> {
+        self.find(name, |reach| matches!(reach, Reach::Member(of) if *of == *owner.text))
+            .filter(|_| (self.variable)(owner).is_none())
+    }
+
+    /// The function that `callee(...)` calls, if it is one of the library's.
+    pub fn callee(self, callee: &Expr) -> Option<Callee> {
+        let is_method = |reach| matches!(reach, Reach::Method(_) | Reach::Mutator(_));
+        let (builtin, has_receiver) = match &callee.kind {
+            ExprKind::Var(name) => (self.function(name), false),
+            ExprKind::Guarded(step) => return self.callee(step),
+            ExprKind::Attribute { access: Access::Chain, name, .. } => {
+                (self.function(name).or_else(|| self.find(name, is_method)), true)
+            }
+            ExprKind::Attribute { object, name, .. } => match &object.kind {
+                ExprKind::Var(owner) if let found @ Some(_) = self.member(owner, name) => {
+                    (found, false)
+                }
+                ExprKind::Attribute { access: Access::Chain, name: owner, .. } => {
+                    (self.member(owner, name), true)
+                }
+                _ => (self.find(name, is_method), true),
+            },
+            _ => return None,
+        };
+        builtin.map(|builtin| Callee { builtin, has_receiver })
+    }
+
+    /// The dots of `expr` that no callback inside it takes for its own.
+    pub fn free_dots(self, expr: &Expr) -> Vec<Span> {
+        let mut search = FreeDots { library: self, found: Vec::new() };
+        search.expr(expr);
+        search.found
+    }
+}
+
+struct FreeDots<'a> {
+    library: Library<'a>,
+    found: Vec<Span>,
+}
+
+impl Visitor for FreeDots<'_> {
+    fn expr(&mut self, expr: &Expr) {
+        match &expr.kind {
+            ExprKind::Var(name) if &*name.text == ITEM => self.found.push(name.span),
+            ExprKind::Call { callee, arguments }
+                if let Some(known) = self.library.callee(callee) =>
+            {
+                syntax::stack::with_room(|| self.expr(callee));
+                for (value, param) in arguments.values().zip(known.params(arguments)) {
+                    let is_lambda = matches!(value.kind, ExprKind::WithItem(_))
+                        && param.is_some_and(|param| param.is_callback);
+                    if !is_lambda {
+                        syntax::stack::with_room(|| self.expr(value));
+                    }
+                }
+            }
+            _ => walk_expr(self, expr),
+        }
+    }
+
+    fn definition(&mut self, definition: &Rc<Definition>) {
+        self.command(&definition.body);
+    }
+}

@@ -1,0 +1,144 @@
+//! The errors for a name or a member that is not there, and what they advise.
+
+use syntax::ast::{Access, ITEM};
+use syntax::{Span, advice};
+
+use super::Vm;
+use crate::bytecode::{CallSpans, Op};
+use crate::{Error, Str, Value, suggestion};
+
+/// An error that `try` will catch is seldom shown, so it is worth only a look at a few names.
+const CANDIDATES_WHEN_CAUGHT: usize = 12;
+
+fn with_semicolon(advice: impl std::fmt::Display) -> String {
+    format!("; {advice}")
+}
+
+impl Vm {
+    /// [`suggestion`], for an error that `try` can catch.
+    pub fn suggestion<T: AsRef<[u8]>>(
+        &self,
+        name: &[u8],
+        candidates: impl IntoIterator<Item = T>,
+    ) -> String {
+        if !self.is_trying {
+            return suggestion(name, candidates);
+        }
+        let few: Vec<T> = candidates.into_iter().take(CANDIDATES_WHEN_CAUGHT + 1).collect();
+        if few.len() > CANDIDATES_WHEN_CAUGHT { String::new() } else { suggestion(name, few) }
+    }
+
+    /// The error for a name that nothing has, with a hint.
+    #[cold]
+    pub fn undefined(&mut self, name: &Str, in_expression: bool) -> Error {
+        if *name == *ITEM {
+            return self.stray_item();
+        }
+        let hint = if self.env.lookup(name).is_some() {
+            let written =
+                if in_expression { format!("ENV.{name}") } else { format!("$[ENV.{name}]") };
+            format!("; the environment variable is {written}")
+        } else if in_expression && let Some(advice) = self.habit_behind(name) {
+            with_semicolon(advice)
+        } else {
+            let builtins = if in_expression { self.builtin_names() } else { Vec::new() };
+            let variables = self.visible_variables().into_iter().map(|(name, _)| name);
+            suggestion(name, variables.chain(builtins))
+        };
+        Error::fatal(format!("Undefined variable '{name}'{hint}"))
+    }
+
+    fn habit_behind(&self, name: &Str) -> Option<&'static str> {
+        let location = self.location()?;
+        let (line, column) = location.line();
+        let (before, rest) = line.split_at_checked(column)?;
+        advice::for_name(name.to_str()?, before, rest.strip_prefix(name.as_bytes())?)
+    }
+
+    fn stray_item(&self) -> Error {
+        let lambda = self.stack.activations().last().and_then(|top| {
+            let dots = &top.code().unbound_dots;
+            let &(_, context) = dots.iter().find(|(dot, _)| *dot == top.span())?;
+            let mut offsets: Vec<_> = (dots.iter().filter(|(_, each)| *each == context))
+                .map(|(dot, _)| (dot.start - context.start) as usize)
+                .collect();
+            offsets.sort_unstable();
+            offsets.dedup();
+            Some(advice::lambda_for(&self.text_at(context)?, &offsets))
+        });
+        Error::new(format!("{}: {}", advice::STRAY_ITEM, lambda.as_deref().unwrap_or("|x| x.key")))
+    }
+
+    fn text_at(&self, span: Span) -> Option<String> {
+        String::from_utf8(self.locate(span)?.text().to_vec()).ok()
+    }
+
+    /// The call that the running op makes, or finds the function for.
+    fn member_call(&self) -> Option<&CallSpans> {
+        let top = self.stack.activations().last()?;
+        let calls = &top.code().calls;
+        match top.code().ops[top.position()] {
+            Op::GetMember { .. } => {
+                calls.values().find(|it| it.parentheses.start == top.span().end)
+            }
+            _ => calls.get(&top.position()),
+        }
+    }
+
+    /// What to write in place of the running `receiver.name(...)`, or `receiver.name`.
+    fn member_advice(&mut self, receiver: &Value, name: &Str) -> Option<String> {
+        const LONGEST_SHOWN: usize = 40;
+        let shown = |span| {
+            self.text_at(span).filter(|text| text.len() <= LONGEST_SHOWN && !text.contains('\n'))
+        };
+        let call = self.member_call();
+        let object = call.and_then(|call| shown(call.receiver?));
+        let object = match object.as_deref() {
+            Some("") => ITEM,
+            other => other.unwrap_or("x"),
+        };
+        let arguments = call.and_then(|call| shown(call.parentheses)).unwrap_or_default();
+        let arguments = arguments.get(1..arguments.len().saturating_sub(1)).unwrap_or_default();
+        // A Dict's missing key is data, unless it is called.
+        let is_data = call.is_none() && matches!(receiver, Value::Dict(_)) && *name != *"length";
+        if is_data || matches!(receiver, Value::Obj(_)) {
+            return None;
+        }
+        let habit = advice::for_member(receiver.type_name(), name.to_str()?, object, arguments);
+        if habit.is_some() {
+            return habit;
+        }
+        if let Value::Null = receiver {
+            return Some(format!("where it may be null, write ?.{name}"));
+        }
+        let Value::Builtin(function) = self.builtin(name)? else { return None };
+        let fits = function.params.first().is_some_and(|param| (param.accepts)(receiver));
+        fits.then(|| format!("did you mean {object} => {name}({arguments})?"))
+    }
+
+    #[cold]
+    pub(super) fn no_member(&mut self, receiver: &Value, access: Access, name: &Str) -> Error {
+        let (mutating, type_name) = (access == Access::Mutating, receiver.type_name());
+        let is_other_kind = match receiver {
+            Value::Dict(dict) if mutating => dict.map().contains(name),
+            Value::Dict(_) => {
+                self.member_call().is_some() && self.member_names(receiver, true).contains(name)
+            }
+            _ => self.member_names(receiver, !mutating).contains(name),
+        };
+        let hint = match receiver {
+            _ if is_other_kind => {
+                format!("; did you mean {}{name}?", if mutating { "." } else { "->" })
+            }
+            _ if let Some(advice) = self.member_advice(receiver, name) => with_semicolon(advice),
+            Value::Dict(dict) if !mutating => self.suggestion(name, dict.map().keys()),
+            _ => self.suggestion(name, self.member_names(receiver, mutating)),
+        };
+        Error::new(match receiver {
+            Value::Dict(_) if !mutating => format!("The Dict has no key '{name}'{hint}"),
+            Value::Obj(_) if !mutating => format!("The Obj has no attribute '{name}'{hint}"),
+            _ if mutating => format!("{type_name} has no mutating method '{name}'{hint}"),
+            _ => format!("{type_name} has no method '{name}'{hint}"),
+        })
+    }
+}
