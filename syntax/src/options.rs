@@ -95,6 +95,7 @@ options! {
     Posix "posix" SET,
     ProcessSubFail "process_sub_fail" UPGRADE,
     Progcomp "progcomp" OFF,
+    PromptFailglob "prompt_failglob" OFF,
     RedefineConst "redefine_const" OFF,
     RedefineSource "redefine_source" OFF,
     RewriteExtern "rewrite_extern" ON,

@@ -41,7 +41,10 @@ fn is_plain(part: &Part) -> bool {
         | PartKind::ExprSub(_)
         | PartKind::CommandSub(_) => true,
         PartKind::DoubleQuoted(parts) => parts.iter().all(is_plain),
-        PartKind::Var(sub) => sub.plain_name().is_some(),
+        // Without an index, an array of the call stack stands for its first item.
+        PartKind::Var(sub) => sub
+            .plain_name()
+            .is_some_and(|name| !matches!(&*name.text, "FUNCNAME" | "BASH_SOURCE" | "BASH_LINENO")),
         _ => false,
     }
 }

@@ -31,6 +31,11 @@ pub(super) struct Group {
 }
 
 impl Eggex {
+    /// The funcs that its captures name.
+    pub fn converters(&self) -> &[Value] {
+        &self.converters
+    }
+
     /// The variables that a literal splices or converts with, in the order `build` takes their values.
     pub fn inputs(literal: &EggexLiteral) -> Vec<&Name> {
         let mut names = Vec::new();

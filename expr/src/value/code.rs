@@ -23,6 +23,15 @@ impl Closure {
         &self.routine.definition
     }
 
+    /// The scope that it was made in.
+    pub fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    pub fn defaults(&self) -> &[Value] {
+        &self.defaults
+    }
+
     pub fn is_shell_function(&self) -> bool {
         self.definition().kind == DefinitionKind::ShellFunction
     }

@@ -7,8 +7,10 @@ use super::Vm;
 use crate::bytecode::{CallSpans, Op};
 use crate::{Error, Str, Value, suggestion};
 
-/// An error that `try` will catch is seldom shown, so it is worth only a look at a few names.
+/// An error that `try` will catch is seldom shown, so it is not worth a search of much data.
 const CANDIDATES_WHEN_CAUGHT: usize = 12;
+/// Enough for the members of `std`.
+const MEMBERS_WHEN_CAUGHT: usize = 250;
 
 fn with_semicolon(advice: impl std::fmt::Display) -> String {
     format!("; {advice}")
@@ -73,6 +75,15 @@ impl Vm {
         String::from_utf8(self.locate(span)?.text().to_vec()).ok()
     }
 
+    /// The `a.b` of the running `a.b.name`, where it is no more than names.
+    fn word_before_dot(&self) -> Option<String> {
+        let location = self.location()?;
+        let (line, column) = location.line();
+        let before = std::str::from_utf8(line.get(..column)?.strip_suffix(b".")?).ok()?;
+        let rest = before.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || "_.".contains(c));
+        (!rest.ends_with([')', ']', '}', '\'', '"', '?'])).then(|| before[rest.len()..].to_owned())
+    }
+
     /// The call that the running op makes, or finds the function for.
     fn member_call(&self) -> Option<&CallSpans> {
         let top = self.stack.activations().last()?;
@@ -92,7 +103,7 @@ impl Vm {
             self.text_at(span).filter(|text| text.len() <= LONGEST_SHOWN && !text.contains('\n'))
         };
         let call = self.member_call();
-        let object = call.and_then(|call| shown(call.receiver?));
+        let object = call.map_or_else(|| self.word_before_dot(), |call| shown(call.receiver?));
         let object = match object.as_deref() {
             Some("") => ITEM,
             other => other.unwrap_or("x"),
@@ -119,6 +130,11 @@ impl Vm {
     #[cold]
     pub(super) fn no_member(&mut self, receiver: &Value, access: Access, name: &Str) -> Error {
         let (mutating, type_name) = (access == Access::Mutating, receiver.type_name());
+        let is_large = matches!(receiver, Value::Obj(obj) if obj.chain().any(|it| it.properties.len() > MEMBERS_WHEN_CAUGHT));
+        let members = |vm: &Vm, mutating| match is_large && vm.is_trying {
+            true => Vec::new(),
+            false => vm.member_names(receiver, mutating),
+        };
         let is_other_kind = match receiver {
             Value::Dict(dict) if mutating => dict.map().contains(name),
             Value::Dict(_) => {
@@ -132,7 +148,7 @@ impl Vm {
             }
             _ if let Some(advice) = self.member_advice(receiver, name) => with_semicolon(advice),
             Value::Dict(dict) if !mutating => self.suggestion(name, dict.map().keys()),
-            _ => self.suggestion(name, self.member_names(receiver, mutating)),
+            _ => suggestion(name, members(self, mutating)),
         };
         Error::new(match receiver {
             Value::Dict(_) if !mutating => format!("The Dict has no key '{name}'{hint}"),

@@ -174,8 +174,10 @@ impl Vm {
 
     /// What `try` does.
     pub fn attempt(&mut self, work: impl FnOnce(&mut Vm) -> Result<()>) -> Result<()> {
+        self.host().flush(self)?;
         let was_trying = std::mem::replace(&mut self.is_trying, true);
         let outcome = self.strictly(work);
+        let outcome = self.host().flush(self).and(outcome);
         self.is_trying = was_trying;
         let outcome = match outcome {
             Ok(()) => Dict::from_iter([("code", 0)]),

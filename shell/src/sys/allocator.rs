@@ -55,6 +55,14 @@ fn demand(size: usize, mut ask: impl FnMut() -> *mut u8) -> *mut u8 {
     if block.is_null() && !expr::memory::expects_refusal() { demand_again(&mut ask) } else { block }
 }
 
+#[inline]
+fn counted(bytes: isize, block: *mut u8) -> *mut u8 {
+    if !block.is_null() {
+        expr::memory::count(bytes);
+    }
+    block
+}
+
 #[cold]
 fn demand_again(ask: &mut dyn FnMut() -> *mut u8) -> *mut u8 {
     let reserve = POOLS.with(|pools| pools.reserve.replace(null_mut()));
@@ -74,6 +82,7 @@ fn demand_again(ask: &mut dyn FnMut() -> *mut u8) -> *mut u8 {
 #[cold]
 fn exit_out_of_memory() -> ! {
     const MESSAGE: &[u8] = b"ysh: out of memory\n";
+    super::streams::output::flush();
     // SAFETY: neither call allocates, and the message is live.
     unsafe {
         libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
@@ -118,8 +127,12 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let Some(class) = class_of(layout) else {
             // SAFETY: the caller's promise is the same.
-            return demand(layout.size(), || unsafe { System.alloc(layout) });
+            return counted(
+                layout.size() as isize,
+                demand(layout.size(), || unsafe { System.alloc(layout) }),
+            );
         };
+        expr::memory::count(layout.size() as isize);
         POOLS.with(|pools| {
             let block = pools.free[class].get();
             if block.is_null() {
@@ -133,6 +146,7 @@ unsafe impl GlobalAlloc for Allocator {
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        expr::memory::count(-(layout.size() as isize));
         // SAFETY: the block is ours again, and a small one has room for a link.
         unsafe {
             match class_of(layout) {
@@ -148,7 +162,7 @@ unsafe impl GlobalAlloc for Allocator {
         // system leaves untouched, and which should not make start-up set the reserve aside.
         unsafe {
             if class_of(layout).is_none() {
-                return demand(0, || System.alloc_zeroed(layout));
+                return counted(layout.size() as isize, demand(0, || System.alloc_zeroed(layout)));
             }
             let block = self.alloc(layout);
             if !block.is_null() {
@@ -163,8 +177,13 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe {
             let wanted = Layout::from_size_align_unchecked(size, layout.align());
             match (class_of(layout), class_of(wanted)) {
-                (None, None) => demand(size, || System.realloc(block, layout, size)),
-                (old, new) if old == new => block,
+                (old, new) if old == new => {
+                    let resized = old.map_or_else(
+                        || demand(size, || System.realloc(block, layout, size)),
+                        |_| block,
+                    );
+                    counted(size as isize - layout.size() as isize, resized)
+                }
                 _ => {
                     let moved = self.alloc(wanted);
                     if !moved.is_null() {

@@ -42,7 +42,19 @@ impl Cursor<'_> {
     }
 
     fn subshell(&mut self) -> Parsed<CommandKind> {
-        self.forbid(Opt::NoParseOsh, 1, "Write forkwait { ... } instead of a ( ) subshell")?;
+        let allowed =
+            self.forbid(Opt::NoParseOsh, 1, "Write forkwait { ... } instead of a ( ) subshell");
+        if allowed.is_ok() || self.pos > 0 {
+            return allowed.and_then(|()| self.parenthesized_body());
+        }
+        // Editors wrap what they give to $SHELL as `(command) > file`.
+        let subshell = self.parenthesized_body();
+        let is_redirected =
+            matches!(self.rest().trim_ascii_start(), [b'<' | b'>', ..] | [b'2', b'>', ..]);
+        if is_redirected { subshell } else { allowed.and(subshell) }
+    }
+
+    fn parenthesized_body(&mut self) -> Parsed<CommandKind> {
         let opener = self.take(1, TokenClass::Operator);
         let body = self.body(self.mode.in_hay_block)?;
         self.expect_commands(&body)?;
