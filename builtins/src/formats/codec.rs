@@ -1,63 +1,137 @@
 //! The interface that every format has.
 
-use encoding_rs::Encoding;
-use expr::{Error, Result, Value, status};
+use expr::{Error, Result, Value, limits, status};
 
-use super::data;
-use super::message::prefixed;
+use super::message::{Position, prefixed};
+use super::options::Options;
+use super::{data, gzip};
 
 pub struct Codec {
     pub name: &'static str,
-    pub extensions: &'static [&'static str],
+    pub(super) extensions: &'static [&'static str],
+    /// Well-known files, in lower case: a name, `folder/name`, `*.end` or `start.*`.
+    pub(super) file_names: &'static [&'static str],
     /// The first is the one to send.
-    pub content_types: &'static [&'static str],
+    pub(super) content_types: &'static [&'static str],
     /// The names of the [`Options`] that mean something here.
-    pub options: &'static [&'static str],
-    pub read: fn(&[u8], &mut Reading) -> Result<Value>,
+    pub(super) options: &'static [&'static str],
+    pub(super) read: fn(&[u8], &mut Reading) -> Result<Value>,
+    /// For a format whose text can hold a series of values.
+    pub(super) series: Option<Series>,
     /// Says why a scalar or a key can't be written.
-    pub refuses: fn(&Value) -> Option<&'static str>,
+    pub(super) refuses: fn(&Value) -> Option<&'static str>,
     /// Is only given plain data of a bounded size, of which `refuses` refused nothing.
-    pub write: fn(&Value, &Options) -> Result<Vec<u8>>,
+    pub(super) write: fn(&Value, &Options) -> Result<Vec<u8>>,
 }
 
-#[derive(Default)]
-pub struct Options {
-    pub encoding: Option<&'static Encoding>,
-    pub sep: Option<u8>,
-    pub skip: Option<usize>,
-    pub headless: bool,
-    pub raw: bool,
-    pub documents: bool,
-    pub space: Option<usize>,
-    /// A file is laid out for people, and ends in a newline.
-    pub for_file: bool,
+#[derive(Clone, Copy)]
+pub(super) struct Series {
+    pub kind: SeriesKind,
+    pub splitter: fn(&Options) -> Box<dyn Splitter>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum SeriesKind {
+    /// Most files hold one.
+    Documents,
+    /// The file's value is the List of them.
+    Lines,
+    /// The same, but they belong together, and may come from a spreadsheet.
+    Rows,
+}
+
+/// The text that has arrived and is still needed.
+pub(super) struct Window<'a> {
+    pub text: &'a str,
+    /// Where `text` starts in its file.
+    pub origin: Position,
+    /// Where the next value is to be looked for. What is before it may be dropped.
+    pub at: usize,
+    /// Whether the file ends with `text`.
+    pub is_complete: bool,
+}
+
+impl Window<'_> {
+    pub fn position(&self, offset: usize) -> Position {
+        self.origin.ahead(self.text, offset)
+    }
+}
+
+/// Reads a series one value at a time.
+pub(super) trait Splitter {
+    /// The next value and its offset. None where the window holds no more whole ones; only then
+    /// does the window move.
+    fn next(
+        &mut self,
+        window: &mut Window,
+        reading: &mut Reading,
+    ) -> Result<Option<(usize, Value)>>;
+
+    /// Adds the values in the window to `values`.
+    fn collect(
+        &mut self,
+        window: &mut Window,
+        reading: &mut Reading,
+        values: &mut Vec<Value>,
+    ) -> Result<()> {
+        while let Some((_, value)) = self.next(window, reading)? {
+            limits::push(values, value)?;
+        }
+        Ok(())
+    }
+}
+
+/// The List of the values in a whole text.
+pub(super) fn split_all(
+    mut splitter: impl Splitter,
+    text: &str,
+    reading: &mut Reading,
+) -> Result<Value> {
+    let mut window = Window { text, origin: Position::START, at: 0, is_complete: true };
+    let mut values = Vec::new();
+    splitter.collect(&mut window, reading, &mut values)?;
+    Ok(values.into())
 }
 
 /// What a reader is given beside the bytes.
-pub struct Reading<'a> {
-    pub options: &'a Options,
-    warnings: Vec<(&'static str, String)>,
+#[derive(Default)]
+pub(super) struct Reading {
+    pub options: Options,
+    /// Those that have not been shown yet.
+    pub warnings: Vec<String>,
+    topics: Vec<&'static str>,
 }
 
-impl Reading<'_> {
+impl Reading {
+    pub fn new(options: Options) -> Reading {
+        Reading { options, ..Reading::default() }
+    }
+
     /// Only the first warning on each `topic` is kept.
     pub fn warn(&mut self, topic: &'static str, message: impl FnOnce() -> String) {
-        if self.warnings.iter().all(|(known, _)| *known != topic) {
-            self.warnings.push((topic, message()));
+        if !self.topics.contains(&topic) {
+            self.topics.push(topic);
+            self.warnings.push(message());
         }
     }
 }
 
-pub struct Decoded {
-    pub value: Value,
-    pub warnings: Vec<String>,
-}
-
 impl Codec {
-    pub fn decode(&self, bytes: &[u8], options: &Options) -> Result<Decoded> {
-        let mut reading = Reading { options, warnings: Vec::new() };
-        let value = (self.read)(bytes, &mut reading).map_err(|error| self.failed("read", error))?;
-        Ok(Decoded { value, warnings: reading.warnings.into_iter().map(|(_, it)| it).collect() })
+    /// What a format has unless it says otherwise.
+    pub(super) const USUAL: Codec = Codec {
+        name: "",
+        extensions: &[],
+        file_names: &[],
+        content_types: &["text/plain"],
+        options: &["encoding"],
+        read: |_, _| Err(Error::new("This format is only for writing")),
+        series: None,
+        refuses: data::refuses_nothing,
+        write: |_, _| Err(Error::new("This format is only for reading")),
+    };
+
+    pub(super) fn decode(&self, bytes: &[u8], reading: &mut Reading) -> Result<Value> {
+        (self.read)(bytes, reading).map_err(|error| self.failed("read", error))
     }
 
     pub fn encode(&self, value: &Value, options: &Options) -> Result<Vec<u8>> {
@@ -66,7 +140,21 @@ impl Codec {
             .map_err(|error| self.failed("write", error))
     }
 
-    fn failed(&self, verb: &str, error: Error) -> Error {
+    pub(super) fn failed(&self, verb: &str, error: Error) -> Error {
         prefixed(format_args!("Can't {verb} {}", self.name), error).code(status::CODEC)
+    }
+
+    pub(super) fn holds(&self, kind: SeriesKind) -> bool {
+        self.series.is_some_and(|series| series.kind == kind)
+    }
+
+    /// Whether the name asks for gzip. `bytes` is how to get at a `.gz` file as it is.
+    pub(super) fn packs(&self, path: &[u8]) -> bool {
+        gzip::is_named(path) && (self.name != "bytes" || path.ends_with(b".bin.gz"))
+    }
+
+    /// Whether any bytes are a value, so that they show nothing about how they are packed.
+    pub(super) fn takes_any_bytes(&self) -> bool {
+        matches!(self.name, "text" | "bytes")
     }
 }

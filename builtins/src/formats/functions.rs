@@ -1,12 +1,13 @@
 //! The functions that scripts call.
 
-use encoding_rs::Encoding;
-use expr::{Error, List, Place, Reach, Result, Str, Stream, Topic, Value, Vm, builtin};
+use expr::{List, Place, Reach, Result, Str, Topic, Value, ValueStream, Vm, builtin};
 
-use super::codec::{Codec, Options};
-use super::file;
+use super::codec::{Codec, Reading};
 use super::list::{self, CODECS};
-use super::message::{prefixed, shown};
+use super::message::warn;
+use super::options::{Given, Options};
+use super::records::Records;
+use super::{file, input};
 
 pub static FORMATS: Topic = Topic {
     library: "formats",
@@ -17,6 +18,7 @@ pub static FORMATS: Topic = Topic {
         STRINGIFY,
         BLOBIFY,
         LOAD,
+        RECORDS,
         SAVE,
         FORMAT_NAMES,
         HAS_FORMAT,
@@ -24,89 +26,26 @@ pub static FORMATS: Topic = Topic {
     ],
 };
 
-/// The named arguments, as they were passed.
-#[derive(Default)]
-struct Given<'a> {
-    encoding: Option<&'a str>,
-    sep: Option<&'a [u8]>,
-    skip: Option<i64>,
-    header: Option<bool>,
-    raw: Option<bool>,
-    documents: Option<bool>,
-    space: Option<i64>,
-}
-
-impl Given<'_> {
-    /// `format` may be a content type that names a charset.
-    fn options(&self, codec: &Codec, format: Option<&str>) -> Result<Options> {
-        let passed = [
-            ("encoding", self.encoding.is_some()),
-            ("sep", self.sep.is_some()),
-            ("skip", self.skip.is_some()),
-            ("header", self.header.is_some()),
-            ("raw", self.raw.is_some()),
-            ("documents", self.documents.is_some()),
-            ("space", self.space.is_some()),
-        ];
-        if let Some((name, _)) =
-            passed.iter().find(|(it, given)| *given && !codec.options.contains(it))
-        {
-            return Err(Error::argument(name, format_args!("is not an option of {}", codec.name)));
-        }
-        let encoding = |label: &str| {
-            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-                Error::argument("encoding", format_args!("{} is unknown", shown(label)))
-            })
-        };
-        let sep = |sep: &[u8]| match sep {
-            [byte @ 1..=127] if !b"\"\r\n".contains(byte) => Ok(*byte),
-            _ => {
-                Err(Error::argument("sep", "should be one ASCII character, not a quote or newline"))
-            }
-        };
-        let count = |param, count: Option<i64>| {
-            (count.map(usize::try_from).transpose())
-                .map_err(|_| Error::argument(param, "should not be negative"))
-        };
-        let label = self.encoding.or(format.and_then(list::charset_parameter));
-        Ok(Options {
-            encoding: label.map(encoding).transpose()?,
-            sep: self.sep.map(sep).transpose()?,
-            skip: count("skip", self.skip)?,
-            headless: self.header == Some(false),
-            raw: self.raw == Some(true),
-            documents: self.documents == Some(true),
-            space: count("space", self.space)?,
-            for_file: false,
-        })
-    }
-}
-
-fn decode(
-    vm: &mut Vm,
-    codec: &Codec,
-    bytes: &[u8],
-    options: &Options,
-    source: &str,
-) -> Result<Value> {
-    let decoded = codec.decode(bytes, options)?;
-    for warning in decoded.warnings {
-        let line = format!("warning: {source}: {warning}\n");
-        vm.host().write(vm, Stream::Stderr, line.as_bytes())?;
-    }
-    Ok(decoded.value)
+fn options(given: &Given, codec: &Codec, format: Option<&str>) -> Result<Options> {
+    given.options(codec.name, codec.options, format)
 }
 
 fn codec_for(path: &Str, format: Option<&str>) -> Result<&'static Codec> {
     format.map_or_else(|| list::for_path(path), list::named)
 }
 
+/// Standard input is JSON unless a format is given.
+fn codec_to_read(path: &Str, format: Option<&str>) -> Result<&'static Codec> {
+    codec_for(path, format.or(input::is_stdin(path).then_some("json")))
+}
+
 /// Reads a value from text in a format, which may be given as a content type.
 ///
 /// The value is also stored in `place`, if there is one. `encoding` names a character encoding
 /// other than UTF-8. For CSV and TSV, `sep` is the separator, `skip` counts the lines above the
-/// header, `header=false` gives Lists, and `raw=true` keeps a `'` before a formula. For YAML,
-/// `documents=true` always gives a List of documents, and `raw=true` drops unknown tags.
+/// header, `header=false` gives Lists, `types=true` reads columns of numbers and Bools as such, and
+/// `raw=true` keeps a `'` before a formula. For YAML, `documents=true` always gives a List of
+/// documents, and `raw=true` drops tags. For JSON, `raw=true` reads a huge integer as a Str.
 ///
 ///     parse('a: [1, no]', 'yaml')  # => {a: [1, 'no']}
 ///     parse(u'zip;town\n0123;Ely\n', 'csv')  # => [{zip: '0123', town: 'Ely'}]
@@ -126,11 +65,14 @@ fn parse(
     #[named] skip: Option<i64>,
     #[named] header: Option<bool>,
     #[named] raw: Option<bool>,
+    #[named] types: Option<bool>,
     #[named] documents: Option<bool>,
 ) -> Result<Value> {
     let codec = list::named(format)?;
-    let given = Given { encoding, sep, skip, header, raw, documents, space: None };
-    let value = decode(vm, codec, text, &given.options(codec, Some(format))?, codec.name)?;
+    let given = Given { encoding, sep, skip, header, raw, types, documents, ..Given::default() };
+    let mut reading = Reading::new(options(&given, codec, Some(format))?);
+    let value = codec.decode(text, &mut reading)?;
+    warn(vm, codec.name, reading.warnings)?;
     if let Some(place) = place {
         place.set(value.clone())?;
     }
@@ -159,7 +101,7 @@ fn stringify(
 ) -> Result<Vec<u8>> {
     let codec = list::named(format)?;
     let given = Given { space, sep, header, raw, documents, ..Given::default() };
-    codec.encode(value, &given.options(codec, None)?)
+    codec.encode(value, &options(&given, codec, None)?)
 }
 
 /// Gives the bytes of a value in a format, as a Str.
@@ -176,7 +118,8 @@ fn blobify(value: &Value, format: Option<&str>) -> Result<Vec<u8>> {
 
 /// Reads a value from a file, in the format that its name shows unless one is given.
 ///
-/// The options are those of `parse()`.
+/// The path `-` is standard input, which is JSON unless a format is given. A `.gz` file is unpacked.
+/// JSON may have comments and trailing commas. The options are those of `parse()`.
 ///
 ///     echo 'port = 80' > app.toml
 ///     load('app.toml')  # => {port: 80}
@@ -193,14 +136,54 @@ fn load(
     #[named] skip: Option<i64>,
     #[named] header: Option<bool>,
     #[named] raw: Option<bool>,
+    #[named] types: Option<bool>,
     #[named] documents: Option<bool>,
 ) -> Result<Value> {
     vm.require_io("load()")?;
-    let codec = codec_for(path, format)?;
-    let options = Given { encoding, sep, skip, header, raw, documents, space: None }
-        .options(codec, format)?;
-    let bytes = file::read(path, || vm.poll())?;
-    decode(vm, codec, &bytes, &options, &path.to_string()).map_err(|error| prefixed(path, error))
+    let codec = codec_to_read(path, format)?;
+    let given = Given { encoding, sep, skip, header, raw, types, documents, ..Given::default() };
+    Records::open(vm, path, codec, options(&given, codec, format)?)?.load(vm)
+}
+
+/// Gives the rows of CSV or TSV, the values of a JSON stream or the documents of YAML, one at a time.
+///
+/// The result is a Stream, for `for`, comprehensions and the query functions. Only the item at hand
+/// is held, so the file can be of any size. Each pass reads a file anew; a pipe can be read once.
+/// The path and the options are those of `load()`.
+///
+///     write n 1 2 > counts.csv
+///     [int(row.n) for row in records('counts.csv')]  # => [1, 2]
+///     records('missing.csv')  # => error
+#[builtin]
+#[expect(clippy::too_many_arguments, reason = "each is an option in the signature")]
+fn records(
+    vm: &mut Vm,
+    path: &Str,
+    format: Option<&str>,
+    #[named] encoding: Option<&str>,
+    #[named] sep: Option<&[u8]>,
+    #[named] skip: Option<i64>,
+    #[named] header: Option<bool>,
+    #[named] raw: Option<bool>,
+    #[named] types: Option<bool>,
+) -> Result<Value> {
+    vm.require_io("records()")?;
+    let codec = codec_to_read(path, format)?;
+    let given = Given { encoding, sep, skip, header, raw, types, ..Given::default() };
+    let options = options(&given, codec, format)?;
+    let pass = |mut records: Records| {
+        ValueStream::once(move |vm| vm.require_io("records()").and_then(|()| records.next(vm)))
+    };
+    let first = Records::open(vm, path, codec, options.clone())?;
+    if !first.can_start_again() {
+        return Ok(Value::Stream(pass(first)));
+    }
+    // The folder may change before a pass.
+    let (name, path) = (path.clone(), file::absolute(path));
+    Ok(Value::Stream(ValueStream::repeatable(move |vm| {
+        vm.require_io("records()")?;
+        Ok(pass(Records::open(vm, &path, codec, options.clone())?.named(&name)))
+    })))
 }
 
 /// Writes a value to a file, in the format that its name shows unless one is given.
@@ -227,14 +210,7 @@ fn save(
     vm.require_io("save()")?;
     let codec = codec_for(path, format)?;
     let given = Given { space, sep, header, raw, documents, ..Given::default() };
-    let options = Options { for_file: true, ..given.options(codec, None)? };
-    let bytes = codec.encode(value, &options).map_err(|error| prefixed(path, error))?;
-    // Through the shell, these keep their order with its other output.
-    match path.as_bytes() {
-        b"/dev/stdout" => vm.host().write(vm, Stream::Stdout, &bytes),
-        b"/dev/stderr" => vm.host().write(vm, Stream::Stderr, &bytes),
-        _ => file::write(path, &bytes),
-    }
+    super::save::save(vm, value, path, codec, &options(&given, codec, None)?)
 }
 
 /// Lists the names of the formats.

@@ -4,10 +4,9 @@ use expr::{Error, Result, Str, suggestion};
 
 use super::codec::Codec;
 use super::codecs::{ini, json, plain, table, toml, urlencoded, xml, yaml};
-use super::file;
 use super::message::shown;
 
-pub static CODECS: [&Codec; 12] = [
+pub static CODECS: [&Codec; 13] = [
     &json::JSON,
     &json::JSON8,
     &json::NDJSON,
@@ -20,6 +19,7 @@ pub static CODECS: [&Codec; 12] = [
     &ini::INI,
     &plain::TEXT,
     &plain::BYTES,
+    &json::JSONC,
 ];
 
 /// By name, by extension, or by a content type such as `application/ld+json; charset=utf-8`.
@@ -47,18 +47,22 @@ pub fn named(format: &str) -> Result<&'static Codec> {
     })
 }
 
-pub fn for_path(path: &Str) -> Result<&'static Codec> {
-    let extension = file::as_path(path).extension().and_then(|it| it.to_str());
-    let extension = extension.unwrap_or_default().to_ascii_lowercase();
-    CODECS.into_iter().find(|codec| codec.extensions.contains(&&*extension)).ok_or_else(|| {
+/// By the file's extension, before any `.gz`, or by a well-known name.
+pub fn for_path(path: &[u8]) -> Result<&'static Codec> {
+    let whole = format!("/{}", String::from_utf8_lossy(path).to_ascii_lowercase());
+    let whole = whole.strip_suffix(".gz").unwrap_or(&whole);
+    let name = whole.rsplit('/').next().unwrap_or_default();
+    let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+    let fits = |pattern: &&str| match (pattern.strip_prefix('*'), pattern.strip_suffix('*')) {
+        (Some(end), _) => name.ends_with(end),
+        (_, Some(start)) => name.starts_with(start),
+        _ => whole.strip_suffix(pattern).is_some_and(|folder| folder.ends_with('/')),
+    };
+    let by_extension = CODECS.iter().find(|codec| codec.extensions.contains(&extension));
+    let by_name = || CODECS.iter().find(|codec| codec.file_names.iter().any(fits));
+    by_extension.or_else(by_name).copied().ok_or_else(|| {
+        let path = Str::new(path);
         let problem = format!("'{path}' doesn't show a format; pass one, as in format='json'");
         Error::argument("path", problem)
     })
-}
-
-/// The `charset` parameter of a content type.
-pub fn charset_parameter(format: &str) -> Option<&str> {
-    let mut parameters = format.split(';').skip(1).filter_map(|each| each.split_once('='));
-    let (_, label) = parameters.find(|(name, _)| name.trim().eq_ignore_ascii_case("charset"))?;
-    Some(label.trim().trim_matches('"'))
 }

@@ -6,15 +6,26 @@ mod codecs;
 mod data;
 mod file;
 mod functions;
+mod gzip;
+mod input;
 mod list;
 mod message;
+mod options;
+mod records;
+mod save;
 
 use expr::{Result, Topic, Value};
+
+pub use codec::Codec;
+pub use file::write as replace_file;
+pub use list::{for_path, named};
+pub use options::Options;
+pub use records::Records;
+pub use save::{save, save_documents};
 
 pub static TOPICS: &[&Topic] = &[&functions::FORMATS];
 
 /// Reads `bytes` in the named format, with its default options, dropping any warnings.
 pub fn decode(format: &str, bytes: &[u8]) -> Result<Value> {
-    let decoded = list::named(format)?.decode(bytes, &codec::Options::default())?;
-    Ok(decoded.value)
+    named(format)?.decode(bytes, &mut codec::Reading::default())
 }

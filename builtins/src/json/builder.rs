@@ -1,36 +1,68 @@
-//! Makes decoded values small: Lists and Dicts of the exact size, and long keys held once.
+//! Makes decoded values small: Lists and Dicts of the exact size, and Dicts that share their keys.
 
-use expr::{Map, Result, Str, Value, limits};
+use expr::{Keys, Map, Result, Str, Value, limits};
 
 /// A Str up to this long is held inline, so sharing it saves nothing.
 const SHORT_KEY: usize = 15;
-const KEY_SLOTS: usize = 512;
+const SLOT_BITS: u32 = 9;
+/// A larger Dict is an index, not a record, and is unlikely to have a twin.
+const MOST_SHARED_KEYS: usize = 512;
+/// The members that there is still room for between texts.
+const SPARE_ROOM: usize = 1024;
 
 /// The members of the containers that are still open, innermost last.
 #[derive(Default)]
 pub(super) struct Builder {
     items: Vec<Value>,
-    entries: Vec<(Str, Value)>,
+    keys: Vec<Str>,
     recent_keys: Vec<Str>,
+    recent_shapes: Vec<Option<Keys>>,
+    pub saw_repeated_key: bool,
+}
+
+#[inline]
+fn mix(hash: u64, more: usize) -> u64 {
+    (hash.rotate_left(5) ^ more as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+fn slot<T: Clone + Default>(slots: &mut Vec<T>, hash: u64) -> &mut T {
+    if slots.is_empty() {
+        slots.resize(1 << SLOT_BITS, T::default());
+    }
+    &mut slots[(hash >> (u64::BITS - SLOT_BITS)) as usize]
+}
+
+/// Enough of a key to tell most apart.
+#[inline]
+fn sketch(key: &[u8]) -> usize {
+    let byte = |at: usize| key.get(at).map_or(0, |&byte| usize::from(byte));
+    key.len() << 24 | byte(0) << 16 | byte(key.len() / 2) << 8 | byte(key.len().wrapping_sub(1))
 }
 
 impl Builder {
+    /// Drops what a failure left.
     #[inline]
-    pub fn key(&mut self, text: &[u8]) -> Str {
-        if text.len() <= SHORT_KEY { Str::new(text) } else { self.shared_key(text) }
+    pub fn reset(&mut self) {
+        self.items.clear();
+        self.items.shrink_to(SPARE_ROOM);
+        self.keys.clear();
+        self.keys.shrink_to(SPARE_ROOM);
+        self.saw_repeated_key = false;
     }
 
-    fn shared_key(&mut self, text: &[u8]) -> Str {
-        self.recent_keys.resize(KEY_SLOTS, Str::EMPTY);
-        let hash = text.iter().fold(0usize, |hash, &byte| hash.wrapping_mul(31) ^ byte as usize);
-        let slot = &mut self.recent_keys[hash % KEY_SLOTS];
-        if slot.as_bytes() != text {
-            *slot = Str::new(text);
+    #[inline]
+    pub fn push_key(&mut self, text: &[u8]) {
+        if text.len() <= SHORT_KEY {
+            return self.keys.push(Str::new(text));
         }
-        slot.clone()
+        let known = slot(&mut self.recent_keys, mix(0, sketch(text)));
+        if known.as_bytes() != text {
+            *known = Str::new(text);
+        }
+        self.keys.push(known.clone());
     }
 
-    pub fn open_list(&self) -> usize {
+    pub fn open(&self) -> usize {
         self.items.len()
     }
 
@@ -41,24 +73,31 @@ impl Builder {
 
     #[inline]
     pub fn close_list(&mut self, opened: usize) -> Value {
-        self.items.drain(opened..).collect::<Vec<_>>().into()
-    }
-
-    pub fn open_dict(&self) -> usize {
-        self.entries.len()
-    }
-
-    #[inline]
-    pub fn push_entry(&mut self, key: Str, value: Value) -> Result<()> {
-        if self.entries.len() == self.entries.capacity() {
-            limits::check_items(self.entries.len() + 1)?;
+        if opened == 0 && self.items.len() > SPARE_ROOM {
+            self.items.shrink_to_fit();
+            return std::mem::take(&mut self.items).into();
         }
-        self.entries.push((key, value));
-        Ok(())
+        self.items.drain(opened..).collect::<Vec<_>>().into()
     }
 
     #[inline]
     pub fn close_dict(&mut self, opened: usize) -> Value {
-        self.entries.drain(opened..).collect::<Map>().into()
+        let count = self.items.len() - opened;
+        let first = self.keys.len() - count;
+        if (1..=MOST_SHARED_KEYS).contains(&count) {
+            let names = &self.keys[first..];
+            let hash = names.iter().fold(0, |hash, name| mix(hash, sketch(name)));
+            let shape = slot(&mut self.recent_shapes, hash);
+            if shape.as_ref().is_none_or(|keys| keys.names() != names) {
+                *shape = Keys::new(names.iter().cloned());
+            }
+            if let Some(keys) = shape {
+                self.keys.truncate(first);
+                return Map::with_keys(keys, self.items.drain(opened..).collect()).into();
+            }
+        }
+        let map: Map = self.keys.drain(first..).zip(self.items.drain(opened..)).collect();
+        self.saw_repeated_key |= map.len() < count;
+        map.into()
     }
 }

@@ -4,7 +4,8 @@ use expr::limits::{self, Depth};
 use expr::value::number::format_float;
 use expr::{Error, Map, Result, Str, Value, status};
 
-use super::{Dialect, encode_string};
+use super::escape::encode_string;
+use super::rules::Dialect;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Encoding {
@@ -67,7 +68,10 @@ impl Encoder<'_> {
     fn compound(&mut self, value: &Value, depth: Depth) -> Result<()> {
         let id = value.id().unwrap_or_default();
         if self.open.contains(&id) {
-            return Err(Error::new(format!("Can't encode {} in object cycle", value.type_name())));
+            return Err(Error::new(format!(
+                "This {} contains itself, so its text would never end",
+                value.type_name()
+            )));
         }
         self.open.push(id);
         depth.descend(|inner| match value {
@@ -82,9 +86,10 @@ impl Encoder<'_> {
                 self.value(&tagged(value, entries.collect()), depth)
             }
             Value::BashAssoc(dict) => self.value(&tagged(value, dict.to_map()), depth),
-            _ if self.encoding.type_errors => {
-                Err(Error::new(format!("Can't serialize object of type {}", value.type_name())))
-            }
+            _ if self.encoding.type_errors => Err(Error::new(format!(
+                "JSON has no way to write a value of type {}",
+                value.type_name()
+            ))),
             _ => self.value(&Value::Null, inner),
         })?;
         self.open.pop();

@@ -1,6 +1,6 @@
 //! Writes strings as JSON or J8 literals.
 
-use super::Dialect;
+use super::rules::Dialect;
 
 fn is_special(byte: u8) -> bool {
     (byte < b' ') | (byte == b'"') | (byte == b'\\')

@@ -4,15 +4,15 @@ use std::ops::Range;
 
 use expr::{Error, Result, Str, status};
 
-use super::Dialect;
+use super::position::Position;
+use super::rules::{Dialect, Rules};
 
-/// Errors name tokens as Oils does, so the variants have its names.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Token {
-    LBracket,
-    RBracket,
-    LBrace,
-    RBrace,
+pub(crate) enum Token {
+    OpenList,
+    CloseList,
+    OpenDict,
+    CloseDict,
     Comma,
     Colon,
     Null,
@@ -20,20 +20,9 @@ pub(super) enum Token {
     Int,
     Float,
     String,
-    Identifier,
-    Operator,
-    Unknown,
+    Comment,
+    Other,
     End,
-}
-
-impl std::fmt::Display for Token {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self {
-            Token::End => out.write_str("Id.Eol_Tok"),
-            Token::Unknown => out.write_str("Id.Unknown_Tok"),
-            _ => write!(out, "Id.J8_{self:?}"),
-        }
-    }
 }
 
 /// How a string opens.
@@ -59,9 +48,11 @@ pub(super) fn opening_quote(text: &[u8]) -> Option<(Quote, usize)> {
     }
 }
 
-pub(super) struct Lexer<'a> {
+pub(crate) struct Lexer<'a> {
     pub text: &'a [u8],
-    pub dialect: Dialect,
+    /// Where the text starts in its file.
+    pub origin: Position,
+    pub rules: Rules,
     /// Where the last token is.
     pub span: Range<usize>,
     /// What the last string token holds.
@@ -77,9 +68,13 @@ fn code_unit(text: &[u8]) -> Option<u32> {
     hex(text.strip_prefix(b"\\u")?.get(..4)?)
 }
 
+pub(super) fn raw_control(byte: u8) -> String {
+    format!("Found the control character 0x{byte:02x}; write it as an escape, within quotes")
+}
+
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a [u8], start: usize, dialect: Dialect) -> Lexer<'a> {
-        Lexer { text, dialect, span: start..start, string: Vec::new() }
+    pub fn new(text: &'a [u8], start: usize, rules: Rules) -> Lexer<'a> {
+        Lexer { text, origin: Position::START, rules, span: start..start, string: Vec::new() }
     }
 
     pub fn rest(&self) -> &'a [u8] {
@@ -94,19 +89,25 @@ impl<'a> Lexer<'a> {
         self.span.end += self.rest().iter().take_while(|&&byte| test(byte)).count();
     }
 
+    pub fn position(&self, offset: usize) -> Position {
+        self.origin.ahead(self.text, offset)
+    }
+
     /// An error at the last token.
     #[cold]
     pub fn error(&self, problem: impl std::fmt::Display) -> Error {
         const CONTEXT: usize = 16;
         let Range { start, end } = self.span;
-        let before = &self.text[..start];
-        let line_start = memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
-        let line = memchr::memchr_iter(b'\n', before).count() + 1;
-        let column = before[line_start..].iter().filter(|&&byte| byte & 0xc0 != 0x80).count() + 1;
-        let near = &self.text[end.saturating_sub(CONTEXT).max(line_start)..];
-        let near = near.split(|&byte| byte == b'\n').next().unwrap_or_default();
-        let near = Str::new(&near[..near.len().min(2 * CONTEXT)]);
-        let message = format!("{problem} (line {line}, column {column}, near '{near}')");
+        let Position { line, column } = self.position(start);
+        let line_start = memchr::memrchr(b'\n', &self.text[..start]).map_or(0, |at| at + 1);
+        let from = end.min(start + 2 * CONTEXT).saturating_sub(CONTEXT).max(line_start);
+        let near =
+            self.text[from..].split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
+        let near = match Str::new(near[..near.len().min(2 * CONTEXT)].trim_ascii()) {
+            near if near.is_empty() => String::new(),
+            near => format!(", near '{near}'"),
+        };
+        let message = format!("{problem} (line {line}, column {column}{near})");
         Error::with_code(status::CODEC, message)
             .property("start_pos", start)
             .property("end_pos", end)
@@ -114,31 +115,36 @@ impl<'a> Lexer<'a> {
 
     pub fn next(&mut self) -> Result<Token> {
         loop {
-            self.take_while(|byte| matches!(byte, b' ' | b'\t' | b'\r' | b'\n'));
-            self.span.start = self.span.end;
-            if !self.rest().starts_with(b"#") {
-                break;
+            match self.next_or_comment()? {
+                Token::Comment => {}
+                token => return Ok(token),
             }
-            self.take_while(|byte| byte != b'\n');
-            self.require_json8("Comments aren't part of JSON; you may want 'json8 read'")?;
+        }
+    }
+
+    pub fn next_or_comment(&mut self) -> Result<Token> {
+        self.take_while(|byte| matches!(byte, b' ' | b'\t' | b'\r' | b'\n'));
+        self.span.start = self.span.end;
+        if let [b'#', ..] | [b'/', b'/' | b'*', ..] = self.rest() {
+            return self.comment().map(|()| Token::Comment);
         }
         let rest = self.rest();
         if let Some((quote, length)) = opening_quote(rest) {
             self.span.end += length;
             if quote != Quote::Double {
-                self.require_json8("Single quotes aren't part of JSON; you may want 'json8 read'")?;
+                self.require_json8("Found a string in single quotes")?;
             } else if length > 1 {
-                self.require_json8("Pure JSON does not accept j\"\" prefix")?;
+                self.require_json8("Found a j before a string")?;
             }
             return self.read_string(quote).map(|()| Token::String);
         }
         let Some(&first) = rest.first() else { return Ok(Token::End) };
         self.span.end += 1;
         Ok(match first {
-            b'[' => Token::LBracket,
-            b']' => Token::RBracket,
-            b'{' => Token::LBrace,
-            b'}' => Token::RBrace,
+            b'[' => Token::OpenList,
+            b']' => Token::CloseList,
+            b'{' => Token::OpenDict,
+            b'}' => Token::CloseDict,
             b',' => Token::Comma,
             b':' => Token::Colon,
             b'0'..=b'9' => self.number(first),
@@ -147,13 +153,35 @@ impl<'a> Lexer<'a> {
                 self.number(rest[1])
             }
             b'a'..=b'z' | b'A'..=b'Z' | b'_' => self.word(),
-            _ if first.is_ascii_punctuation() => Token::Operator,
-            _ => Token::Unknown,
+            _ => {
+                self.take_while(|byte| byte & 0xc0 == 0x80);
+                Token::Other
+            }
         })
     }
 
     fn require_json8(&self, problem: &str) -> Result<()> {
-        if self.dialect == Dialect::Json8 { Ok(()) } else { Err(self.error(problem)) }
+        if self.rules.dialect == Dialect::Json8 {
+            return Ok(());
+        }
+        Err(self.error(format_args!("{problem}, which only JSON8 allows")))
+    }
+
+    fn comment(&mut self) -> Result<()> {
+        let rest = self.rest();
+        self.take_while(|byte| byte != b'\n' && byte != b'\r');
+        if rest[0] == b'#' {
+            return self.require_json8("Found a # comment");
+        }
+        if !self.rules.is_jsonc {
+            return Err(self.error("Found a comment; remove it, or read the text as 'jsonc'"));
+        }
+        if let Some(inside) = rest.strip_prefix(b"/*") {
+            let length = memchr::memmem::find(inside, b"*/");
+            let length = length.ok_or_else(|| self.error("This comment has no */ to end it"))?;
+            self.span.end = self.span.start + "/**/".len() + length;
+        }
+        Ok(())
     }
 
     fn word(&mut self) -> Token {
@@ -161,7 +189,7 @@ impl<'a> Lexer<'a> {
         match self.lexeme() {
             b"null" => Token::Null,
             b"true" | b"false" => Token::Bool,
-            _ => Token::Identifier,
+            _ => Token::Other,
         }
     }
 
@@ -187,30 +215,30 @@ impl<'a> Lexer<'a> {
     }
 
     /// Reads from just after the opening quote.
-    pub fn read_string(&mut self, quote: Quote) -> Result<()> {
+    pub(super) fn read_string(&mut self, quote: Quote) -> Result<()> {
         let closing = if quote == Quote::Double { b'"' } else { b'\'' };
-        let name = self.dialect.name();
         self.string.clear();
         loop {
             let start = self.span.end;
             self.take_while(|byte| byte != closing && byte != b'\\' && byte >= b' ');
             let run = &self.text[start..self.span.end];
             if std::str::from_utf8(run).is_err() {
-                return Err(self.error(format_args!("Invalid UTF-8 in {name} string literal")));
+                return Err(self.error("This string holds bytes that are not UTF-8"));
             }
             self.string.extend_from_slice(run);
             let Some(&byte) = self.rest().first() else {
-                return Err(self.error(format_args!("Unexpected EOF while lexing {name} string")));
+                return Err(self.error("This string has no closing quote"));
             };
             self.span.end += 1;
             match byte {
                 b'\\' => self.escape(quote)?,
                 _ if byte == closing => return Ok(()),
-                _ => {
-                    return Err(self.error(format_args!(
-                        "{name} strings can't have unescaped ASCII control chars"
-                    )));
+                b'\n' | b'\r' => {
+                    return Err(self.error(
+                        r"This string is not closed on its line; a line break in it is written \n",
+                    ));
                 }
+                _ => return Err(self.error(raw_control(byte))),
             }
         }
     }
@@ -235,16 +263,15 @@ impl<'a> Lexer<'a> {
         };
         self.span.end += length;
         if length > 1 && quote == Quote::Unicode {
-            return Err(
-                self.error(format_args!("\\y{byte:02x} escapes not allowed in u'' strings"))
-            );
+            let problem = format!(r"\y{byte:02x} is a raw byte, so its string must start with b'");
+            return Err(self.error(problem));
         }
         self.string.push(byte);
         Ok(())
     }
 
     fn bad_escape(&self) -> Error {
-        self.error(format_args!("Bad backslash escape in {} string", self.dialect.name()))
+        self.error(r"This backslash starts no known escape; a backslash itself is written \\")
     }
 
     fn braced_escape(&mut self, digits: &[u8]) -> Result<()> {
@@ -255,12 +282,12 @@ impl<'a> Lexer<'a> {
         };
         self.span.end += "u{}".len() + count;
         if code > char::MAX as u32 {
-            return Err(self.error("Code point can't be greater than U+10ffff"));
+            return Err(self.error(format_args!("U+{code:X} is past the end of Unicode, U+10FFFF")));
         }
         if char::from_u32(code).is_none() {
-            return Err(self.error(format_args!(
-                "\\u{{{code:x}}} escape is illegal because it's in the surrogate range"
-            )));
+            let problem =
+                format!("U+{code:X} is half of a UTF-16 pair, and no character by itself");
+            return Err(self.error(problem));
         }
         self.push_code_point(code);
         Ok(())

@@ -2,16 +2,19 @@
 
 use std::fmt;
 
-use expr::{Str, Value};
-use serde_core::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use expr::Value;
+use serde_core::de::{
+    DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor,
+};
 
 use super::builder::Builder;
 
-/// None for anything that `serde_json` refuses, or may have read inexactly.
-pub(super) fn decode(text: &[u8]) -> Option<Value> {
-    let mut reader = serde_json::Deserializer::from_str(std::str::from_utf8(text).ok()?);
-    let value = ValueSeed(&mut Builder::default()).deserialize(&mut reader).ok()?;
-    reader.end().ok().map(|()| value)
+/// The value that `text` starts with, and its length. None for anything that `serde_json` refuses,
+/// or may have read inexactly.
+pub(super) fn decode(text: &str, builder: &mut Builder) -> Option<(Value, usize)> {
+    let mut reader = serde_json::Deserializer::from_str(text);
+    let value = ValueSeed(builder).deserialize(&mut reader).ok()?;
+    Some((value, reader.into_iter::<IgnoredAny>().byte_offset()))
 }
 
 fn refused<E: Error>() -> E {
@@ -65,7 +68,7 @@ impl<'de> Visitor<'de> for ValueSeed<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
-        let opened = self.0.open_list();
+        let opened = self.0.open();
         while let Some(item) = items.next_element_seed(ValueSeed(self.0))? {
             self.0.push_item(item).map_err(|_| refused())?;
         }
@@ -73,10 +76,10 @@ impl<'de> Visitor<'de> for ValueSeed<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Value, A::Error> {
-        let opened = self.0.open_dict();
-        while let Some(key) = entries.next_key_seed(KeySeed(self.0))? {
+        let opened = self.0.open();
+        while entries.next_key_seed(KeySeed(self.0))?.is_some() {
             let value = entries.next_value_seed(ValueSeed(self.0))?;
-            self.0.push_entry(key, value).map_err(|_| refused())?;
+            self.0.push_item(value).map_err(|_| refused())?;
         }
         Ok(self.0.close_dict(opened))
     }
@@ -85,23 +88,24 @@ impl<'de> Visitor<'de> for ValueSeed<'_> {
 struct KeySeed<'a>(&'a mut Builder);
 
 impl<'de> DeserializeSeed<'de> for KeySeed<'_> {
-    type Value = Str;
+    type Value = ();
 
     #[inline]
-    fn deserialize<D: Deserializer<'de>>(self, reader: D) -> Result<Str, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(self, reader: D) -> Result<(), D::Error> {
         reader.deserialize_str(self)
     }
 }
 
 impl Visitor<'_> for KeySeed<'_> {
-    type Value = Str;
+    type Value = ();
 
     fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str("a key")
     }
 
     #[inline]
-    fn visit_str<E>(self, text: &str) -> Result<Str, E> {
-        Ok(self.0.key(text.as_bytes()))
+    fn visit_str<E>(self, text: &str) -> Result<(), E> {
+        self.0.push_key(text.as_bytes());
+        Ok(())
     }
 }

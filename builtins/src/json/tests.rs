@@ -1,3 +1,5 @@
+use expr::Value;
+
 use super::*;
 
 fn written(value: &Value, dialect: Dialect) -> String {
@@ -25,13 +27,13 @@ fn what_serde_json_cannot_read_exactly_is_read_again() {
             "[0.0001,1e-05,100000000000000.0,1000000000000000.0,1e+16]",
         ),
         ("-9223372036854775808", "-9223372036854775808"),
-        ("9223372036854775808", "Integer is too big"),
-        ("-9223372036854775809", "Integer is too big"),
-        ("123456789012345678901234567890", "Integer is too big"),
+        ("9223372036854775808", "The number needs more than"),
+        ("-9223372036854775809", "The number needs more than"),
+        ("123456789012345678901234567890", "The number needs more than"),
         (r#"["\ud83e", "\udd26\ud83e\udd26"]"#, r#"["\ud83e","\udd26🤦"]"#),
         ("\u{feff}{\"a\": 1, \"b\": 2, \"a\": 3}", r#"{"a":3,"b":2}"#),
-        ("[1,\n \"é\" x]", "Expected Id.J8_RBracket, got Id.J8_Identifier (line 2, column 6,"),
-        ("u''", "Single quotes aren't part of JSON"),
+        ("[1,\n \"é\" x]", "Wanted a comma or ], but found 'x' (line 2, column 6,"),
+        ("u''", "Found a string in single quotes"),
     ] {
         let got = rewritten(text, Dialect::Json);
         assert!(got.starts_with(expected), "{text} gave {got}");
@@ -42,8 +44,8 @@ fn what_serde_json_cannot_read_exactly_is_read_again() {
 fn json8_has_byte_strings_and_comments() {
     let text = r#"[b'\yff\u{1}\'"', u'\u{3bc}', j"x"] # note"#;
     assert_eq!(rewritten(text, Dialect::Json8), r#"[b'\yff\u{1}\'"',"μ","x"]"#);
-    assert!(rewritten(r"u'\yff'", Dialect::Json8).contains("not allowed in u''"));
-    assert!(rewritten(r"u'\u{dc00}'", Dialect::Json8).contains("surrogate range"));
+    assert!(rewritten(r"u'\yff'", Dialect::Json8).contains("must start with b'"));
+    assert!(rewritten(r"u'\u{dc00}'", Dialect::Json8).contains("half of a UTF-16 pair"));
 }
 
 #[test]
@@ -83,8 +85,10 @@ fn the_full_decoder_reads_whatever_serde_json_reads_as_the_same_value() {
         let inside: String = (0..=random(4)).map(|_| pieces[random(pieces.len())]).collect();
         let (opening, closing) = [("[", "]"), ("\"", "\""), ("{\"k\":", "}")][random(3)];
         let text = format!("{opening}{inside}{closing}");
-        if let Some(value) = plain::decode(text.as_bytes()) {
-            let again = decoder::decode(text.as_bytes(), 0, Dialect::Json).unwrap();
+        let quick = plain::decode(&text, &mut builder::Builder::default());
+        if let Some((value, _)) = quick.filter(|(_, length)| *length == text.len()) {
+            let lexer = lexer::Lexer::new(text.as_bytes(), 0, Dialect::Json.into());
+            let again = decoder::Decoder::new(lexer, Default::default()).only_value().unwrap();
             assert_eq!(written(&value, Dialect::Json8), written(&again, Dialect::Json8), "{text}");
             valid += 1;
         }
@@ -101,7 +105,7 @@ fn nesting_is_limited_and_a_cycle_is_an_error() {
     list.push(list.clone().into()).unwrap();
     let encoding = Encoding { dialect: Dialect::Json, space: 2, type_errors: false };
     assert!(
-        encode(&list.into(), &encoding).unwrap_err().failure().unwrap().message.contains("cycle")
+        encode(&list.into(), &encoding).unwrap_err().failure().unwrap().message.contains("itself")
     );
 }
 

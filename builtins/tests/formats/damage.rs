@@ -7,7 +7,7 @@ use crate::generate::{Allow, Generator};
 use crate::{exact, samples, stringify};
 
 /// Runs `check` on a valid text in each format with a syntax.
-fn for_each_text(mut check: impl FnMut(&str, &str, &mut Generator)) {
+pub fn for_each_text(mut check: impl FnMut(&str, &str, &mut Generator)) {
     for seed in 0..samples() / 4 {
         let it = &mut Generator::new(seed, Allow::default());
         let values: [(&str, Value); 9] = [
@@ -40,7 +40,8 @@ fn another_encoding_or_line_end_gives_the_same_value() {
             marked.chars().flat_map(|each| u32::from(each).to_le_bytes()).collect(),
             format!("{text}\n").into(),
         ];
-        if !text.contains('\r') {
+        // A table keeps the line ends inside its cells.
+        if !text.contains('\r') && !(format == "csv" && text.contains('"')) {
             variants.extend(["\r\n", "\r"].map(|end| text.replace('\n', end).into()));
         }
         let clean = exact(&decode(format, text.as_bytes()).unwrap());

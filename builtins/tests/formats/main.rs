@@ -5,6 +5,7 @@ mod generate;
 mod layers;
 mod peers;
 mod round_trip;
+mod streams;
 
 use builtins::json::{self, Dialect, Encoding};
 use expr::{Result, Str, Value, Vm};

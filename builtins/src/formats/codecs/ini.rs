@@ -6,18 +6,51 @@
 use expr::{Dict, Error, Map, Result, Str, Value};
 
 use crate::formats::charset;
-use crate::formats::codec::{Codec, Options, Reading};
+use crate::formats::codec::{Codec, Reading};
 use crate::formats::data::{self, Output};
 use crate::formats::message::{Position, shown};
+use crate::formats::options::Options;
 
 pub static INI: Codec = Codec {
     name: "ini",
     extensions: &["ini", "cfg"],
+    file_names: &[
+        "*.cnf",
+        "*.desktop",
+        "*.repo",
+        "*.service",
+        "*.socket",
+        "*.timer",
+        "*.mount",
+        "*.automount",
+        "*.target",
+        "*.path",
+        "*.slice",
+        "*.swap",
+        "*.network",
+        "*.netdev",
+        "*.link",
+        "*.gitconfig",
+        ".gitmodules",
+        ".git/config",
+        "git/config",
+        ".editorconfig",
+        ".npmrc",
+        ".pypirc",
+        ".flake8",
+        "*pylintrc",
+        ".coveragerc",
+        "*hgrc",
+        "pip.conf",
+        ".aws/config",
+        ".aws/credentials",
+    ],
     content_types: &["text/x-ini"],
     options: &["encoding", "raw"],
     read,
     refuses: data::refuses_binary,
     write,
+    ..Codec::USUAL
 };
 
 enum Item<'a> {

@@ -2,22 +2,22 @@
 
 use expr::{Error, List, Result, Value, limits};
 
-use crate::formats::codec::{Codec, Options};
+use crate::formats::codec::Codec;
+use crate::formats::options::Options;
 use crate::formats::{charset, data};
 
 pub static TEXT: Codec = Codec {
     name: "text",
     extensions: &["txt", "text", "md", "log"],
     content_types: &["text/plain", "text/markdown", "text/html"],
-    options: &["encoding"],
     read: |bytes, reading| Ok((&*charset::transcode(bytes, reading.options.encoding)?).into()),
-    refuses: data::refuses_nothing,
     write: |value, _| match value {
         Value::List(_) | Value::Dict(_) | Value::Null => {
             Err(data::wrong_type("The value", "a Str, a number or a Bool", value))
         }
         _ => Ok(value.stringify()?.to_vec()),
     },
+    ..Codec::USUAL
 };
 
 pub static BYTES: Codec = Codec {
@@ -29,8 +29,8 @@ pub static BYTES: Codec = Codec {
         limits::check_items(bytes.len())?;
         Ok(bytes.iter().map(|&byte| i64::from(byte)).collect::<List>().into())
     },
-    refuses: data::refuses_nothing,
     write: write_bytes,
+    ..Codec::USUAL
 };
 
 fn write_bytes(value: &Value, _: &Options) -> Result<Vec<u8>> {

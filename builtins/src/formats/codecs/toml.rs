@@ -7,21 +7,31 @@ use toml::de::{DeTable, DeValue};
 use toml_writer::{ToTomlKey, ToTomlValue};
 
 use crate::formats::charset;
-use crate::formats::codec::{Codec, Options, Reading};
+use crate::formats::codec::{Codec, Reading};
 use crate::formats::data::{self, Output};
 use crate::formats::message::{Position, shown};
+use crate::formats::options::Options;
 
 pub static TOML: Codec = Codec {
     name: "toml",
     extensions: &["toml"],
+    file_names: &[
+        "cargo.lock",
+        "poetry.lock",
+        "uv.lock",
+        "pdm.lock",
+        "gopkg.lock",
+        "pipfile",
+        ".cargo/config",
+    ],
     content_types: &["application/toml", "text/x-toml"],
-    options: &["encoding"],
     read,
     refuses: |value| match value {
         Value::Null => Some("The format has no null"),
         _ => data::refuses_bytes(value),
     },
     write,
+    ..Codec::USUAL
 };
 
 /// The `toml` crate reads no deeper.

@@ -3,18 +3,18 @@
 use expr::{Map, Result, Str, Value};
 
 use crate::formats::charset;
-use crate::formats::codec::{Codec, Options, Reading};
+use crate::formats::codec::{Codec, Reading};
 use crate::formats::data::{self, Output};
 use crate::formats::message::Position;
+use crate::formats::options::Options;
 
 pub static URLENCODED: Codec = Codec {
     name: "urlencoded",
     extensions: &["urlencoded"],
     content_types: &["application/x-www-form-urlencoded"],
-    options: &["encoding"],
     read,
-    refuses: data::refuses_nothing,
     write,
+    ..Codec::USUAL
 };
 
 fn read(bytes: &[u8], reading: &mut Reading) -> Result<Value> {

@@ -1,7 +1,7 @@
 //! Warnings for rows that are valid data, but look like a spreadsheet's decoration.
 
-use super::rows::{Row, SEPARATORS};
-use crate::formats::codec::Reading;
+use super::rows::{Cell, Row, SEPARATORS};
+use crate::formats::codec::{Reading, Window};
 use crate::formats::message::{Position, shown};
 
 /// How many rows [`check_top`] wants.
@@ -53,12 +53,27 @@ pub fn check_top(text: &str, rows: &[Row], reading: &mut Reading) {
     }
 }
 
-pub fn check_last(text: &str, row: &Row, reading: &mut Reading) {
-    let Some(column) = row.filled().next() else { return };
-    let label = row.cells[column].trimmed().to_ascii_lowercase();
-    let label = label.strip_suffix(b":").unwrap_or(&label);
-    if row.cells.len() > 1 && matches!(label, b"total" | b"totals" | b"grand total" | b"sum") {
-        let problem = "Read as data a last row that looks like a total";
-        reading.warn("total", || Position::of(text, row.start).describe(problem));
+#[inline]
+pub fn is_total(row: &Row) -> bool {
+    if row.cells.len() < 2 || row.cells[0].text.first().is_some_and(u8::is_ascii_digit) {
+        return false;
     }
+    let label =
+        row.cells.iter().map(Cell::trimmed).find(|text| !text.is_empty()).unwrap_or_default();
+    let label = label.strip_suffix(b":").unwrap_or(label);
+    ["total", "totals", "grand total", "sum"]
+        .iter()
+        .any(|it| it.as_bytes().eq_ignore_ascii_case(label))
+}
+
+#[inline]
+pub fn check_quote(row: &Row, window: &Window, reading: &mut Reading) {
+    let Some(quote) = row.stray_quote else { return };
+    let problem = match row.cells.iter().any(|cell| cell.is_quoted) {
+        true => {
+            "This quote makes one cell of lines that each look like a row; it may be a stray one"
+        }
+        false => "Read this quote as text, since the lines that it would join each look like a row",
+    };
+    reading.warn("quote", || window.position(quote).describe(problem));
 }

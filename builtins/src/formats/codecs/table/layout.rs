@@ -3,7 +3,7 @@
 use expr::Result;
 
 use super::rows::{Row, Rows, SEPARATORS};
-use crate::formats::codec::Reading;
+use crate::formats::codec::{Reading, Window};
 use crate::formats::message::{Position, shown};
 
 const MOST_TITLE_ROWS: usize = 5;
@@ -13,6 +13,8 @@ pub struct Layout {
     pub separator: u8,
     /// The offset of the header.
     pub start: usize,
+    /// More rows could not change it.
+    pub is_plain: bool,
 }
 
 /// The start of the text as one separator splits it, if that shows a header of several columns.
@@ -31,8 +33,8 @@ fn is_title(row: &Row) -> bool {
 }
 
 impl Candidate {
-    fn new(text: &str, start: usize, separator: u8, most_titles: usize) -> Option<Candidate> {
-        let mut rows = Rows::new(text, start, separator);
+    fn new(window: &Window, start: usize, separator: u8, most_titles: usize) -> Option<Candidate> {
+        let mut rows = Rows::new(window, start, separator);
         let mut titles = Vec::new();
         let header = loop {
             let row = rows.next()?.ok()?;
@@ -44,6 +46,7 @@ impl Candidate {
                 return None;
             }
         };
+        rows.width = header.cells.len();
         let widths = rows.take(SAMPLE_ROWS).map(|row| row.map_or(0, |row| row.cells.len()));
         Some(Candidate { separator, titles, header, widths: widths.collect() })
     }
@@ -87,8 +90,8 @@ impl Candidate {
 }
 
 /// `usual` is the format's own separator.
-pub fn detect(text: &str, usual: u8, reading: &mut Reading) -> Result<Layout> {
-    let options = reading.options;
+pub fn detect(window: &Window, usual: u8, reading: &mut Reading) -> Result<Layout> {
+    let (text, options) = (window.text, &reading.options);
     let (declared, mut start) = match text.as_bytes() {
         [b's', b'e', b'p', b'=', separator, b'\r' | b'\n', ..]
             if SEPARATORS.contains(separator) =>
@@ -98,14 +101,15 @@ pub fn detect(text: &str, usual: u8, reading: &mut Reading) -> Result<Layout> {
         _ => (None, 0),
     };
     if let Some(lines) = options.skip {
-        start = start.max(text.split_inclusive('\n').take(lines).map(str::len).sum());
+        let line_end = if text.contains('\n') { '\n' } else { '\r' };
+        start = start.max(text.split_inclusive(line_end).take(lines).map(str::len).sum());
     }
     let known = options.sep.or(declared);
     let most_titles = if options.skip.is_some() || options.headless { 0 } else { MOST_TITLE_ROWS };
     let separators = known.as_ref().map_or(&SEPARATORS[..], std::slice::from_ref);
     let usual = known.unwrap_or(usual);
     let mut candidates: Vec<Candidate> = (separators.iter())
-        .filter_map(|&separator| Candidate::new(text, start, separator, most_titles))
+        .filter_map(|&separator| Candidate::new(window, start, separator, most_titles))
         .filter(|it| it.separator == usual || it.titles.is_empty() || it.splits_most_rows())
         .collect();
     candidates.sort_by_key(|it| (it.rank(), it.separator != usual));
@@ -117,7 +121,10 @@ pub fn detect(text: &str, usual: u8, reading: &mut Reading) -> Result<Layout> {
     {
         candidates.remove(0);
     }
-    let Some(best) = candidates.first() else { return Ok(Layout { separator: usual, start }) };
+    let Some(best) = candidates.first() else {
+        // One word may be a title, but as often heads a single column.
+        return Ok(Layout { separator: usual, start, is_plain: most_titles == 0 });
+    };
     if let Some(rival) = candidates.get(1)
         && rival.rank() == best.rank()
         && best.fits()
@@ -130,5 +137,6 @@ pub fn detect(text: &str, usual: u8, reading: &mut Reading) -> Result<Layout> {
         )));
     }
     best.check_title(text, reading)?;
-    Ok(Layout { separator: best.separator, start: best.header.start })
+    let is_plain = candidates.len() == 1 && best.titles.is_empty() && best.fits();
+    Ok(Layout { separator: best.separator, start: best.header.start, is_plain })
 }

@@ -2,15 +2,17 @@
 
 mod doubts;
 mod formula;
+mod header;
 mod layout;
 mod read;
 mod rows;
+mod types;
 mod write;
 
-use crate::formats::codec::Codec;
+use crate::formats::codec::{Codec, Series, SeriesKind};
 use crate::formats::data;
 
-const OPTIONS: &[&str] = &["encoding", "sep", "skip", "header", "raw"];
+const OPTIONS: &[&str] = &["encoding", "sep", "skip", "header", "raw", "types"];
 
 pub static CSV: Codec = Codec {
     name: "csv",
@@ -20,6 +22,8 @@ pub static CSV: Codec = Codec {
     read: |bytes, reading| read::read(bytes, b',', reading),
     refuses: data::refuses_binary,
     write: |value, options| write::write(value, b',', options),
+    series: Some(Series { kind: SeriesKind::Rows, splitter: |_| Box::new(read::Table::new(b',')) }),
+    ..Codec::USUAL
 };
 
 pub static TSV: Codec = Codec {
@@ -30,4 +34,9 @@ pub static TSV: Codec = Codec {
     read: |bytes, reading| read::read(bytes, b'\t', reading),
     refuses: data::refuses_binary,
     write: |value, options| write::write(value, b'\t', options),
+    series: Some(Series {
+        kind: SeriesKind::Rows,
+        splitter: |_| Box::new(read::Table::new(b'\t')),
+    }),
+    ..Codec::USUAL
 };

@@ -1,121 +1,172 @@
-//! From rows to a List of Dicts.
+//! From rows to Dicts, one at a time.
 
-use std::borrow::Cow;
+use expr::{Map, Result, Value, limits};
 
-use expr::{Error, List, Map, Result, Str, Value, limits};
+use super::doubts;
+use super::header::Header;
+use super::rows::Row;
+use super::types::Kind;
+use crate::formats::charset::Decoder;
+use crate::formats::codec::{self, Reading, Splitter, Window};
+use crate::formats::message::Position;
 
-use super::layout::{self, Layout};
-use super::rows::{Cell, Row, Rows};
-use super::{doubts, formula};
-use crate::formats::charset;
-use crate::formats::codec::Reading;
-use crate::formats::message::{Position, shown};
+/// A top that leaves doubt is judged on this much text.
+const SAMPLE_BYTES: usize = 60_000;
+/// An unfinished row longer than this is not looked at again until it has doubled.
+const LONG_ROW: usize = 1 << 18;
 
 pub fn read(bytes: &[u8], usual_separator: u8, reading: &mut Reading) -> Result<Value> {
-    let text = undo_line_end_conversion(charset::text_or_windows_1252(bytes, reading)?);
-    let layout = layout::detect(&text, usual_separator, reading)?;
-    let mut rows = Rows::new(&text, layout.start, layout.separator);
-    let Some(header) = rows.next().transpose()? else { return Ok(List::default().into()) };
-    let is_spaced = |cell: &Cell| !cell.is_quoted && cell.text.starts_with(b" ");
-    let table = Table {
-        text: &text,
-        is_padded: header.cells.iter().skip(1).any(is_spaced)
-            && header.cells.iter().skip(1).all(|cell| cell.is_quoted || is_spaced(cell)),
-        is_raw: reading.options.raw,
-        layout,
-        header,
-    };
-    let mut records = Vec::new();
-    if reading.options.headless {
-        for row in table.rows() {
-            let cells: List = row?.cells.iter().map(|cell| table.value(cell, false)).collect();
-            limits::push(&mut records, cells.into())?;
-        }
-        return Ok(records.into());
-    }
-    let columns = table.columns()?;
-    let mut last = None;
-    for row in rows {
-        let row = row?;
-        if row.cells.len() != table.header.cells.len() {
-            return Err(table.ragged(&row));
-        }
-        let mut record = Map::with_capacity(columns.len());
-        for (index, name) in &columns {
-            record.insert(name.clone(), table.value(&row.cells[*index], table.is_padded).into());
-        }
-        limits::push(&mut records, record.into())?;
-        last = Some(row);
-    }
-    if let Some(last) = last.filter(|_| reading.options.skip.is_none()) {
-        let top: Vec<Row> = table.rows().take(doubts::TOP_ROWS).collect::<Result<_>>()?;
-        doubts::check_top(&text, &top, reading);
-        doubts::check_last(&text, &last, reading);
-    }
-    Ok(records.into())
+    let mut decoder = Decoder::new(reading.options.encoding, true);
+    let text = decoder.whole(bytes)?;
+    decoder.report(&text, Position::START, reading);
+    codec::split_all(Table::new(usual_separator), &text, reading)
 }
 
-/// Where no line ends in a bare LF, the line breaks inside cells were converted with the rest.
-fn undo_line_end_conversion(text: Cow<str>) -> Cow<str> {
-    let bytes = text.as_bytes();
-    let is_converted = memchr::memchr_iter(b'\n', bytes).all(|at| bytes[..at].ends_with(b"\r"));
-    if is_converted { charset::unify_line_ends(text) } else { text }
+#[derive(Default)]
+pub struct Table {
+    usual_separator: u8,
+    header: Option<Header>,
+    /// Every row is kept, so all must have the same columns.
+    keeps_rows: bool,
+    /// For each cell of a row, with `types=true`.
+    kinds: Vec<Kind>,
+    row: Row,
+    wanted_bytes: usize,
+    /// The offset of the last row, if it looks like a total. It becomes a position before the window moves.
+    total: Option<usize>,
+    total_position: Option<Position>,
 }
 
-struct Table<'a> {
-    text: &'a str,
-    layout: Layout,
-    header: Row,
-    /// The header has a space after each separator, so spaces around cells are layout.
-    is_padded: bool,
-    is_raw: bool,
-}
-
-impl Table<'_> {
-    fn rows(&self) -> Rows<'_> {
-        Rows::new(self.text, self.layout.start, self.layout.separator)
+impl Table {
+    pub fn new(usual_separator: u8) -> Table {
+        Table { usual_separator, ..Table::default() }
     }
 
-    fn value(&self, cell: &Cell, trims: bool) -> Str {
-        let text = if trims { cell.trimmed().into() } else { cell.text.clone() };
-        formula::unguarded(&text).filter(|_| !self.is_raw).map(Str::new).unwrap_or(text)
-    }
-
-    /// The index and name of each column, but for those with no name and nothing in them.
-    fn columns(&self) -> Result<Vec<(usize, Str)>> {
-        let unnamed = self.header.cells.len() - self.header.filled().count();
-        // A single `""` is a name.
-        let mut is_used: Vec<bool> =
-            self.header.cells.iter().map(|cell| cell.is_quoted && unnamed == 1).collect();
-        for row in self.rows().take(if unnamed > 0 { usize::MAX } else { 1 }) {
-            for column in row?.filled() {
-                is_used.get_mut(column).into_iter().for_each(|used| *used = true);
+    /// Reads the top, if enough of it has arrived.
+    #[cold]
+    fn begin(&mut self, window: &mut Window, reading: &mut Reading) -> Result<()> {
+        let is_enough = window.is_complete || window.text.len() >= SAMPLE_BYTES;
+        if reading.options.types && !window.is_complete {
+            return Ok(());
+        }
+        let mut trial = Reading::new(reading.options.clone());
+        let header = match Header::read(window, self.usual_separator, &mut trial) {
+            Ok(Some(header)) => header,
+            Err(error) if is_enough => return Err(error),
+            _ => return Ok(()),
+        };
+        let top: Vec<Row> = header
+            .rows(window, header.row.start)
+            .take(doubts::TOP_ROWS)
+            .map_while(Result::ok)
+            .collect();
+        let has_a_row = top.len() > usize::from(header.keys.is_some());
+        let is_settled = match header.has_unnamed_columns() {
+            true => is_enough && !self.keeps_rows,
+            false => is_enough || header.layout.is_plain,
+        };
+        if !(window.is_complete || has_a_row && is_settled) {
+            self.wanted_bytes = if is_enough { 2 * window.text.len() } else { 0 };
+            return Ok(());
+        }
+        if header.keys.is_some() && reading.options.skip.is_none() {
+            doubts::check_top(window.text, &top, &mut trial);
+        }
+        reading.warnings.append(&mut trial.warnings);
+        window.at = header.first_row();
+        if reading.options.types {
+            for row in header.rows(window, window.at) {
+                let mut row = row?;
+                self.kinds.resize(self.kinds.len().max(row.cells.len()), Kind::Unknown);
+                let cells = self.kinds.iter_mut().zip(&mut row.cells);
+                cells.for_each(|(kind, cell)| kind.admit(&header.take_text(cell)));
             }
         }
-        let (mut columns, mut seen) = (Vec::new(), Map::new());
-        for (index, cell) in self.header.cells.iter().enumerate().filter(|(at, _)| is_used[*at]) {
-            let name = self.value(cell, true);
-            if let Some(earlier) = seen.insert(name.clone(), (index + 1).into()) {
-                return Err(Position::of(self.text, self.header.start).error(format_args!(
-                    "Columns {earlier:?} and {} are both named {}; header=false reads Lists",
-                    index + 1,
-                    shown(&name)
-                )));
-            }
-            columns.push((index, name));
-        }
-        Ok(columns)
+        self.header = Some(header);
+        Ok(())
     }
 
-    fn ragged(&self, row: &Row) -> Error {
-        let count = row.cells.len();
-        Position::of(self.text, row.start).error(format_args!(
-            "This row has {count} cell{}, but the header on line {} has {}, split at {}; \
-             sep=, skip= and header=false read other layouts",
-            if count == 1 { "" } else { "s" },
-            Position::of(self.text, self.header.start).line,
-            self.header.cells.len(),
-            shown([self.layout.separator]),
-        ))
+    fn typed(&self, header: &Header, record: Value) -> Value {
+        match (&record, &header.keys) {
+            (Value::Dict(row), Some(keys)) => {
+                let kinds = header.columns.iter().map(|&column| self.kinds[column]);
+                let cells =
+                    kinds.zip(row.map().values()).map(|(it, cell)| it.convert(cell)).collect();
+                Map::with_keys(keys, cells).into()
+            }
+            (Value::List(row), _) => self
+                .kinds
+                .iter()
+                .zip(row.iter())
+                .map(|(it, cell)| it.convert(&cell))
+                .collect::<Vec<_>>()
+                .into(),
+            _ => record,
+        }
+    }
+
+    #[cold]
+    fn pause(&mut self, window: &Window, reading: &mut Reading) {
+        let left = window.text.len() - window.at;
+        self.wanted_bytes = if left > LONG_ROW { 2 * left } else { 0 };
+        if let Some(offset) = self.total.take() {
+            self.total_position = Some(window.position(offset));
+        }
+        if let Some(position) = self.total_position.filter(|_| window.is_complete) {
+            let problem = "Read as data a last row that looks like a total";
+            reading.warn("total", || position.describe(problem));
+        }
+    }
+}
+
+impl Splitter for Table {
+    fn next(
+        &mut self,
+        window: &mut Window,
+        reading: &mut Reading,
+    ) -> Result<Option<(usize, Value)>> {
+        if self.wanted_bytes > 0 {
+            if window.text.len() - window.at < self.wanted_bytes && !window.is_complete {
+                return Ok(None);
+            }
+            self.wanted_bytes = 0;
+        }
+        if self.header.is_none() {
+            self.begin(window, reading)?;
+        }
+        let Some(header) = &mut self.header else { return Ok(None) };
+        let mut rows = header.rows(window, window.at);
+        let is_found = rows.read(&mut self.row)?;
+        window.at = rows.at;
+        if !is_found {
+            self.pause(window, reading);
+            return Ok(None);
+        }
+        if reading.options.skip.is_none() {
+            let is_total = header.keys.is_some() && doubts::is_total(&self.row);
+            (self.total, self.total_position) = (is_total.then_some(self.row.start), None);
+            doubts::check_quote(&self.row, window, reading);
+        }
+        if header.has_unnamed_columns() {
+            header.admit(&self.row)?;
+        }
+        let record = header.record(&mut self.row, window)?;
+        Ok(Some(match &self.header {
+            Some(header) if !self.kinds.is_empty() => (self.row.start, self.typed(header, record)),
+            _ => (self.row.start, record),
+        }))
+    }
+
+    fn collect(
+        &mut self,
+        window: &mut Window,
+        reading: &mut Reading,
+        values: &mut Vec<Value>,
+    ) -> Result<()> {
+        self.keeps_rows = true;
+        while let Some((_, value)) = self.next(window, reading)? {
+            limits::push(values, value)?;
+        }
+        Ok(())
     }
 }

@@ -4,9 +4,9 @@ use expr::{Error, Map, Result, Str, Value};
 
 use super::formula;
 use super::rows::SEPARATORS;
-use crate::formats::codec::Options;
 use crate::formats::data::{self, Output};
 use crate::formats::message::prefixed;
+use crate::formats::options::Options;
 
 pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Vec<u8>> {
     let rows = data::as_list(value, "The top level")?.items();
@@ -75,6 +75,10 @@ impl Writer {
         }
         let shows_layout = is_first || cells.len() == 1;
         let is_blank = cells.iter().all(|cell| cell.is_empty());
+        // One quoted cell that spans lines could pass for a stray quote.
+        let quotes_all = cells.iter().any(|cell| {
+            cell.contains(&self.separator) && cell.iter().any(|byte| b"\r\n".contains(byte))
+        });
         for (index, cell) in cells.iter().enumerate() {
             if index > 0 {
                 self.out.put([self.separator])?;
@@ -84,7 +88,7 @@ impl Writer {
             } else {
                 self.needs_quotes(cell, shows_layout)
             };
-            if needs_quotes {
+            if needs_quotes || quotes_all && !is_first {
                 let doubled = String::from_utf8_lossy(cell).replace('"', "\"\"");
                 self.out.put_all(&[b"\"", doubled.as_bytes(), b"\""])?;
             } else {

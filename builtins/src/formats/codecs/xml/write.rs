@@ -4,9 +4,9 @@ use expr::limits::Depth;
 use expr::{Error, Map, Result, Str, Value};
 
 use super::names::{TEXT_KEY, is_name};
-use crate::formats::codec::Options;
 use crate::formats::data::{self, Output};
 use crate::formats::message::shown;
+use crate::formats::options::Options;
 
 pub fn write(value: &Value, _: &Options) -> Result<Vec<u8>> {
     let mut out = Output::default();

@@ -19,8 +19,22 @@ const BYTES_PER_COPY: usize = 64;
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Value> {
     let text = charset::text(bytes, reading.options.encoding)?;
+    let mut documents = documents(&text, 0, reading)?;
+    if documents.len() > 1 || reading.options.documents {
+        return Ok(documents.into());
+    }
+    Ok(documents.pop().into())
+}
+
+/// `marker` is `---` or `...`.
+pub fn starts_with_marker(line: &str, marker: &str) -> bool {
+    line.strip_prefix(marker).is_some_and(|rest| rest.bytes().next().is_none_or(|it| it <= b' '))
+}
+
+pub fn documents(text: &str, lines_above: usize, reading: &mut Reading) -> Result<Vec<Value>> {
     let mut reader = Reader {
-        parser: Parser::new_from_str(&text),
+        parser: Parser::new_from_str(text),
+        lines_above,
         position: Position { line: 1, column: 1 },
         anchors: HashMap::new(),
         copies_left: (FREE_COPIES + COPIES_PER_BYTE * text.len()).min(limits::MAX_ITEMS),
@@ -29,28 +43,25 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Value> {
     let mut documents = Vec::new();
     loop {
         match reader.next()? {
-            Event::StreamEnd => break,
+            Event::StreamEnd => return Ok(documents),
             Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd => {}
             first => limits::push(&mut documents, reader.node(first, Depth::default())?)?,
         }
     }
-    if documents.len() > 1 || reading.options.documents {
-        return Ok(documents.into());
-    }
-    Ok(documents.pop().into())
 }
 
-struct Reader<'a, 'r, 'o> {
+struct Reader<'a, 'r> {
+    lines_above: usize,
     parser: Parser<'a, StrInput<'a>>,
     /// Where the last event starts.
     position: Position,
     anchors: HashMap<usize, Value>,
     copies_left: usize,
-    reading: &'r mut Reading<'o>,
+    reading: &'r mut Reading,
 }
 
-fn position_of(marker: &Marker) -> Position {
-    Position { line: marker.line(), column: marker.col() + 1 }
+fn position_of(marker: &Marker, lines_above: usize) -> Position {
+    Position { line: lines_above + marker.line(), column: marker.col() + 1 }
 }
 
 /// Text pasted from a web page has spaces that YAML takes for letters.
@@ -61,16 +72,16 @@ fn looks_misspaced(text: &str) -> bool {
             || text.contains(":\u{a0}"))
 }
 
-impl<'a> Reader<'a, '_, '_> {
+impl<'a> Reader<'a, '_> {
     fn next(&mut self) -> Result<Event<'a>> {
         let Some(next) = self.parser.next_event() else { return Ok(Event::StreamEnd) };
         let (event, span) = next.map_err(|error| {
-            position_of(error.marker()).error(match error.info() {
+            position_of(error.marker(), self.lines_above).error(match error.info() {
                 "recursion limit exceeded" => "Brackets nest more than 255 levels deep",
                 other => other,
             })
         })?;
-        self.position = position_of(&span.start);
+        self.position = position_of(&span.start, self.lines_above);
         if let Event::Scalar(text, ScalarStyle::Plain, ..) = &event
             && looks_misspaced(text)
         {

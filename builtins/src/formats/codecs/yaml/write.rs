@@ -6,8 +6,8 @@ use expr::limits::Depth;
 use expr::value::number::format_float;
 use expr::{Result, Str, Value};
 
-use crate::formats::codec::Options;
 use crate::formats::data::{self, Output};
+use crate::formats::options::Options;
 
 /// A key of over 1024 characters needs a `?` before it.
 const LONGEST_SIMPLE_KEY: usize = 1000;

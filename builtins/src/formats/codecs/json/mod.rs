@@ -1,0 +1,116 @@
+//! JSON, JSONC, JSON8 and NDJSON.
+
+mod read;
+
+use expr::{Result, Value};
+
+use self::read::{Kind, Values, read};
+use crate::formats::charset;
+use crate::formats::codec::{self, Codec, Series, SeriesKind};
+use crate::formats::data::{self, Output};
+use crate::formats::options::Options;
+use crate::json::{self, Dialect, Encoding};
+
+const OPTIONS: &[&str] = &["encoding", "space", "raw"];
+
+pub static JSON: Codec = Codec {
+    name: "json",
+    extensions: &["json", "geojson", "jsonld", "har", "ipynb"],
+    file_names: &[
+        "*.webmanifest",
+        "*.tfstate",
+        "*.sarif",
+        "*.avsc",
+        "*.topojson",
+        "*.js.map",
+        "composer.lock",
+        "pipfile.lock",
+        "flake.lock",
+        "deno.lock",
+        "renv.lock",
+        "package.resolved",
+        ".babelrc",
+        ".eslintrc",
+        ".jshintrc",
+        ".swcrc",
+        ".nycrc",
+        ".bowerrc",
+        ".firebaserc",
+        ".watchmanconfig",
+    ],
+    content_types: &["application/json", "text/json"],
+    options: OPTIONS,
+    read: |bytes, reading| read(bytes, Kind::Json, reading),
+    series: Some(Series {
+        kind: SeriesKind::Documents,
+        splitter: |options| Box::new(Values::new(Kind::Json, options)),
+    }),
+    refuses,
+    write: |value, options| write(value, Dialect::Json, options),
+};
+
+pub static JSONC: Codec = Codec {
+    name: "jsonc",
+    extensions: &["jsonc"],
+    file_names: &["*.code-workspace", "*.code-snippets", "*.sublime-settings", "bun.lock"],
+    content_types: &["application/jsonc"],
+    read: |bytes, reading| read(bytes, Kind::Jsonc, reading),
+    ..JSON
+};
+
+pub static JSON8: Codec = Codec {
+    name: "json8",
+    extensions: &["json8", "j8"],
+    content_types: &["application/x-json8"],
+    options: OPTIONS,
+    read: |bytes, reading| read(bytes, Kind::Json8, reading),
+    series: Some(Series {
+        kind: SeriesKind::Documents,
+        splitter: |options| Box::new(Values::new(Kind::Json8, options)),
+    }),
+    refuses: refuses_non_finite,
+    write: |value, options| write(value, Dialect::Json8, options),
+    ..Codec::USUAL
+};
+
+pub static NDJSON: Codec = Codec {
+    name: "ndjson",
+    extensions: &["ndjson", "jsonl"],
+    content_types: &["application/x-ndjson", "application/ndjson", "application/jsonl"],
+    options: &["encoding", "raw"],
+    read: |bytes, reading| {
+        let text = charset::text(bytes, reading.options.encoding)?;
+        codec::split_all(Values::new(Kind::Json, &reading.options), &text, reading)
+    },
+    series: Some(Series {
+        kind: SeriesKind::Lines,
+        splitter: |options| Box::new(Values::new(Kind::Json, options)),
+    }),
+    refuses,
+    write: write_lines,
+    ..Codec::USUAL
+};
+
+fn refuses_non_finite(value: &Value) -> Option<&'static str> {
+    matches!(value, Value::Float(float) if !float.is_finite())
+        .then_some("The format has no infinity or NaN")
+}
+
+fn refuses(value: &Value) -> Option<&'static str> {
+    refuses_non_finite(value).or_else(|| data::refuses_bytes(value))
+}
+
+fn write(value: &Value, dialect: Dialect, options: &Options) -> Result<Vec<u8>> {
+    let space = options.space.unwrap_or(if options.for_file { 2 } else { 0 });
+    let mut text = json::encode(value, &Encoding { dialect, space, type_errors: true })?;
+    text.extend(options.for_file.then_some(b'\n'));
+    Ok(text)
+}
+
+fn write_lines(value: &Value, _: &Options) -> Result<Vec<u8>> {
+    let mut out = Output::default();
+    for item in data::as_list(value, "The top level")?.iter() {
+        out.put_all(&[&write(&item, Dialect::Json, &Options::default())?, b"\n"])?;
+    }
+    Ok(out.0)
+}

@@ -1,0 +1,44 @@
+//! Lines and columns, for messages about any data format.
+
+use std::fmt::Display;
+
+use expr::Error;
+
+/// A place in a text; both count from 1, and the column counts characters.
+#[derive(Clone, Copy)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+impl Position {
+    pub const START: Position = Position { line: 1, column: 1 };
+
+    pub fn of(text: impl AsRef<[u8]>, offset: usize) -> Position {
+        Position::START.ahead(text, offset)
+    }
+
+    /// Where `offset` is in a text that starts here.
+    pub fn ahead(self, text: impl AsRef<[u8]>, offset: usize) -> Position {
+        let text = text.as_ref();
+        let before = &text[..offset.min(text.len())];
+        let line_end = if memchr::memchr(b'\n', text).is_some() { b'\n' } else { b'\r' };
+        let count = |line: &[u8]| line.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
+        match memchr::memrchr(line_end, before) {
+            None => Position { column: self.column + count(before), ..self },
+            Some(last) => Position {
+                line: self.line + memchr::memchr_iter(line_end, before).count(),
+                column: count(&before[last + 1..]) + 1,
+            },
+        }
+    }
+
+    pub fn describe(self, problem: impl Display) -> String {
+        format!("{problem} (line {}, column {})", self.line, self.column)
+    }
+
+    #[cold]
+    pub fn error(self, problem: impl Display) -> Error {
+        Error::new(self.describe(problem))
+    }
+}
