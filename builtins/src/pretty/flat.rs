@@ -16,6 +16,8 @@ pub(super) mod colour {
     pub const FLOAT: &str = "\x1b[34m";
     pub const STR: &str = "\x1b[32m";
     pub const CYCLE: &str = "\x1b[1m\x1b[34m";
+    pub const HEADING: &str = "\x1b[1m";
+    pub const KEY: &str = "\x1b[1;34m";
     pub const RESET: &str = "\x1b[0;0m";
 }
 
@@ -92,6 +94,10 @@ impl Flat {
         self.value(value, Depth::default())
     }
 
+    pub fn is_too_wide(&self) -> bool {
+        self.width > self.widest
+    }
+
     fn put(&mut self, text: &str) -> Result<()> {
         self.width += text.chars().map(|character| character.width().unwrap_or(0)).sum::<usize>();
         limits::extend(&mut self.text, text.as_bytes())
@@ -107,7 +113,7 @@ impl Flat {
     }
 
     fn node(&mut self, shape: Shape, write: impl FnOnce(&mut Flat) -> Result<()>) -> Result<()> {
-        if self.width > self.widest {
+        if self.is_too_wide() {
             return Err(Error::new("The value is too long to show"));
         }
         let (index, start, column) = (self.nodes.len(), self.text.len() as u32, self.width);

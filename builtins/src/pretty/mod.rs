@@ -1,13 +1,16 @@
 //! Shows values to people.
 
 mod flat;
+mod json_colours;
 mod layout;
+pub mod table;
 mod test_form;
 #[cfg(test)]
 mod tests;
 
 use expr::{Result, Value};
 
+pub use json_colours::colour_json;
 pub use test_form::format_for_tests;
 
 #[derive(Debug, Clone, Copy)]
@@ -36,6 +39,12 @@ pub fn format(value: &Value, style: Style) -> Result<Vec<u8>> {
     let mut flat = flat::Flat::new(style.colour, usize::MAX);
     flat.write(value)?;
     layout::wrap(&flat, needs_type_prefix(value).then(|| value.type_name()), style)
+}
+
+/// What `=` prints in a window of that many lines, without the last newline: a List of like Dicts
+/// is a table there.
+pub fn for_screen(value: &Value, style: Style, lines: usize) -> Result<Vec<u8>> {
+    table::fitted(value, style, lines)?.map_or_else(|| format(value, style), Ok)
 }
 
 /// One short line without the type, for error messages.
