@@ -45,7 +45,7 @@ fn every_row_names_functions_that_exist() {
 
 #[test]
 fn every_query_check_and_formats_function_is_on_the_page() {
-    let named: Vec<_> = ["From JPL", "From Stof"].into_iter().flat_map(cells).collect();
+    let named: Vec<_> = ["From JPL", "From jq", "From Stof"].into_iter().flat_map(cells).collect();
     let named: Vec<_> = named.into_iter().flat_map(called_names).collect();
     let libraries = ["query", "check", "formats"];
     for topic in builtins::topics().filter(|topic| libraries.contains(&topic.library)) {

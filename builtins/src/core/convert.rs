@@ -1,10 +1,10 @@
 //! Types, and conversions between them.
 
 use expr::value::number::{float_to_int, parse_float, parse_int};
-use expr::{Error, List, Map, Reach, Result, Str, Topic, Value, builtin};
+use expr::{Error, List, Map, Reach, Result, Str, Topic, Value, Vm, builtin};
 
-use super::sequence::Sequence;
 use crate::pretty::brief;
+use crate::query::items::{Items, Looped};
 
 pub(super) static CONVERSIONS: Topic = super::topic(
     "Values and conversions",
@@ -12,17 +12,18 @@ pub(super) static CONVERSIONS: Topic = super::topic(
     &[LEN, TYPE_OF, TO_BOOL, TO_INT, TO_FLOAT, TO_STR, TO_LIST, TO_DICT],
 );
 
-/// Counts the bytes of a Str, the items of a List, or the entries of a Dict.
+/// Counts the bytes of a Str, the items of a List or a Stream, or the entries of a Dict.
 ///
 ///     len('é')  # => 2
 ///     len([7, 8, 9])  # => 3
 ///     len(42)  # => error
 #[builtin]
-fn len(value: &Value) -> Result<usize> {
+fn len(vm: &mut Vm, #[streams] value: &Value) -> Result<usize> {
     match value {
         Value::Str(text) => Ok(text.len()),
         Value::List(list) => Ok(list.len()),
         Value::Dict(dict) => Ok(dict.len()),
+        Value::Stream(stream) => Items::Stream(stream).count(vm),
         _ => Err(Error::argument_type("value", "a Str, a List or a Dict", value)),
     }
 }
@@ -103,16 +104,13 @@ fn to_str(value: &Value) -> Result<Str> {
     value.stringify().map_err(|error| error.blaming("value"))
 }
 
-/// Makes a new List of the items of a List, the numbers of a Range, or the keys of a Dict.
+/// Makes a new List of the items of a List or a Stream, the numbers of a Range, or the keys of a Dict.
 ///
 ///     list(1 ..= 3)  # => [1, 2, 3]
 ///     list({a: 1, b: 2})  # => ['a', 'b']
 #[builtin("list")]
-fn to_list(items: Sequence) -> Result<Vec<Value>> {
-    match items {
-        Sequence::List(list) => Ok(list.to_vec()),
-        _ => Ok(items.items()?.collect()),
-    }
+fn to_list(vm: &mut Vm, items: Looped) -> Result<Vec<Value>> {
+    items.0.to_vec(vm)
 }
 
 /// Makes a new Dict from Dicts, `[key, value]` pairs and Lists of pairs. Later keys win.
@@ -123,13 +121,14 @@ fn to_list(items: Sequence) -> Result<Vec<Value>> {
 ///     dict([['a', 1], ['b', 2]], {c: 3}, ['a', 4])  # => {a: 4, b: 2, c: 3}
 ///     dict([1, 2])  # => error
 #[builtin("dict")]
-fn to_dict(#[rest] sources: &[Value]) -> Result<Map> {
+fn to_dict(vm: &mut Vm, #[rest] sources: &[Value]) -> Result<Map> {
     let mut merged = Map::new();
     for source in sources {
         let entries = match source {
             Value::Dict(dict) | Value::BashAssoc(dict) => dict.to_map(),
             Value::Obj(obj) => obj.properties.to_map(),
             Value::Frame(frame) => frame.to_map(),
+            Value::Stream(stream) => entries_of_pairs(source, &Items::Stream(stream).list(vm)?)?,
             Value::List(list) => entries_of_pairs(source, list)?,
             _ => {
                 let expected = "Dicts, Objs, Frames, pairs or Lists of pairs";

@@ -1,7 +1,9 @@
 //! The functions and methods of Dicts.
 
-use expr::{Dict, Error, List, Map, Reach, Result, Str, Topic, Value, builtin, ops};
+use expr::{Dict, Error, List, Map, Reach, Result, Str, Topic, Value, Vm, builtin, ops};
 use syntax::ast::BinaryOp;
+
+use crate::query::items::Items;
 
 pub(super) static FUNCTIONS: Topic = super::topic("Dicts", Reach::Predefined, &[GET, KEYS, VALUES]);
 pub(super) static MUTATORS: Topic =
@@ -40,11 +42,12 @@ fn keys(container: &Value) -> Result<List> {
 ///     values({a: 1, b: null})  # => [1, null]
 ///     values([1, null, len, ''])  # => [1, '']
 #[builtin]
-fn values(container: &Value) -> Result<List> {
+fn values(vm: &mut Vm, #[streams] container: &Value) -> Result<Value> {
     let is_value = |item: &Value| !matches!(item, Value::Null) && !item.is_callable();
     match container {
-        Value::Dict(dict) => Ok(dict.map().values().collect()),
-        Value::List(list) => Ok(list.iter().filter(is_value).collect()),
+        Value::Dict(dict) => Ok(dict.map().values().collect::<List>().into()),
+        Value::List(list) => Items::List(list).keep(vm, is_value),
+        Value::Stream(stream) => Items::Stream(stream).keep(vm, is_value),
         _ => Err(Error::argument_type("container", "a Dict or a List", container)),
     }
 }

@@ -2,8 +2,9 @@
 
 use expr::{Callback, Error, List, Reach, Result, Topic, Value, Vm, builtin, limits, ops, status};
 
-use super::sequence::Sequence;
 use super::words::JOIN;
+use crate::query::items::{Items, Looped};
+use crate::query::pick::some_is;
 
 pub(super) static FUNCTIONS: Topic = super::topic("Lists", Reach::Expression, &[ANY, ALL, REPEAT]);
 pub(super) static METHODS: Topic =
@@ -14,38 +15,34 @@ pub(super) static MUTATORS: Topic = super::topic(
     &[APPEND, EXTEND, INSERT, POP, REMOVE, REVERSE, CLEAR],
 );
 
-/// Whether some item, or `cond` of it, has the truth `wanted`.
-fn some_is(vm: &mut Vm, list: Sequence, cond: Option<Callback>, wanted: bool) -> Result<bool> {
-    for item in list.items().map_err(|error| error.blaming("list"))? {
-        let verdict = match cond {
-            Some(Callback(cond)) => vm.call(cond, &[item])?,
-            None => item,
-        };
-        if verdict.is_truthy() == wanted {
-            return Ok(true);
-        }
+/// With a condition, a Dict gives its values, as in `map()`; without, its keys, as in Oils.
+fn tested<'a>(list: Looped<'a>, cond: Option<Callback>) -> Items<'a> {
+    match list.0 {
+        Items::Keys(dict) if cond.is_some() => Items::Values(dict),
+        items => items,
     }
-    Ok(false)
 }
 
-/// Tells whether some item is true, or makes `cond` true.
+/// Tells whether some item is true, or makes `cond` true. Of a Dict, `cond` gets the values.
 ///
+///     any({a: 1}, isNumber)  # => true
 ///     any([0, '', 'x'])  # => true
 ///     any([1, 2], |x| x > 2)  # => false
 ///     any([])  # => false
 #[builtin]
-fn any(vm: &mut Vm, list: Sequence, cond: Option<Callback>) -> Result<bool> {
-    some_is(vm, list, cond, true)
+fn any(vm: &mut Vm, list: Looped, cond: Option<Callback>) -> Result<bool> {
+    some_is(vm, tested(list, cond), cond, true)
 }
 
-/// Tells whether every item is true, or makes `cond` true.
+/// Tells whether every item is true, or makes `cond` true. Of a Dict, `cond` gets the values.
 ///
+///     all({a: 1}, isString)  # => false
 ///     all([1, 0])  # => false
 ///     all([1, 2], |x| x > 0)  # => true
 ///     all([])  # => true
 #[builtin]
-fn all(vm: &mut Vm, list: Sequence, cond: Option<Callback>) -> Result<bool> {
-    Ok(!some_is(vm, list, cond, false)?)
+fn all(vm: &mut Vm, list: Looped, cond: Option<Callback>) -> Result<bool> {
+    Ok(!some_is(vm, tested(list, cond), cond, false)?)
 }
 
 /// Repeats a Str, or the items of a List, `count` times. The items are not copied.

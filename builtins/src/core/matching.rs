@@ -1,10 +1,10 @@
 //! The groups of a regex match.
 
 use expr::regex::{Capture, Match};
-use expr::{Error, Reach, Result, Topic, Value, Vm, builtin, suggestion};
+use expr::{Error, Map, Reach, Result, Topic, Value, Vm, builtin, suggestion};
 
 pub(super) static METHODS: Topic =
-    super::topic("Match methods", Reach::Method("Match"), &[GROUP, START, END]);
+    super::topic("Match methods", Reach::Method("Match"), &[GROUP, GROUPS, START, END]);
 pub(super) static LAST_MATCH: Topic = super::topic(
     "The last match",
     Reach::Predefined,
@@ -77,6 +77,20 @@ impl Unconverted {
 #[builtin]
 fn group(vm: &mut Vm, found: &Match, group: &Value) -> Result<Value> {
     Unconverted::new(found, capture(found, group)?).convert(vm)
+}
+
+/// Gives a Dict of the named groups, each as `group()` gives it.
+///
+///     'ab-12'.search(/ <capture alpha+ as key> '-' <capture d+ as n: int> /).groups()  # => {key: 'ab', n: 12}
+#[builtin]
+fn groups(vm: &mut Vm, found: &Match) -> Result<Map> {
+    let mut groups = Map::new();
+    for name in found.captures().filter_map(|capture| capture.name) {
+        if groups.field(name).is_none() {
+            groups.set(name, group(vm, found, &name.into())?);
+        }
+    }
+    Ok(groups)
 }
 
 /// Gives the byte offset where a group starts, or -1 if it took no part.

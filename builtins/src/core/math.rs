@@ -4,12 +4,12 @@ use std::cmp::Ordering;
 
 use expr::builtin::FromArgument;
 use expr::value::number::float_to_int;
-use expr::{Error, Number, Reach, Result, Topic, Value, builtin, ops};
-use syntax::ast::BinaryOp;
+use expr::{Error, Number, Reach, Result, Topic, Value, Vm, builtin};
 
-use super::sequence::Sequence;
 use crate::order;
 use crate::pretty::brief;
+use crate::query::items::{Items, Looped};
+use crate::query::transform::plus;
 
 pub(super) static FLOATS: Topic = super::topic("Floats", Reach::Predefined, &[FLOATS_EQUAL]);
 pub(super) static MATH: Topic =
@@ -55,20 +55,42 @@ fn no_int_for(x: Number) -> Error {
     Error::argument("x", format_args!("is {}, so no 64-bit Int holds the result", brief(&x.into())))
 }
 
-/// Rounds to the nearest Int. A half goes up.
+/// Rounds to the nearest Int, or to a Float with that many `digits` after the point. A half goes up.
 ///
 ///     round(1.5)  # => 2
 ///     round(-1.5)  # => -1
 ///     round(0.49999999999999994)  # => 0
+///     round(3.14159, 2)  # => 3.14
+///     round(0.125, 2)  # => 0.13
+///     round(1250, -2)  # => 1300.0
 #[builtin]
-fn round(x: Numeric) -> Result<i64> {
-    match x.0 {
-        Number::Int(int) => Ok(int),
-        Number::Float(float) => {
-            let nearest = if float.fract() == -0.5 { float.ceil() } else { float.round() };
-            float_to_int(nearest).ok_or_else(|| no_int_for(x.0))
+fn round(x: Numeric, digits: Option<i64>) -> Result<Number> {
+    match (x.0, digits) {
+        (_, Some(digits)) => Ok(Number::Float(to_digits(x.0.to_float(), digits) + 0.0)),
+        (Number::Int(_), None) => Ok(x.0),
+        (Number::Float(float), None) => {
+            float_to_int(half_up(float)).map(Number::Int).ok_or_else(|| no_int_for(x.0))
         }
     }
+}
+
+fn half_up(float: f64) -> f64 {
+    if float.fract() == -0.5 { float.ceil() } else { float.round() }
+}
+
+/// Rounds the Float's exact value: 1.005 is a little less than it looks, so it goes down.
+fn to_digits(float: f64, digits: i64) -> f64 {
+    let digits = digits.clamp(-308, 400) as i32;
+    let scale = 10f64.powi(digits.abs());
+    if digits < 0 {
+        return half_up(float / scale) * scale;
+    }
+    // Formatting is exact, but takes a half to the even side.
+    let is_half = (float * 2f64.powi(digits + 1) % 2.0).abs() == 1.0;
+    if is_half && (float * scale).abs() < 2f64.powi(52) {
+        return half_up(float * scale) / scale;
+    }
+    format!("{float:.*}", digits as usize).parse().unwrap_or(float)
 }
 
 fn compare(a: &Value, b: &Value) -> Result<Ordering> {
@@ -77,18 +99,24 @@ fn compare(a: &Value, b: &Value) -> Result<Ordering> {
 }
 
 /// The value that stands furthest to the `side`. Ties go as in Oils: to `b`, or to the first item.
-fn extreme(a: &Value, b: Option<&Value>, side: Ordering) -> Result<Value> {
+fn extreme(vm: &mut Vm, a: &Value, b: Option<&Value>, side: Ordering) -> Result<Value> {
     if let Some(b) = b {
+        if let Value::Stream(stream) = a {
+            let list = Items::Stream(stream).list(vm)?.into();
+            return extreme(vm, &list, Some(b), side);
+        }
         return Ok(if compare(a, b)? == side { a } else { b }.clone());
     }
-    let list = Sequence::from_argument(a)
+    let items = Items::from_argument(a)
         .ok_or_else(|| Error::argument_type("a", "a List when it comes alone", a))?;
-    let mut items = list.items()?;
-    let first = items.next().ok_or_else(|| Error::argument("a", "is empty"))?;
-    items.try_fold(first, |best, item| Ok(if compare(&item, &best)? == side { item } else { best }))
+    let best = items.fold(vm, None, |_, best, item| match best {
+        Some(best) if compare(&item, &best)? != side => Ok(Some(best)),
+        _ => Ok(Some(item)),
+    })?;
+    best.ok_or_else(|| Error::argument("a", "is empty"))
 }
 
-/// Gives the lesser of two values, or the least item of a List.
+/// Gives the lesser of two values, or the least item of a List, or of a Dict's values.
 ///
 /// Numbers, and Strs that spell numbers, compare as numbers; the rest compare as in `sort()`.
 ///
@@ -97,29 +125,29 @@ fn extreme(a: &Value, b: Option<&Value>, side: Ordering) -> Result<Value> {
 ///     min(['b', 'a'])  # => 'a'
 ///     min([])  # => error
 #[builtin]
-fn min(a: &Value, b: Option<&Value>) -> Result<Value> {
-    extreme(a, b, Ordering::Less)
+fn min(vm: &mut Vm, #[streams] a: &Value, b: Option<&Value>) -> Result<Value> {
+    extreme(vm, a, b, Ordering::Less)
 }
 
 /// Gives the greater of two values, or the greatest item of a List. They compare as in `min()`.
 ///
 ///     max(2, 3)  # => 3
 ///     max([4, 9.5, 2])  # => 9.5
+///     max({a: 2, b: 1})  # => 2
 #[builtin]
-fn max(a: &Value, b: Option<&Value>) -> Result<Value> {
-    extreme(a, b, Ordering::Greater)
+fn max(vm: &mut Vm, #[streams] a: &Value, b: Option<&Value>) -> Result<Value> {
+    extreme(vm, a, b, Ordering::Greater)
 }
 
-/// Adds up the numbers of a List or a Range.
+/// Adds up the numbers of a List, a Range or a Stream.
 ///
 ///     sum([1, 2, 0.5])  # => 3.5
 ///     sum(1 ..= 4, start=100)  # => 110
 ///     sum([])  # => 0
 #[builtin]
-fn sum(list: Sequence, #[named] start: Option<Numeric>) -> Result<Value> {
+fn sum(vm: &mut Vm, list: Looped, #[named] start: Option<Numeric>) -> Result<Value> {
     let start = start.map_or(Value::Int(0), |start| start.0.into());
-    let add = |total: Value, item: Value| ops::binary(BinaryOp::Add, &total, &item);
-    list.items().and_then(|mut items| items.try_fold(start, add)).map_err(|e| e.blaming("list"))
+    list.0.fold(vm, start, |_, total, item| plus(&total, &item).map_err(|e| e.blaming("list")))
 }
 
 /// Tells whether a number is NAN.

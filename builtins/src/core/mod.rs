@@ -10,7 +10,6 @@ mod objects;
 mod paths;
 mod replace;
 mod runes;
-mod sequence;
 mod serialize;
 mod str_methods;
 mod substring;

@@ -2,7 +2,10 @@
 
 use std::rc::Rc;
 
-use expr::{Dict, Error, Obj, Place, Reach, Result, Topic, Value, builtin};
+use expr::builtin::FromArgument;
+use expr::{Dict, Error, Obj, Place, Reach, Result, Topic, Value, Vm, builtin};
+
+use crate::query::items::Items;
 
 pub(super) static OBJECTS: Topic =
     super::topic("Objects", Reach::Predefined, &[OBJECT, FIRST, REST, PROP_VIEW, PROTOTYPE]);
@@ -31,18 +34,20 @@ fn object(prototype: &Value, properties: &Dict) -> Result<Rc<Obj>> {
     }
 }
 
-/// Gives the first item of a List or a Range, or null; of an Obj, the Dict of its properties.
+/// Gives the first item that `map()` would see, or null; of an Obj, the Dict of its properties.
 ///
 ///     first([7, 8])  # => 7
 ///     first([])  # => null
 ///     first(Obj.new({x: 1}))  # => {x: 1}
 #[builtin]
-fn first(value: &Value) -> Result<Value> {
+fn first(vm: &mut Vm, #[streams] value: &Value) -> Result<Value> {
     match value {
         Value::Obj(obj) => Ok(prop_view(obj).into()),
-        Value::List(list) => Ok(list.get(0).into()),
-        Value::Range(range) => Ok((!range.is_empty()).then_some(range.start).into()),
-        _ => Err(Error::argument_type("value", "a List, a Range or an Obj", value)),
+        Value::Dict(dict) => Ok(dict.map().values().next().cloned().into()),
+        _ if let Some(items) = Items::from_argument(value) => items.first(vm).map(Value::from),
+        _ => {
+            Err(Error::argument_type("value", "a List, a Range, a Dict, a Stream or an Obj", value))
+        }
     }
 }
 

@@ -156,6 +156,29 @@ fn pieces(s: &[u8], separators: impl Iterator<Item = Result<Range<usize>>>) -> R
     Ok(pieces)
 }
 
+/// The common case. Fields are short, so it tests eight bytes at a time, and starts no search.
+#[inline]
+fn split_at_byte(s: &[u8], sep: u8) -> Result<Vec<Value>> {
+    const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+    let (words, tail) = s.as_chunks::<8>();
+    let last =
+        tail.iter().rfold(u64::from_le_bytes([!sep; 8]), |word, &byte| word << 8 | u64::from(byte));
+    let (mut pieces, mut start) = (Vec::with_capacity(8), 0);
+    for at in 0..=words.len() {
+        let word = words.get(at).map_or(last, |word| u64::from_le_bytes(*word));
+        let differences = word ^ u64::from_le_bytes([sep; 8]);
+        // The top bit of each byte that is zero.
+        let mut found = !(((differences & LOW_BITS) + LOW_BITS) | differences | LOW_BITS);
+        while found != 0 {
+            let end = 8 * at + found.trailing_zeros() as usize / 8;
+            limits::push(&mut pieces, s[start..end].into())?;
+            (start, found) = (end + 1, found & (found - 1));
+        }
+    }
+    limits::push(&mut pieces, s[start..].into())?;
+    Ok(pieces)
+}
+
 /// Splits at each `sep`, a Str or an Eggex, or only at the first `count`. An empty Str gives `[]`.
 ///
 ///     'a;b;;c'.split(';')  # => ['a', 'b', '', 'c']
@@ -172,6 +195,7 @@ fn split(
     match sep {
         _ if s.is_empty() => Ok(Vec::new()),
         Sought::Text(sep) if sep.is_empty() => Err(Error::argument("sep", "can't be empty")),
+        Sought::Text(sep) if sep.len() == 1 && count < 0 => split_at_byte(s, sep[0]),
         Sought::Text(sep) => pieces(s, occurrences(s, sep).take(limit(count)).map(Ok)),
         Sought::Eggex(eggex) => {
             let spans = matches(s, eggex, "sep")?.take(limit(count)).map(|found| {
@@ -234,4 +258,22 @@ pub(crate) fn upper(s: &[u8]) -> Result<Str> {
 #[builtin]
 pub(crate) fn lower(s: &[u8]) -> Result<Str> {
     recased(s, <[u8]>::make_ascii_lowercase, str::to_lowercase)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn splitting_at_a_byte_agrees_with_the_standard_library() {
+        for (sep, other) in [(b' ', b'!'), (0, 0x80), (0xff, 0)] {
+            for bits in (1..1u32 << 19).step_by(37) {
+                let byte = |at| if bits >> at & 1 == 1 { sep } else { other };
+                let text: Vec<u8> = (0..bits.ilog2()).map(byte).collect();
+                let pieces = split_at_byte(&text, sep).unwrap();
+                let pieces = pieces.iter().map(|piece| piece.stringify().unwrap());
+                assert!(pieces.eq(text.split(|&byte| byte == sep).map(Str::new)), "{text:?}");
+            }
+        }
+    }
 }

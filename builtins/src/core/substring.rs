@@ -108,5 +108,8 @@ pub(super) fn matches<'a>(
 }
 
 pub(super) fn matches_nothing(param: &'static str) -> Error {
-    Error::argument(param, "should never match the empty string")
+    Error::argument(
+        param,
+        "matched no text at all, so it can never move on; make it match at least one character",
+    )
 }

@@ -3,28 +3,43 @@
 use expr::{Error, GlobFilters, List, Reach, Result, Topic, Value, Vm, builtin, limits};
 
 use crate::ifs;
+use crate::query::items::Items;
+use crate::query::text::to_json;
 
 pub(super) static WORDS: Topic =
     super::topic("Words", Reach::Predefined, &[JOIN, SPLIT, SH_SPLIT, MAYBE, GLOB]);
 
-/// Joins the items of a List into a Str, with `sep` between them.
+/// Joins the items of a List into a Str, with `sep` between them. A List or a Dict among them is
+/// written as JSON.
 ///
 ///     join(['a', 'b'])  # => 'ab'
 ///     [1, 2.5, true].join(', ')  # => '1, 2.5, true'
-///     join([[]])  # => error
+///     join([[7], {k: 8}], ';')  # => '[7];{"k":8}'
+///     join([len])  # => error
 #[builtin]
-pub(super) fn join(list: &List, #[default("")] sep: &[u8]) -> Result<Vec<u8>> {
-    let mut joined = Vec::with_capacity(64);
-    for (index, item) in list.items().iter().enumerate() {
-        match sep {
-            _ if index == 0 => {}
+pub(super) fn join(
+    vm: &mut Vm,
+    #[streams] list: &Value,
+    #[default("")] sep: &[u8],
+) -> Result<Vec<u8>> {
+    let (mut joined, mut before) = (Vec::with_capacity(64), &b""[..]);
+    let mut put = |item: &Value| {
+        match std::mem::replace(&mut before, sep) {
             [byte] => joined.push(*byte),
-            _ => limits::extend(&mut joined, sep)?,
+            before => limits::extend(&mut joined, before)?,
         }
-        match item {
-            Value::Str(text) => limits::extend(&mut joined, text)?,
-            _ => limits::extend(&mut joined, &item.stringify().map_err(|e| e.blaming("list"))?)?,
-        }
+        let text = match item {
+            Value::Str(text) => return limits::extend(&mut joined, text),
+            Value::List(_) | Value::Dict(_) => to_json(item),
+            _ => item.stringify(),
+        };
+        limits::extend(&mut joined, &text.map_err(|error| error.blaming("list"))?)
+    };
+    match list {
+        Value::List(list) => list.items().iter().try_for_each(put)?,
+        Value::Range(range) => Items::Range(range).each(vm, |_, item| put(&item))?,
+        Value::Stream(stream) => Items::Stream(stream).each(vm, |_, item| put(&item))?,
+        _ => return Err(Error::argument_type("list", "a List", list)),
     }
     Ok(joined)
 }

@@ -1,7 +1,8 @@
 //! Dicts as Lists of `{key, value}`.
 
-use expr::{Callback, Error, List, Map, Reach, Result, Topic, Value, Vm, builtin};
+use expr::{Callback, Error, Map, Reach, Result, Topic, Value, Vm, builtin};
 
+use super::items::Looped;
 use super::transform::results;
 use crate::shape::Shape;
 
@@ -60,8 +61,8 @@ fn to_entries(value: &Value) -> Result<Vec<Value>> {
 ///
 ///     [{name: 'a', value: 1}, {key: 2}] => fromEntries()  # => {a: 1, '2': null}
 #[builtin]
-fn from_entries(entries: &List) -> Result<Map> {
-    gather("entries", &entries.items())
+fn from_entries(vm: &mut Vm, entries: Looped) -> Result<Map> {
+    gather("entries", &entries.0.list(vm)?.items())
 }
 
 /// Makes a Dict from what `f` gives for each `{key, value}`.

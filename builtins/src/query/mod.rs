@@ -2,9 +2,12 @@
 
 pub(crate) mod entries;
 mod generate;
-mod items;
+mod grouping;
+pub(crate) mod items;
 pub(crate) mod math;
-mod pick;
+mod paths;
+pub(crate) mod pick;
+pub(crate) mod reshape;
 mod selectors;
 pub(crate) mod sorting;
 pub(crate) mod text;
@@ -15,7 +18,10 @@ use expr::Topic;
 pub static TOPICS: &[&Topic] = &[
     &transform::TOPIC,
     &sorting::TOPIC,
+    &grouping::TOPIC,
     &pick::TOPIC,
+    &paths::TOPIC,
+    &reshape::TOPIC,
     &entries::TOPIC,
     &generate::TOPIC,
     &selectors::TOPIC,

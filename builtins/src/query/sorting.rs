@@ -1,27 +1,27 @@
-//! Sorting, grouping and finding extremes.
+//! Sorting, dropping duplicates and finding extremes.
 
 use std::cmp::Ordering;
+use std::slice;
 
-use expr::{Callback, Map, Reach, Result, Topic, Value, Vm, builtin};
+use expr::{Callback, Reach, Result, Topic, Value, Vm, builtin, limits};
 
 use super::items::Items;
 use super::transform::results;
-use crate::order;
+use crate::order::{self, Compare};
 
 pub static TOPIC: Topic = Topic {
     library: "query",
-    title: "Sorting and grouping",
+    title: "Sorting",
     reach: Reach::Expression,
-    functions: &[SORT, SORT_BY, GROUP, GROUP_BY, UNIQUE, UNIQUE_BY, REVERSE, MIN_BY, MAX_BY],
+    functions: &[SORT, SORT_BY, UNIQUE, UNIQUE_BY, REVERSE, MIN_BY, MAX_BY],
 };
 
 /// Items, each with its key.
+#[derive(Default)]
 pub(crate) struct Keyed {
     pub(crate) items: Vec<Value>,
     pub(crate) keys: Vec<Value>,
 }
-
-pub(crate) type Compare = fn(&Value, &Value) -> Result<Ordering>;
 
 impl Keyed {
     /// Calls `f` once an item. Without it, an item is its own key.
@@ -33,18 +33,27 @@ impl Keyed {
         Ok(Keyed { items, keys })
     }
 
+    pub(crate) fn push(&mut self, key: Value, item: Value) -> Result<()> {
+        limits::push(&mut self.keys, key)?;
+        limits::push(&mut self.items, item)
+    }
+
     pub(crate) fn sorted(self, compare: Compare) -> Result<Keyed> {
-        let (keys, items) =
-            order::sort_by_keys(self.items, self.keys, compare)?.into_iter().unzip();
+        let positions = order::sorted_positions(&self.keys, compare)?;
+        let [items, keys] = [self.items, self.keys].map(|all| order::arranged(all, &positions));
         Ok(Keyed { items, keys })
     }
 
+    pub(crate) fn sorted_items(self, compare: Compare) -> Result<Vec<Value>> {
+        Ok(order::arranged(self.items, &order::sorted_positions(&self.keys, compare)?))
+    }
+
     /// The first item of each run of equal keys.
-    pub(crate) fn firsts(self, equal: fn(&Value, &Value) -> Result<bool>) -> Result<Vec<Value>> {
-        let mut firsts = Vec::new();
-        for (at, item) in self.items.into_iter().enumerate() {
-            if at == 0 || !equal(&self.keys[at - 1], &self.keys[at])? {
-                firsts.push(item);
+    pub(crate) fn firsts(self, equal: fn(&Value, &Value) -> Result<bool>) -> Result<Keyed> {
+        let mut firsts = Keyed::default();
+        for (key, item) in self.keys.into_iter().zip(self.items) {
+            if !firsts.keys.last().map_or(Ok(false), |last| equal(last, &key))? {
+                firsts.push(key, item)?;
             }
         }
         Ok(firsts)
@@ -61,104 +70,111 @@ impl Keyed {
         Ok(self.items.into_iter().nth(best))
     }
 
-    fn groups(self) -> Result<Vec<Value>> {
-        if self.keys.iter().all(|key| matches!(key, Value::Str(_))) {
-            return Ok(self.groups_by_hashing());
-        }
-        let Keyed { items, keys } = self.sorted(order::compare)?;
-        let mut groups: Vec<Vec<Value>> = Vec::new();
-        for (at, item) in items.into_iter().enumerate() {
-            match groups.last_mut() {
-                Some(group) if order::deep_equal(&keys[at - 1], &keys[at])? => group.push(item),
-                _ => groups.push(vec![item]),
-            }
-        }
-        Ok(groups.into_iter().map(Value::from).collect())
-    }
-
-    /// For Str keys: only the distinct ones need sorting.
-    fn groups_by_hashing(self) -> Vec<Value> {
-        let (mut places, mut groups) = (Map::new(), Vec::<Vec<Value>>::new());
-        for (key, item) in self.keys.into_iter().zip(self.items) {
-            let Value::Str(key) = key else { continue };
-            if let Some(&Value::Int(place)) = places.get(&key) {
-                groups[place as usize].push(item);
-            } else {
-                places.insert(key, groups.len().into());
-                groups.push(vec![item]);
-            }
-        }
-        let mut named: Vec<_> = places.keys().zip(groups).collect();
-        named.sort_unstable_by_key(|(key, _)| *key);
-        named.into_iter().map(|(_, group)| group.into()).collect()
+    fn distinct(self) -> Result<Keyed> {
+        self.sorted(order::compare)?.firsts(order::deep_equal)
     }
 }
 
 /// Sorted, without duplicates.
 pub(crate) fn distinct(items: Vec<Value>) -> Result<Vec<Value>> {
-    let items = order::sort(items)?;
-    Keyed { keys: items.clone(), items }.firsts(order::deep_equal)
+    Ok(Keyed { keys: items.clone(), items }.distinct()?.items)
 }
 
-/// Sorts values of any types, stably.
+/// Duplicates are dropped now and then, so a Stream of few keys takes little memory.
+fn distinct_by(vm: &mut Vm, items: Items, f: Option<Callback>) -> Result<Vec<Value>> {
+    const LEAST_BATCH: usize = 4096;
+    let (mut kept, mut most) = (Keyed::default(), LEAST_BATCH);
+    items.each(vm, |vm, item| {
+        let key = f.map_or_else(|| Ok(item.clone()), |f| vm.call(f.0, slice::from_ref(&item)))?;
+        if kept.items.len() == most {
+            kept = std::mem::take(&mut kept).distinct()?;
+            most = LEAST_BATCH + 4 * kept.items.len();
+        }
+        kept.push(key, item)
+    })?;
+    Ok(kept.distinct()?.items)
+}
+
+fn reversed(mut items: Vec<Value>, is_wanted: bool) -> Vec<Value> {
+    if is_wanted {
+        items.reverse();
+    }
+    items
+}
+
+/// Sorts values of any types, stably. With `reverse=true` the greatest come first, and equal items
+/// still keep their order.
 ///
 /// The order is null, funcs, false, true, numbers, Strs (by code point), Lists (item by item) and
 /// Dicts (by their sorted keys, then by their values).
 ///
 ///     ['b', 10, null, 9.5] => sort()  # => [null, 9.5, 10, 'b']
+///     [1, 2, 1.0] => sort(reverse=true)  # => [2, 1, 1.0]
 #[builtin]
-fn sort(items: Items) -> Result<Vec<Value>> {
-    order::sort(items.to_vec()?)
+fn sort(
+    vm: &mut Vm,
+    items: Items,
+    #[named]
+    #[default(false)]
+    reverse: bool,
+) -> Result<Vec<Value>> {
+    Ok(reversed(order::sort(reversed(items.to_vec(vm)?, reverse))?, reverse))
 }
 
-/// Sorts stably by what `f` gives for each item.
+/// Sorts as `sort()` does, by what `f` gives for each item. A List sorts by several keys.
 ///
-///     [1, 3, 2] => sortBy(|x| -x)  # => [3, 2, 1]
+///     [{n: 2}, {n: 1}] => sortBy(.n)  # => [{n: 1}, {n: 2}]
+///     ['b', 'cc', 'a'] => sortBy(len, reverse=true)  # => ['cc', 'b', 'a']
+///     ['b', 'cc', 'a'] => sortBy([-len(.), .])  # => ['cc', 'a', 'b']
 #[builtin]
-fn sort_by(vm: &mut Vm, items: Items, f: Callback) -> Result<Vec<Value>> {
-    Ok(Keyed::new(vm, items.to_vec()?, Some(f))?.sorted(order::compare)?.items)
-}
-
-/// Gathers equal items into Lists, in sorted order.
-///
-///     ['b', 'a', 'b'] => group()  # => [['a'], ['b', 'b']]
-#[builtin]
-fn group(vm: &mut Vm, items: Items) -> Result<Vec<Value>> {
-    Keyed::new(vm, items.to_vec()?, None)?.groups()
-}
-
-/// Gathers into Lists the items for which `f` gives the same key, in the order of the keys.
-///
-///     [1, 2, 3] => groupBy(|x| x % 2)  # => [[2], [1, 3]]
-#[builtin]
-fn group_by(vm: &mut Vm, items: Items, f: Callback) -> Result<Vec<Value>> {
-    Keyed::new(vm, items.to_vec()?, Some(f))?.groups()
+fn sort_by(
+    vm: &mut Vm,
+    items: Items,
+    f: Callback,
+    #[named]
+    #[default(false)]
+    reverse: bool,
+) -> Result<Vec<Value>> {
+    let items = items.to_vec(vm)?;
+    let Keyed { items, keys } = Keyed::new(vm, items, Some(f))?;
+    let keyed = Keyed { items: reversed(items, reverse), keys: reversed(keys, reverse) };
+    Ok(reversed(keyed.sorted_items(order::compare)?, reverse))
 }
 
 /// Sorts, and drops duplicates.
 ///
 ///     [2, 1, 2.0] => unique()  # => [1, 2]
 #[builtin]
-fn unique(items: Items) -> Result<Vec<Value>> {
-    distinct(items.to_vec()?)
+fn unique(vm: &mut Vm, items: Items) -> Result<Vec<Value>> {
+    distinct_by(vm, items, None)
 }
 
 /// Keeps the first item for each key that `f` gives, in the order of the keys.
 ///
-///     [3, 1, 2] => uniqueBy(|x| x % 2)  # => [2, 3]
+///     [3, 1, 2] => uniqueBy(. % 2)  # => [2, 3]
 #[builtin]
 fn unique_by(vm: &mut Vm, items: Items, f: Callback) -> Result<Vec<Value>> {
-    Keyed::new(vm, items.to_vec()?, Some(f))?.sorted(order::compare)?.firsts(order::deep_equal)
+    distinct_by(vm, items, Some(f))
 }
 
 /// Gives the items from last to first.
 ///
 ///     reverse(1 ..= 3)  # => [3, 2, 1]
 #[builtin]
-fn reverse(items: Items) -> Result<Vec<Value>> {
-    let mut items = items.to_vec()?;
-    items.reverse();
-    Ok(items)
+fn reverse(vm: &mut Vm, items: Items) -> Result<Vec<Value>> {
+    Ok(reversed(items.to_vec(vm)?, true))
+}
+
+/// The first item whose key no other is on that `side` of.
+fn extreme(vm: &mut Vm, items: Items, f: Callback, side: Ordering) -> Result<Option<Value>> {
+    let best = items.fold(vm, None, |vm, best: Option<(Value, Value)>, item| {
+        let key = vm.call(f.0, slice::from_ref(&item))?;
+        Ok(match best {
+            Some(best) if order::compare(&key, &best.0)? != side => Some(best),
+            _ => Some((key, item)),
+        })
+    })?;
+    Ok(best.map(|(_, item)| item))
 }
 
 /// The first item for which `f` gives the least key, or null if there are no items.
@@ -166,7 +182,7 @@ fn reverse(items: Items) -> Result<Vec<Value>> {
 ///     ['one', 'three', 'six'] => minBy(len)  # => 'one'
 #[builtin]
 fn min_by(vm: &mut Vm, items: Items, f: Callback) -> Result<Option<Value>> {
-    Keyed::new(vm, items.to_vec()?, Some(f))?.extreme(Ordering::Less, order::compare)
+    extreme(vm, items, f, Ordering::Less)
 }
 
 /// The first item for which `f` gives the greatest key, or null if there are no items.
@@ -174,5 +190,5 @@ fn min_by(vm: &mut Vm, items: Items, f: Callback) -> Result<Option<Value>> {
 ///     ['one', 'three', 'six'] => maxBy(len)  # => 'three'
 #[builtin]
 fn max_by(vm: &mut Vm, items: Items, f: Callback) -> Result<Option<Value>> {
-    Keyed::new(vm, items.to_vec()?, Some(f))?.extreme(Ordering::Greater, order::compare)
+    extreme(vm, items, f, Ordering::Greater)
 }

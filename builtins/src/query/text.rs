@@ -25,14 +25,6 @@ pub static TOPIC: Topic = Topic {
     ],
 };
 
-/// Code points, with each byte that is not UTF-8 as one.
-pub(crate) fn count_characters(text: &[u8]) -> usize {
-    if text.is_ascii() {
-        return text.len();
-    }
-    text.utf8_chunks().map(|chunk| chunk.valid().chars().count() + chunk.invalid().len()).sum()
-}
-
 /// `toString()` for a message, which has to show what JSON can't hold too.
 pub(crate) fn display(value: &Value) -> Str {
     match value {
@@ -121,6 +113,7 @@ fn to_lower_case(text: &[u8]) -> Result<Str> {
 ///
 ///     ['42', ' 1e3 ', '.5'] => map(toNumber)  # => [42, 1000.0, 0.5]
 ///     toNumber('ten')  # => error
+///     toNumber('2024_01')  # => error
 #[builtin]
 fn to_number(value: &Value) -> Result<Number> {
     let Value::Str(text) = value else {
@@ -130,8 +123,7 @@ fn to_number(value: &Value) -> Result<Number> {
     let text = text.to_str().unwrap_or_default().trim();
     // Too many digits for an Int must not quietly become a rounded Float.
     let float = || text.parse().ok().filter(|_| text.contains(['.', 'e', 'E'])).map(Number::Float);
-    let number =
-        Number::coerce(value).or_else(|| text.parse().ok().map(Number::Int)).or_else(float);
+    let number = text.parse().ok().map(Number::Int).or_else(float);
     number.filter(|number| number.to_float().is_finite()).ok_or_else(|| {
         let shown = pretty::brief(value);
         Error::argument("value", format_args!("should spell an Int or a Float, got {shown}"))
@@ -153,7 +145,7 @@ fn to_string(value: &Value) -> Result<Str> {
 ///
 ///     toJSON('a')  # => '"a"'
 #[builtin("toJSON")]
-fn to_json(value: &Value) -> Result<Str> {
+pub(crate) fn to_json(value: &Value) -> Result<Str> {
     let encoding = Encoding { dialect: Dialect::Json, space: 0, type_errors: true };
     json::encode(value, &encoding).map(Str::from)
 }

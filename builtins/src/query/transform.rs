@@ -2,17 +2,20 @@
 
 use std::slice;
 
-use expr::{Callback, Error, List, Map, Number, Reach, Result, Topic, Value, Vm, builtin, limits};
+use expr::{
+    Callback, Error, List, Map, Number, Reach, Result, Topic, Value, Vm, builtin, limits, ops,
+};
 use syntax::ast::BinaryOp;
 
 use super::items::Items;
+use crate::pretty::brief;
 use crate::shape::Shape;
 
 pub static TOPIC: Topic = Topic {
     library: "query",
     title: "Mapping and filtering",
     reach: Reach::Expression,
-    functions: &[MAP, MAP_VALUES, FLAT_MAP, SELECT, REDUCE, ADD],
+    functions: &[MAP, MAP_VALUES, FLAT_MAP, SELECT, REDUCE, ADD, SUM_BY],
 };
 
 /// What `f` gives for each item.
@@ -63,11 +66,24 @@ pub(crate) fn append(items: &mut Vec<Value>, more: &[Value]) -> Result<()> {
 
 /// Calls `f` on each item, and gives the List of results.
 ///
-///     [1, 2] => map(|x| x * 10)  # => [10, 20]
+/// With `jobs`, the calls are shared among that many copies of the shell, which run at once. The
+/// results, which have to be data, keep their order, and what `f` changes stays in its copy. If
+/// calls fail, the error is that of the earliest item.
+///
+///     [{n: 1}, {n: 2}] => map(.n * 10)  # => [10, 20]
 ///     {a: 'x', b: 'yz'} => map(len)  # => [1, 2]
+///     ['a', 'b'] => map(|name| $(echo "$name!"), jobs=2)  # => ['a!', 'b!']
 #[builtin]
-fn map(vm: &mut Vm, items: Items, f: Callback) -> Result<Vec<Value>> {
-    results(vm, items.list()?.iter(), f)
+fn map(vm: &mut Vm, items: Items, f: Callback, #[named] jobs: Option<i64>) -> Result<Value> {
+    let f = f.0.clone();
+    match jobs {
+        None => items.produce(vm, move |vm, item, out| limits::push(out, vm.call(&f, &[item])?)),
+        Some(jobs @ 1..) => {
+            let items = items.to_vec(vm)?;
+            vm.host().map_in_workers(vm, &items, &f, jobs as usize).map(Value::from)
+        }
+        Some(jobs) => Err(Error::argument("jobs", format_args!("should be 1 or more, got {jobs}"))),
+    }
 }
 
 /// Like `map()`, but a Dict stays a Dict, with the same keys.
@@ -75,7 +91,7 @@ fn map(vm: &mut Vm, items: Items, f: Callback) -> Result<Vec<Value>> {
 ///     {a: 1, b: 2} => mapValues(|x| -x)  # => {a: -1, b: -2}
 #[builtin]
 fn map_values(vm: &mut Vm, items: Items, f: Callback) -> Result<Value> {
-    let Shape::Dict(dict) = items.0 else { return map(vm, items, f).map(Value::from) };
+    let Items::Values(dict) = items else { return map(vm, items, f, None) };
     let entries = dict.to_map().into_entries();
     let mapped = entries.map(|(key, value)| Ok((key, vm.call(f.0, &[value])?)));
     mapped.collect::<Result<Map>>().map(Value::from)
@@ -85,26 +101,25 @@ fn map_values(vm: &mut Vm, items: Items, f: Callback) -> Result<Value> {
 ///
 ///     [1, 2] => flatMap(|x| [x, -x])  # => [1, -1, 2, -2]
 #[builtin]
-fn flat_map(vm: &mut Vm, items: Items, f: Callback) -> Result<Vec<Value>> {
-    let mut joined = Vec::new();
-    for item in items.list()?.iter() {
-        append(&mut joined, &list_from(vm, "f", f, item)?.items())?;
-    }
-    Ok(joined)
+fn flat_map(vm: &mut Vm, items: Items, f: Callback) -> Result<Value> {
+    let f = f.0.clone();
+    items.produce(vm, move |vm, item, joined| {
+        append(joined, &list_from(vm, "f", Callback(&f), item)?.items())
+    })
 }
 
 /// Keeps the items for which `f` gives a true value.
 ///
-///     [3, 8, 5] => select(|x| x > 4)  # => [8, 5]
+///     [3, 8, 5] => select(. > 4)  # => [8, 5]
 #[builtin]
-fn select(vm: &mut Vm, items: Items, f: Callback) -> Result<Vec<Value>> {
-    let mut kept = Vec::new();
-    for item in items.list()?.iter() {
-        if vm.call(f.0, slice::from_ref(&item))?.is_truthy() {
-            kept.push(item);
+fn select(vm: &mut Vm, items: Items, f: Callback) -> Result<Value> {
+    let f = f.0.clone();
+    items.produce(vm, move |vm, item, kept| {
+        match vm.call(&f, slice::from_ref(&item))?.is_truthy() {
+            true => limits::push(kept, item),
+            false => Ok(()),
         }
-    }
-    Ok(kept)
+    })
 }
 
 /// Folds the items into one value, with `f(acc, item)` from `init` on.
@@ -118,8 +133,10 @@ fn reduce(vm: &mut Vm, items: Items, f: Callback, init: &Value) -> Result<Value>
     // A builtin's third parameter is an option of its own, never an index.
     let takes_index = !matches!(f.0, Value::Builtin(_)) && vm.arity(f.0) >= 3;
     let count = if takes_index { 3 } else { 2 };
-    items.list()?.iter().enumerate().try_fold(init.clone(), |acc, (index, item)| {
-        vm.call(f.0, &[acc, item, index.into()][..count])
+    let mut index = -1;
+    items.fold(vm, init.clone(), |vm, acc, item| {
+        index += 1;
+        vm.call(f.0, &[acc, item, Value::Int(index)][..count])
     })
 }
 
@@ -131,38 +148,11 @@ fn reduce(vm: &mut Vm, items: Items, f: Callback, init: &Value) -> Result<Value>
 ///     add([{a: 1}, {a: 2, b: 3}])  # => {a: 2, b: 3}
 ///     add([1, '2'])  # => error
 #[builtin]
-fn add(items: Items) -> Result<Value> {
-    let list = items.list()?;
-    let items = list.items();
-    let mut present = items.iter().enumerate().filter(|(_, item)| !matches!(item, Value::Null));
-    let Some((index, first)) = present.next() else { return Ok(Value::Null) };
-    let mut total = match Shape::of(first) {
-        Shape::Number(number) => Total::Number(number.into()),
-        Shape::Str(text) => Total::Str(text.to_vec()),
-        Shape::List(list) => Total::List(list.to_vec()),
-        Shape::Dict(dict) => Total::Dict(dict.to_map()),
-        _ => return Err(wrong_item("items", "numbers, Strs, Lists or Dicts", index, first)),
-    };
-    for (index, item) in present {
-        match (&mut total, Shape::of(item)) {
-            (Total::Number(Value::Int(sum)), Shape::Number(Number::Int(int)))
-                if sum.checked_add(int).is_some() =>
-            {
-                *sum += int
-            }
-            (Total::Number(sum), Shape::Number(_)) => {
-                *sum = expr::ops::binary(BinaryOp::Add, sum, item)?
-            }
-            (Total::Str(bytes), Shape::Str(text)) => limits::extend(bytes, text)?,
-            (Total::List(all), Shape::List(list)) => append(all, &list.items())?,
-            (Total::Dict(merged), Shape::Dict(dict)) => merged.extend(dict.map().iter()),
-            _ => {
-                let expected = format!("what can be added to its first {}", first.type_name());
-                return Err(wrong_item("items", &expected, index, item));
-            }
-        }
-    }
+fn add(vm: &mut Vm, items: Items) -> Result<Value> {
+    let (mut total, mut index) = (Total::Nothing, 0);
+    items.each(vm, |_, item| total.add(&item, index).map(|()| index += 1))?;
     Ok(match total {
+        Total::Nothing => Value::Null,
         Total::Number(sum) => sum,
         Total::Str(bytes) => bytes.into(),
         Total::List(all) => all.into(),
@@ -171,8 +161,67 @@ fn add(items: Items) -> Result<Value> {
 }
 
 enum Total {
+    Nothing,
     Number(Value),
     Str(Vec<u8>),
     List(Vec<Value>),
     Dict(Map),
+}
+
+impl Total {
+    #[inline]
+    fn add(&mut self, item: &Value, index: usize) -> Result<()> {
+        match (&mut *self, Shape::of(item)) {
+            (_, Shape::Null) => {}
+            (Total::Number(sum), Shape::Number(_)) => *sum = plus(sum, item)?,
+            (Total::Str(bytes), Shape::Str(text)) => limits::extend(bytes, text)?,
+            (Total::List(all), Shape::List(list)) => append(all, &list.items())?,
+            (Total::Dict(merged), Shape::Dict(dict)) => merged.extend(dict.map().iter()),
+            (Total::Nothing, Shape::Number(number)) => *self = Total::Number(number.into()),
+            (Total::Nothing, Shape::Str(text)) => *self = Total::Str(text.to_vec()),
+            (Total::Nothing, Shape::List(list)) => *self = Total::List(list.to_vec()),
+            (Total::Nothing, Shape::Dict(dict)) => *self = Total::Dict(dict.to_map()),
+            (total, _) => {
+                let expected = match total {
+                    Total::Nothing => "numbers, Strs, Lists or Dicts",
+                    Total::Number(_) => "only numbers after a number",
+                    Total::Str(_) => "only Strs after a Str",
+                    Total::List(_) => "only Lists after a List",
+                    Total::Dict(_) => "only Dicts after a Dict",
+                };
+                return Err(wrong_item("items", expected, index, item));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// As `+` adds.
+#[inline]
+pub(crate) fn plus(total: &Value, item: &Value) -> Result<Value> {
+    if let (Value::Int(total), Value::Int(int)) = (total, item)
+        && let Some(sum) = total.checked_add(*int)
+    {
+        return Ok(Value::Int(sum));
+    }
+    ops::binary(BinaryOp::Add, total, item)
+}
+
+/// Adds up what `f` gives for each item: numbers, or Strs that spell numbers, as in a CSV file.
+///
+///     [{cents: '150'}, {cents: '25'}] => sumBy(.cents)  # => 175
+///     [] => sumBy(.cents)  # => 0
+#[builtin]
+fn sum_by(vm: &mut Vm, items: Items, f: Callback) -> Result<Value> {
+    let mut index = 0;
+    items.fold(vm, Value::Int(0), |vm, total, item| {
+        let result = vm.call(f.0, &[item])?;
+        let Some(number) = Number::coerce(&result) else {
+            let problem =
+                format!("should return a number, got {} at index {index}", brief(&result));
+            return Err(Error::argument("f", problem));
+        };
+        index += 1;
+        plus(&total, &number.into()).map_err(|error| error.blaming("f"))
+    })
 }

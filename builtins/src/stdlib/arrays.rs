@@ -1,12 +1,10 @@
 //! Searching, cutting and joining Lists.
 
-use std::collections::HashSet;
+use expr::{Error, List, Reach, Result, Str, Topic, Value, builtin, limits};
 
-use expr::limits::{self, Depth};
-use expr::{Error, List, Reach, Result, Str, Topic, Value, builtin};
-
-use super::data::{Sequence, Whole, equal};
+use super::data::{Indexable, Sequence, Whole, equal};
 use super::writer::Writer;
+use crate::query::reshape::flattened;
 use crate::query::transform::{append, wrong_item};
 use crate::shape::Shape;
 
@@ -23,6 +21,7 @@ pub static TOPIC: Topic = Topic {
         REPEAT,
         SLICE,
         JOIN,
+        DEEP_JOIN,
         LINES,
         FLATTEN_ARRAYS,
         FLATTEN_DEEP_ARRAY,
@@ -156,13 +155,13 @@ fn repeat(what: Sequence, count: Whole) -> Result<Value> {
 ///     std.slice([0, 1, 2, 3, 4], 1, null, 2)  # => [1, 3]
 ///     std.slice('crème', -3, null, null)  # => 'ème'
 #[builtin]
-fn slice(indexable: Sequence, index: &Value, end: &Value, step: &Value) -> Result<Value> {
+fn slice(indexable: Indexable, index: &Value, end: &Value, step: &Value) -> Result<Value> {
     let optional = |param, value: &Value| {
         expr::builtin::argument::<Option<Whole>>(std::slice::from_ref(value), 0, param)
     };
     let length = match indexable {
-        Sequence::List(list) => list.len(),
-        Sequence::Str(text) => text.chars().count(),
+        Indexable::List(list) => list.len(),
+        Indexable::Str(text) => text.count(),
     };
     let offset = |Whole(at)| if at < 0 { (at + length as i64).max(0) } else { at } as usize;
     let start = optional("index", index)?.map_or(0, offset);
@@ -173,11 +172,11 @@ fn slice(indexable: Sequence, index: &Value, end: &Value, step: &Value) -> Resul
         Some(_) => return Err(Error::argument("step", "should be 1 or more")),
     };
     Ok(match indexable {
-        Sequence::List(list) => {
+        Indexable::List(list) => {
             list.items().iter().take(end).skip(start).step_by(step).collect::<List>().into()
         }
-        Sequence::Str(text) => {
-            text.chars().take(end).skip(start).step_by(step).collect::<String>().into()
+        Indexable::Str(text) => {
+            text.between(start, end).chars().step_by(step).collect::<String>().into()
         }
     })
 }
@@ -193,6 +192,19 @@ fn join(sep: &Value, arr: &List) -> Result<Value> {
         Shape::List(sep) => join_lists("arr", &sep.items(), without_nulls(arr)).map(Value::from),
         _ => Err(Error::argument_type("sep", "a Str or a List", sep)),
     }
+}
+
+/// Joins the Strs of Lists nested to any depth.
+///
+///     std.deepJoin(['a', [['b'], 'c']])  # => 'abc'
+#[builtin]
+fn deep_join(arr: &Value) -> Result<Str> {
+    Writer::text("arr", |out| {
+        flatten_deep_array(arr)?.iter().try_for_each(|leaf| match leaf {
+            Value::Str(text) => out.put(text),
+            _ => Err(Error::argument_type("arr", "Strs and Lists throughout", leaf)),
+        })
+    })
 }
 
 /// Joins Strs, with a newline after each. It skips nulls.
@@ -216,28 +228,7 @@ fn flatten_arrays(arrs: &List) -> Result<Vec<Value>> {
 ///     std.flattenDeepArray([[1], [2, [3]]])  # => [1, 2, 3]
 #[builtin]
 fn flatten_deep_array(value: &Value) -> Result<Vec<Value>> {
-    let mut leaves = Vec::new();
-    gather_leaves(value, &mut leaves, &mut HashSet::new(), Depth::default())?;
-    Ok(leaves)
-}
-
-/// `leafless` has the ids of Lists that gave nothing, which no size limit would stop revisiting.
-fn gather_leaves(
-    value: &Value,
-    leaves: &mut Vec<Value>,
-    leafless: &mut HashSet<usize>,
-    depth: Depth,
-) -> Result<()> {
-    let Shape::List(list) = Shape::of(value) else { return limits::push(leaves, value.clone()) };
-    if leafless.contains(&list.id()) {
-        return Ok(());
-    }
-    let before = leaves.len();
-    depth.descend(|depth| {
-        list.items().iter().try_for_each(|item| gather_leaves(item, leaves, leafless, depth))
-    })?;
-    leafless.extend((leaves.len() == before).then(|| list.id()));
-    Ok(())
+    flattened(std::slice::from_ref(value), usize::MAX)
 }
 
 /// The items from last to first.

@@ -8,6 +8,7 @@ use expr::limits::{self, Depth};
 use expr::value::number::float_to_int;
 use expr::{Error, List, Map, Result, Value};
 
+use crate::code_points::CodePoints;
 use crate::order::{Rules, compare_by, sorted_entries};
 use crate::shape::Shape;
 
@@ -95,6 +96,24 @@ impl Sequence<'_> {
                 limits::check_items(text.chars().count())?;
                 Ok(text.chars().map(character).collect())
             }
+        }
+    }
+}
+
+/// A [`Sequence`] of which only a part will be read.
+#[derive(Clone, Copy)]
+pub enum Indexable<'a> {
+    List(&'a List),
+    Str(CodePoints<'a>),
+}
+
+impl<'a> FromArgument<'a> for Indexable<'a> {
+    const EXPECTED: &'static str = Sequence::EXPECTED;
+
+    fn from_argument(value: &'a Value) -> Option<Self> {
+        match Shape::of(value) {
+            Shape::List(list) => Some(Indexable::List(list)),
+            _ => CodePoints::from_argument(value).map(Indexable::Str),
         }
     }
 }

@@ -1,6 +1,8 @@
 //! The `std` library: Jsonnet's standard library.
 
+mod angles;
 mod arrays;
+mod comparing;
 mod data;
 mod encoding;
 mod escape;
@@ -20,6 +22,7 @@ use expr::Topic;
 pub static TOPICS: &[&Topic] = &[
     &types::TOPIC,
     &numbers::TOPIC,
+    &angles::TOPIC,
     &strings::TOPIC,
     &format::TOPIC,
     &escape::TOPIC,
@@ -28,6 +31,7 @@ pub static TOPICS: &[&Topic] = &[
     &arrays::TOPIC,
     &functional::TOPIC,
     &sets::TOPIC,
+    &comparing::TOPIC,
     &objects::TOPIC,
     &encoding::TOPIC,
 ];

@@ -15,9 +15,8 @@ pub static TOPIC: Topic = Topic {
     title: "Numbers",
     reach: Reach::Member("std"),
     functions: &[
-        ABS, SIGN, MAX, MIN, CLAMP, POW, SQRT, EXP, LOG, LOG10, SIN, COS, TAN, ASIN, ACOS, ATAN,
-        LOG2, EXPONENT, MANTISSA, FLOOR, CEIL, ROUND, IS_EVEN, IS_ODD, IS_INTEGER, IS_DECIMAL, MOD,
-        SUM, AVG,
+        ABS, SIGN, MAX, MIN, CLAMP, POW, SQRT, EXP, LOG, LOG10, LOG2, EXPONENT, MANTISSA, FLOOR,
+        CEIL, ROUND, IS_EVEN, IS_ODD, IS_INTEGER, IS_DECIMAL, MOD, MODULO, SUM, AVG,
     ],
 };
 
@@ -152,54 +151,6 @@ fn log10(x: f64) -> Result<Value> {
     logarithm(x, 10.0)
 }
 
-/// The sine of an angle in radians.
-///
-///     std.sin(0)  # => 0
-#[builtin]
-fn sin(x: f64) -> Result<Value> {
-    math::sin(x).map(number)
-}
-
-/// The cosine of an angle in radians.
-///
-///     std.cos(0)  # => 1
-#[builtin]
-fn cos(x: f64) -> Result<Value> {
-    math::cos(x).map(number)
-}
-
-/// The tangent of an angle in radians.
-///
-///     std.tan(0)  # => 0
-#[builtin]
-fn tan(x: f64) -> Result<Value> {
-    math::tan(x).map(number)
-}
-
-/// The arcsine, in radians.
-///
-///     std.asin(0)  # => 0
-#[builtin]
-fn asin(x: f64) -> Result<Value> {
-    math::asin(x).map(number)
-}
-
-/// The arccosine, in radians.
-///
-///     std.acos(1)  # => 0
-#[builtin]
-fn acos(x: f64) -> Result<Value> {
-    math::acos(x).map(number)
-}
-
-/// The arctangent, in radians.
-///
-///     std.atan(0)  # => 0
-#[builtin]
-fn atan(x: f64) -> Result<Value> {
-    math::atan(x).map(number)
-}
-
 /// The logarithm to base 2.
 ///
 ///     std.log2(8)  # => 3
@@ -291,19 +242,25 @@ fn is_decimal(x: f64) -> bool {
 fn r#mod(a: &Value, b: &Value) -> Result<Value> {
     match (Shape::of(a), Shape::of(b)) {
         (Shape::Str(template), _) => format(template, b).map(Value::from),
-        (Shape::Number(_), Shape::Number(b)) if b.to_float() == 0.0 => {
-            Err(Error::argument("b", "can't be 0"))
-        }
-        (Shape::Number(Number::Int(a)), Shape::Number(Number::Int(b))) => {
-            Ok(Value::Int(a.wrapping_rem(b)))
-        }
-        (Shape::Number(a), Shape::Number(b)) => checked("a", a.to_float() % b.to_float()),
+        (Shape::Number(a), Shape::Number(b)) => modulo(a, b),
         (Shape::Number(_), _) => Err(Error::argument_type("b", "a number", b)),
         _ => Err(Error::argument_type("a", "a number or a Str", a)),
     }
 }
 
-fn checked(param: &'static str, result: f64) -> Result<Value> {
+/// The remainder of two numbers, with the sign of `a`.
+///
+///     std.modulo(-7, 2)  # => -1
+#[builtin]
+fn modulo(a: Number, b: Number) -> Result<Value> {
+    match (a, b) {
+        _ if b.to_float() == 0.0 => Err(Error::argument("b", "can't be 0")),
+        (Number::Int(a), Number::Int(b)) => Ok(Value::Int(a.wrapping_rem(b))),
+        _ => checked("a", a.to_float() % b.to_float()),
+    }
+}
+
+pub(super) fn checked(param: &'static str, result: f64) -> Result<Value> {
     let finite = result.is_finite().then(|| number(result));
     finite.ok_or_else(|| Error::argument(param, "gives no finite result"))
 }

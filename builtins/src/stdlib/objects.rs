@@ -22,6 +22,7 @@ pub static TOPIC: Topic = Topic {
         OBJECT_HAS_EX,
         OBJECT_FIELDS,
         OBJECT_FIELDS_ALL,
+        OBJECT_FIELDS_EX,
         OBJECT_VALUES,
         OBJECT_VALUES_ALL,
         OBJECT_KEYS_VALUES,
@@ -121,6 +122,14 @@ fn object_fields(o: Object) -> List {
 #[builtin]
 fn object_fields_all(o: Object) -> List {
     o.fields(true).keys().collect()
+}
+
+/// The names of the fields, sorted, with the hidden ones if `inc_hidden` is true.
+///
+///     std.objectFieldsEx(Obj.new({b: 1}, Obj.new({a: 2}, null)), true)  # => ['a', 'b']
+#[builtin]
+fn object_fields_ex(obj: Object, inc_hidden: bool) -> List {
+    obj.fields(inc_hidden).keys().collect()
 }
 
 /// The values of the visible fields, in the order of their names.

@@ -89,7 +89,7 @@ fn sort(vm: &mut Vm, arr: Sequence, #[name("keyF")] key: Option<Callback>) -> Re
 ///     std.uniq([1, 1, 2, 1])  # => [1, 2, 1]
 #[builtin]
 fn uniq(vm: &mut Vm, arr: Sequence, #[name("keyF")] key: Option<Callback>) -> Result<Vec<Value>> {
-    keyed(vm, arr, key)?.firsts(equal)
+    Ok(keyed(vm, arr, key)?.firsts(equal)?.items)
 }
 
 /// The first item with the least key, or `onEmpty` if there are no items.
@@ -124,7 +124,7 @@ fn max_array(
 ///     std.set([2, 1, 2])  # => [1, 2]
 #[builtin]
 fn set(vm: &mut Vm, arr: Sequence, #[name("keyF")] key: Option<Callback>) -> Result<Vec<Value>> {
-    sorted(vm, arr, key)?.firsts(equal)
+    Ok(sorted(vm, arr, key)?.firsts(equal)?.items)
 }
 
 /// The members of set `a` that are in set `b`.

@@ -4,6 +4,7 @@ use expr::{Error, Reach, Result, Str, Topic, Value, builtin, limits};
 
 use super::data::{Sequence, Whole, character};
 use super::writer::{Writer, to_text};
+use crate::code_points::CodePoints;
 use crate::shape::Shape;
 
 pub static TOPIC: Topic = Topic {
@@ -31,17 +32,13 @@ pub static TOPIC: Topic = Topic {
         ASCII_UPPER,
         ASCII_LOWER,
         STRING_CHARS,
+        RESOLVE_PATH,
     ],
 };
 
 pub fn code_point(param: &'static str, code: f64) -> Result<char> {
     let found = char::from_u32(code as u32).filter(|_| code > -1.0);
     found.ok_or_else(|| Error::argument(param, format_args!("should be a code point, got {code}")))
-}
-
-/// What follows the first `count` code points.
-fn skip(text: &str, count: usize) -> &str {
-    &text[text.char_indices().nth(count).map_or(text.len(), |(at, _)| at)..]
 }
 
 fn not_empty<'a>(param: &'static str, text: &'a str) -> Result<&'a str> {
@@ -100,9 +97,9 @@ fn char(n: f64) -> Result<Value> {
 ///
 ///     std.substr('crème', 2, 2)  # => 'èm'
 #[builtin]
-fn substr(str: &str, from: Whole, len: Whole) -> Result<Str> {
-    let rest = skip(str, from.count("from")?);
-    Ok(rest[..rest.len() - skip(rest, len.count("len")?).len()].into())
+fn substr(str: CodePoints, from: Whole, len: Whole) -> Result<Str> {
+    let start = from.count("from")?;
+    Ok(str.between(start, start + len.count("len")?).into())
 }
 
 /// Every index at which `pat` occurs, overlaps included.
@@ -252,4 +249,12 @@ fn ascii_lower(str: &[u8]) -> Vec<u8> {
 #[builtin]
 fn string_chars(str: Sequence) -> Result<Vec<Value>> {
     str.to_vec()
+}
+
+/// The path `r`, beside the file `f`.
+///
+///     std.resolvePath('conf/app.ysh', 'db.json')  # => 'conf/db.json'
+#[builtin]
+fn resolve_path(f: &[u8], r: &[u8]) -> Result<Str> {
+    Str::new(&f[..memchr::memrchr(b'/', f).map_or(0, |slash| slash + 1)]).concat(r)
 }

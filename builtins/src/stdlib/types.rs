@@ -1,11 +1,11 @@
 //! Types, equality, and what comes from outside.
 
-use expr::{Error, Reach, Result, Str, Stream, Topic, Value, Vm, builtin, suggestion};
+use expr::{Error, Reach, Result, Str, Stream, Topic, Value, Vm, builtin};
 
 use super::data;
 use crate::check::assertions::comparison_failure;
 use crate::check::console::{file_and_line, file_name};
-use crate::query::text::count_characters;
+use crate::code_points;
 use crate::shape::Shape;
 
 pub static TOPIC: Topic = Topic {
@@ -14,6 +14,7 @@ pub static TOPIC: Topic = Topic {
     reach: Reach::Member("std"),
     functions: &[
         EXT_VAR,
+        NATIVE,
         THIS_FILE,
         TRACE,
         TYPE,
@@ -26,6 +27,7 @@ pub static TOPIC: Topic = Topic {
         IS_STRING,
         LENGTH,
         EQUALS,
+        PRIMITIVE_EQUALS,
         ASSERT_EQUAL,
         XOR,
         XNOR,
@@ -38,10 +40,16 @@ pub static TOPIC: Topic = Topic {
 #[builtin]
 fn ext_var(vm: &mut Vm, x: &Str) -> Result<Value> {
     vm.external_variables.get(x).cloned().ok_or_else(|| {
-        let hint = suggestion(x, vm.external_variables.keys());
+        let hint = vm.suggestion(x, vm.external_variables.keys());
         Error::argument("x", format_args!("is '{x}', which no --ext-str or --ext-code gave{hint}"))
     })
 }
+
+/// The native function of that name, which is always null: pass a func in its place.
+///
+///     std.native('parseYaml')  # => null
+#[builtin]
+fn native(_name: &Str) {}
 
 /// The name of the file in which this is written.
 ///
@@ -144,7 +152,7 @@ fn is_string(v: &Value) -> bool {
 #[builtin]
 fn length(vm: &mut Vm, x: &Value) -> Result<usize> {
     match Shape::of(x) {
-        Shape::Str(text) => Ok(count_characters(text)),
+        Shape::Str(text) => Ok(code_points::count(text)),
         Shape::List(list) => Ok(list.len()),
         Shape::Dict(dict) => Ok(dict.len()),
         Shape::Func => Ok(vm.arity(x)),
@@ -158,6 +166,20 @@ fn length(vm: &mut Vm, x: &Value) -> Result<usize> {
 #[builtin]
 fn equals(a: &Value, b: &Value) -> Result<bool> {
     data::equal(a, b)
+}
+
+/// Like `std.equals()`, but two Lists or two Dicts are an error.
+///
+///     std.primitiveEquals(1, 1.0)  # => true
+///     std.primitiveEquals([], [])  # => error
+#[builtin]
+fn primitive_equals(a: &Value, b: &Value) -> Result<bool> {
+    match (Shape::of(a), Shape::of(b)) {
+        (Shape::List(_), Shape::List(_)) | (Shape::Dict(_), Shape::Dict(_)) => {
+            Err(Error::argument_type("a", "null, a Bool, a number or a Str", a))
+        }
+        _ => data::equal(a, b),
+    }
 }
 
 /// True if two values are equal, and otherwise an error that shows both.

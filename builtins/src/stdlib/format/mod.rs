@@ -9,7 +9,7 @@ use expr::{Error, Number, Reach, Result, Str, Topic, Value, builtin};
 use super::objects::Object;
 use super::strings::code_point;
 use super::writer::{Writer, to_text};
-use crate::query::text::count_characters;
+use crate::code_points::count_leniently;
 use crate::shape::Shape;
 use spec::{Size, Spec};
 
@@ -103,7 +103,7 @@ fn convert(out: &mut Writer, spec: &Spec, values: &mut Values) -> Result<()> {
         b'%' => "%".into(),
         b's' => to_text("vals", &values.take(spec.name)?)?,
         b'c' => match &values.take(spec.name)? {
-            Value::Str(text) if count_characters(text) == 1 => text.clone(),
+            Value::Str(text) if count_leniently(text) == 1 => text.clone(),
             other => match Shape::of(other) {
                 Shape::Number(code) => code_point("vals", code.to_float())?.to_string().into(),
                 _ => return Err(wrong_value(b'c', "one character or its number", other)),
@@ -114,7 +114,7 @@ fn convert(out: &mut Writer, spec: &Spec, values: &mut Values) -> Result<()> {
             numbers::render(spec, number, width, precision)?
         }
     };
-    let padding = width.saturating_sub(count_characters(&text));
+    let padding = width.saturating_sub(count_leniently(&text));
     out.repeat(" ", if spec.has(b'-') { 0 } else { padding })?;
     out.put(text)?;
     out.repeat(" ", if spec.has(b'-') { padding } else { 0 })

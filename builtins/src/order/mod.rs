@@ -4,12 +4,16 @@
 //! least number, an Obj counts as the Dict of its own properties, and a value that is not data
 //! equals only itself.
 
+mod sorting;
+
 use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use expr::limits::Depth;
 use expr::{Map, Result, Str, Value};
 
+pub use self::sorting::sort;
+pub(crate) use self::sorting::{Compare, arranged, sorted_positions};
 use crate::shape::Shape;
 
 #[inline]
@@ -166,113 +170,9 @@ pub(crate) fn sorted_entries(map: &Map) -> Vec<(&Str, &Value)> {
     entries
 }
 
-/// Sorts stably, by [`compare`].
-pub fn sort(mut items: Vec<Value>) -> Result<Vec<Value>> {
-    if let Some(mut ints) = items.iter().map(as_int).collect::<Option<Vec<i64>>>() {
-        ints.sort_unstable();
-        items.iter_mut().zip(ints).for_each(|(item, int)| *item = Value::Int(int));
-        return Ok(items);
-    }
-    let positions = sorted_positions(&items, &mut compare)?;
-    Ok(positions.into_iter().map(|at| std::mem::take(&mut items[at])).collect())
-}
-
-/// Sorts stably, and gives each key with its item. `compare` may fail or be inconsistent, but it
-/// is not asked about keys that are all Ints or all Strs: those go in ascending order.
-pub fn sort_by_keys(
-    mut items: Vec<Value>,
-    mut keys: Vec<Value>,
-    mut compare: impl FnMut(&Value, &Value) -> Result<Ordering>,
-) -> Result<Vec<(Value, Value)>> {
-    keys.truncate(items.len());
-    let positions = sorted_positions(&keys, &mut compare)?;
-    let take = |at: usize| (std::mem::take(&mut keys[at]), std::mem::take(&mut items[at]));
-    Ok(positions.into_iter().map(take).collect())
-}
-
-fn as_int(value: &Value) -> Option<i64> {
-    if let Value::Int(int) = value { Some(*int) } else { None }
-}
-
-/// A number that orders as the Int, or as the first eight bytes of the Str.
-fn prefix(key: &Value) -> u64 {
-    match key {
-        Value::Int(int) => (*int ^ i64::MIN) as u64,
-        Value::Str(text) => {
-            let mut bytes = [0; 8];
-            let length = text.len().min(8);
-            bytes[..length].copy_from_slice(&text[..length]);
-            u64::from_be_bytes(bytes)
-        }
-        _ => 0,
-    }
-}
-
-type Comparator<'a> = &'a mut dyn FnMut(&Value, &Value) -> Result<Ordering>;
-
-fn sorted_positions(keys: &[Value], compare: Comparator) -> Result<Vec<usize>> {
-    let all_strs = keys.iter().all(|key| matches!(key, Value::Str(_)));
-    if !all_strs && !keys.iter().all(|key| matches!(key, Value::Int(_))) {
-        let mut positions: Vec<usize> = (0..keys.len()).collect();
-        merge_sort(&mut positions, &mut Vec::new(), keys, compare)?;
-        return Ok(positions);
-    }
-    let mut entries: Vec<(u64, usize)> = keys.iter().map(prefix).zip(0..).collect();
-    entries.sort_unstable();
-    if all_strs {
-        let text = |at: usize| if let Value::Str(text) = &keys[at] { &text[..] } else { &[] };
-        for tied in entries.chunk_by_mut(|a, b| a.0 == b.0) {
-            tied.sort_by_key(|entry| text(entry.1));
-        }
-    }
-    Ok(entries.into_iter().map(|entry| entry.1).collect())
-}
-
-/// The standard sorts take no comparison that fails, and may panic on an inconsistent one.
-fn merge_sort(
-    positions: &mut [usize],
-    spare: &mut Vec<usize>,
-    keys: &[Value],
-    compare: Comparator,
-) -> Result<()> {
-    let middle = positions.len() / 2;
-    if middle == 0 {
-        return Ok(());
-    }
-    merge_sort(&mut positions[..middle], spare, keys, compare)?;
-    merge_sort(&mut positions[middle..], spare, keys, compare)?;
-    if compare(&keys[positions[middle - 1]], &keys[positions[middle]])?.is_le() {
-        return Ok(());
-    }
-    spare.clear();
-    spare.extend_from_slice(&positions[..middle]);
-    let (mut right, mut next) = (middle, 0);
-    for &left in spare.iter() {
-        while right < positions.len() && compare(&keys[left], &keys[positions[right]])?.is_gt() {
-            positions[next] = positions[right];
-            (right, next) = (right + 1, next + 1);
-        }
-        positions[next] = left;
-        next += 1;
-    }
-    Ok(())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn every_kind_of_key_sorts_stably() {
-        let kinds: [fn(i64) -> Value; 3] =
-            [Value::Int, |n| (n as f64).into(), |n| format!("{n:_>9}").as_str().into()];
-        for kind in kinds {
-            let keys: Vec<Value> = (0..500).map(|n| kind(n * 7919 % 41 - 20)).collect();
-            let mut expected: Vec<usize> = (0..500).collect();
-            expected.sort_by(|&a, &b| compare(&keys[a], &keys[b]).unwrap());
-            assert_eq!(sorted_positions(&keys, &mut compare).unwrap(), expected);
-        }
-    }
 
     #[test]
     fn values_that_share_their_parts_compare_quickly() {
