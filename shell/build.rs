@@ -28,8 +28,8 @@ fn main() -> io::Result<()> {
 
     let choices = [
         format!("-T{}", order.display()),
-        // A fixed address spares the loader thousands of pointers to patch.
-        "-no-pie".to_owned(),
+        // The loader reads the thousands of pointers that it must patch from a few pages.
+        "-Wl,-z,pack-relative-relocs".to_owned(),
         // The unwinder's own copy spares it libgcc_s.
         "-Wl,--push-state,--whole-archive,-l:libgcc_eh.a,--pop-state".to_owned(),
     ];

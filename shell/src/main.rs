@@ -4,18 +4,17 @@
 // see both as they are.
 #![no_main]
 
-#[cfg(all(target_env = "gnu", not(target_feature = "crt-static")))]
-mod lazy_libm;
+use std::ffi::{CStr, c_char, c_int};
 
-use std::ffi::{c_char, c_int};
-use std::os::unix::ffi::OsStringExt;
+use shell::Str;
 
 #[global_allocator]
 static ALLOCATOR: shell::Allocator = shell::Allocator;
 
+/// Without Rust's start-up, `std::env::args_os` only works with glibc.
 #[unsafe(no_mangle)]
-extern "C" fn main(_argc: c_int, _argv: *const *const c_char) -> c_int {
-    let arguments: Vec<_> =
-        std::env::args_os().map(|argument| argument.into_vec().into()).collect();
-    shell::cli::main(&arguments)
+unsafe extern "C" fn main(argc: c_int, argv: *const *const c_char) -> c_int {
+    // SAFETY: C gives `main` that many strings, each ending in NUL.
+    let argument = |index| Str::new(unsafe { CStr::from_ptr(*argv.add(index)) }.to_bytes());
+    shell::cli::main(&(0..argc.max(0) as usize).map(argument).collect::<Vec<_>>())
 }

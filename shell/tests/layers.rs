@@ -82,7 +82,7 @@ fn no_import_points_up() {
         let file = file.unwrap();
         let name = file.strip_prefix(&source).unwrap().to_str().unwrap();
         let module = name.trim_end_matches(".rs").trim_end_matches("/mod");
-        if !["lib", "main", "lazy_libm"].contains(&module) {
+        if !["lib", "main"].contains(&module) {
             let used = upward(module, &std::fs::read_to_string(&file).unwrap());
             faults.extend(used.iter().map(|layer| format!("{name} uses {layer}")));
             count += 1;
