@@ -1,12 +1,12 @@
-# The two functions that most scripts want.
+# Messages for the person who runs a script.
 
 log() {
-  ### Print the arguments on stderr.
+  ### Say something on standard error, out of the way of the script's output.
   echo "$@" >&2
 }
 
 die() {
-  ### Print the script's name and the arguments on stderr, and exit with status 1.
-  log "$0: fatal: $*"
+  ### Say why the script can't go on, and end it with status 1.
+  log "$0 stopped: $*"
   exit 1
 }

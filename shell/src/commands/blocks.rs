@@ -161,7 +161,7 @@ fn ctx(call: &mut Call) -> Result<i32> {
                 Some(Value::List(list)) => list.push(item)?,
                 Some(other) => {
                     return Err(Error::new(format!(
-                        "The context's '{field}' should be a List, got {}",
+                        "'ctx emit' can't append to '{field}', which holds a {} and not a List",
                         other.type_name()
                     )));
                 }

@@ -121,7 +121,7 @@ fn assert(call: &mut Call) -> Result<i32> {
                 }
                 let problem =
                     format!("expected {}, got {}", pretty::brief(&expected), pretty::brief(&got));
-                ([shown("\nExpected: ", &expected)?, shown("Got:      ", &got)?].concat(), problem)
+                ([shown("\nLeft:  ", &expected)?, shown("Right: ", &got)?].concat(), problem)
             }
             None => match call.vm.run_in(expr, &expr.frame)? {
                 value if value.is_truthy() => return Ok(0),
@@ -129,10 +129,9 @@ fn assert(call: &mut Call) -> Result<i32> {
             },
         },
         value if value.is_truthy() => return Ok(0),
-        value => (
-            shown("\nValue isn't true: ", value)?,
-            format!("the value is {}", pretty::brief(value)),
-        ),
+        value => {
+            (shown("\nCounts as false: ", value)?, format!("the value is {}", pretty::brief(value)))
+        }
     };
     call.print(details)?;
     Err(Error::new(format!("Assertion failed: {problem}")).at(call.typed_location()))
@@ -146,7 +145,9 @@ fn boolstatus(call: &mut Call) -> Result<i32> {
         status @ (0 | 1) => Ok(status),
         status => Err(Error::with_code(
             status,
-            format!("boolstatus expected status 0 or 1, got {status}"),
+            format!(
+                "The command failed with status {status}, which boolstatus takes for neither yes (0) nor no (1)"
+            ),
         )),
     }
 }

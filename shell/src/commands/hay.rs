@@ -169,7 +169,7 @@ fn hay(call: &mut Call) -> Result<i32> {
             }
         }
         b"eval" => {
-            let name = call.operand(1, "the name of a variable")?;
+            let name = call.operand(1, ":NAME, for the variable that gets the result")?;
             let block = call.required_block()?;
             let result = evaluate(call.shell, call.vm, block, &block.frame)?;
             call.vm.assign(&Str::new(name.strip_prefix(b":").unwrap_or(name)), result)?;

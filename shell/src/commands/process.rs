@@ -135,15 +135,15 @@ macro_rules! limits {
 }
 
 limits! {
-    "-c" RLIMIT_CORE 512 "core dump size" ", in blocks of 512 bytes",
-    "-d" RLIMIT_DATA 1024 "data segment size" ", in KiB",
+    "-c" RLIMIT_CORE 512 "size of a core file" ", in blocks of 512 bytes",
+    "-d" RLIMIT_DATA 1024 "size of the heap" ", in KiB",
     "-f" RLIMIT_FSIZE 512 "file size" ", in blocks of 512 bytes",
     "-l" RLIMIT_MEMLOCK 1024 "locked memory size" ", in KiB",
     "-n" RLIMIT_NOFILE 1 "file descriptors" "",
     "-s" RLIMIT_STACK 1024 "stack size" ", in KiB",
     "-t" RLIMIT_CPU 1 "CPU seconds" "",
     "-u" RLIMIT_NPROC 1 "processes" " of this user",
-    "-v" RLIMIT_AS 1024 "address space size" ", in KiB",
+    "-v" RLIMIT_AS 1024 "size of virtual memory" ", in KiB",
 }
 
 impl Limit {

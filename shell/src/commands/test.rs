@@ -55,7 +55,7 @@ fn only_compares(operands: &[Operand]) -> bool {
 fn test(call: &mut Call) -> Result<i32> {
     if !(2..=3).contains(&call.operands.len()) && call.vm.option(Opt::SimpleTestBuiltin) {
         return Err(
-            call.usage("takes 2 or 3 arguments (simple_test_builtin); join tests with && and ||")
+            call.usage("asks one question, in two or three words (simple_test_builtin); join tests with && and ||")
         );
     }
     answer(call.vm, call.operands).map(|holds| (!holds).into())

@@ -59,7 +59,7 @@ impl Waiter<'_> {
         let status = job.state().status().unwrap_or(0);
         job.processes.iter().for_each(|process| self.shell.trace_ended(vm, process));
         if let Some(pid) = identity(job).filter(|_| self.is_verbose) {
-            sys::eprint(format!("(wait) PID {pid} exited with status {status}\n"));
+            sys::eprint(format!("wait: process {pid} ended with status {status}\n"));
         }
         status
     }

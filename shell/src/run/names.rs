@@ -52,7 +52,7 @@ impl Reference {
         match Reference::parse(text) {
             Some(Reference { index: Some(_), .. }) if vm.option(Opt::NoParseShArith) => {
                 Err(Error::fatal(format!(
-                    "'{text}' isn't a variable's name (no_parse_sh_arith); change an item with setvar or erase()"
+                    "'{text}' names an item, which only setvar and erase() can change (no_parse_sh_arith)"
                 )))
             }
             Some(reference) => Ok(reference),

@@ -250,5 +250,5 @@ impl<'a> Call<'a> {
 
 /// The error for a command that `no_osh_builtins` forbids; `instead` is what to write.
 pub fn left_to_osh(name: &str, instead: &str) -> Error {
-    Error::fatal(format!("The '{name}' builtin isn't part of YSH (no_osh_builtins); use {instead}"))
+    Error::fatal(format!("In place of '{name}', YSH has {instead} (no_osh_builtins)"))
 }

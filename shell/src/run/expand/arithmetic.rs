@@ -44,7 +44,7 @@ pub fn evaluate(vm: &mut Vm, text: &[u8]) -> Result<i64> {
 
 fn apply(operator: &str, left: i64, right: i64) -> Result<i64> {
     Ok(match operator {
-        "/" | "%" if right == 0 => return Err(Error::fatal("Divide by zero")),
+        "/" | "%" if right == 0 => return Err(Error::fatal("The divisor is 0")),
         "**" if right < 0 => return Err(Error::fatal("An exponent can't be negative")),
         "<<" | ">>" if right < 0 => return Err(Error::fatal("A shift can't be negative")),
         "+" => left.wrapping_add(right),
