@@ -6,7 +6,6 @@ use syntax::{Opt, Origin};
 use crate::interactive::Startup;
 use crate::run::report::syntax_error;
 use crate::run::{bundled, options, script};
-use crate::sys;
 
 const USAGE: &str = include_str!("usage.txt");
 
@@ -18,11 +17,17 @@ pub struct Request {
     /// `-s`: the operands are all arguments.
     pub reads_stdin: bool,
     pub is_interactive: bool,
+    pub is_login: bool,
+    pub skips_profile: bool,
     pub startup: Startup,
     /// Files to run first, and whether each must be pure.
     pub evals: Vec<(Str, bool)>,
     pub location: Option<Str>,
     pub first_line: Option<u32>,
+    pub debug_file: Option<Str>,
+    pub traces_to_debug_file: bool,
+    /// `-o` without a name.
+    pub lists_options: bool,
     /// Text to print in place of running anything.
     pub answer: Option<Vec<u8>>,
 }
@@ -44,9 +49,12 @@ pub fn parse_flags<'a>(
         rest = &rest[1..];
         match flag.as_bytes() {
             b"-" | b"--" => break,
-            [b'-', b'-', ..] => long_flag(vm, request, flag, &mut rest, arguments)?,
+            [b'-', b'-', ..] => long_flag(vm, request, flag, &mut rest)?,
             _ => short_flags(vm, request, flag, &mut rest)?,
         }
+    }
+    if request.lists_options {
+        request.answer = Some(options::listing(vm, options::all(true), true).into());
     }
     Ok(rest)
 }
@@ -58,11 +66,12 @@ fn short_flags(vm: &mut Vm, request: &mut Request, flag: &Str, rest: &mut &[Str]
             b'c' => request.has_code = true,
             b's' => request.reads_stdin = true,
             b'i' => request.is_interactive = on,
-            b'l' => {}
+            b'l' => request.is_login = on,
             b'o' | b'O' => {
-                let name = rest
-                    .split_off_first()
-                    .ok_or_else(|| usage(format_args!("{flag} needs the name of an option")))?;
+                let Some(name) = rest.split_off_first() else {
+                    request.lists_options = true;
+                    continue;
+                };
                 let named = options::named(name)
                     .ok_or_else(|| usage(format_args!("There is no option '{name}'")))?;
                 named.into_iter().for_each(|option| vm.set_option(option, on));
@@ -78,13 +87,7 @@ fn short_flags(vm: &mut Vm, request: &mut Request, flag: &Str, rest: &mut &[Str]
     Ok(())
 }
 
-fn long_flag(
-    vm: &mut Vm,
-    request: &mut Request,
-    flag: &Str,
-    rest: &mut &[Str],
-    all: &[Str],
-) -> Result<()> {
+fn long_flag(vm: &mut Vm, request: &mut Request, flag: &Str, rest: &mut &[Str]) -> Result<()> {
     let (name, attached) = split_at_equals(flag)
         .map_or((flag.as_bytes(), None), |(name, value)| (name, Some(Str::new(value))));
     let mut value = || {
@@ -98,7 +101,8 @@ fn long_flag(
         b"--version" => {
             request.answer = Some(format!("Linseed ysh {}\n", env!("CARGO_PKG_VERSION")).into())
         }
-        b"--login" => {}
+        b"--login" => request.is_login = true,
+        b"--noprofile" => request.skips_profile = true,
         b"--norc" => request.startup.skips_rc = true,
         b"--rcfile" => request.startup.rc_file = Some(value()?),
         b"--rcdir" => request.startup.rc_dir = Some(value()?),
@@ -115,7 +119,12 @@ fn long_flag(
         b"--ext-str" | b"--ext-code" => external_variable(vm, &value()?, name == b"--ext-code")?,
         // `-n` prints no tree, so there is nothing for this to choose.
         b"--ast-format" => drop(value()?),
-        b"--debug-file" => write_debug_file(&value()?, all)?,
+        b"--debug-file" => request.debug_file = Some(value()?),
+        b"--xtrace-to-debug-file" => request.traces_to_debug_file = true,
+        // These tune parts of Oils that Linseed does in one way only.
+        b"--completion-display" => drop(value()?),
+        b"--completion-demo" | b"--print-status" | b"--do-lossless" => {}
+        b"--headless" => return Err(usage("Linseed has no headless mode")),
         b"--tool" => match value()?.as_bytes() {
             b"syntax-tree" => vm.set_option(Opt::Noexec, true),
             b"cat-em" => request.answer = Some(bundled_text(std::mem::take(rest))?),
@@ -164,11 +173,4 @@ fn bundled_text(paths: &[Str]) -> Result<Vec<u8>> {
             .ok_or_else(|| script::cannot_open(path, nix::errno::Errno::ENOENT))
     };
     Ok(paths.iter().map(text).collect::<Result<Vec<_>>>()?.concat())
-}
-
-/// The line has Oils' wording, which scripts search for.
-fn write_debug_file(path: &Str, arguments: &[Str]) -> Result<()> {
-    let line = format!("[{}] Oils started with argv {arguments:?}\n", std::process::id());
-    std::fs::write(sys::path(path), line)
-        .map_err(|error| script::cannot_open(path, sys::errno_of(&error)))
 }

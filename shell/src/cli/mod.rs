@@ -4,6 +4,7 @@
 
 mod flags;
 
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::rc::Rc;
 
 use expr::{List, Result, Str, Vm, status};
@@ -13,6 +14,7 @@ use syntax::{Opt, Origin, Parser, TextReader, stack};
 use self::flags::{Request, parse_flags, usage};
 use crate::run::Shell;
 use crate::run::script::{self, StdinReader};
+use crate::run::trace::quote_words;
 use crate::{interactive, sys};
 
 /// Runs the shell with the process's arguments, and returns its exit status.
@@ -42,6 +44,14 @@ fn run(shell: &Rc<Shell>, vm: &mut Vm, arguments: &[Str]) -> Result<i32> {
             .map(|()| 0)
             .map_err(|errno| sys::failure("Can't write", errno));
     }
+    let nowhere = request.traces_to_debug_file.then(|| "/dev/null".into());
+    if let Some(path) = request.debug_file.take().or(nowhere) {
+        let file = start_debug_file(&path, arguments)
+            .map_err(|errno| script::cannot_open(&path, errno))?;
+        if request.traces_to_debug_file {
+            shell.trace_to(file);
+        }
+    }
     let code = request
         .has_code
         .then(|| operands.split_off_first().ok_or_else(|| usage("-c needs a command")))
@@ -53,6 +63,9 @@ fn run(shell: &Rc<Shell>, vm: &mut Vm, arguments: &[Str]) -> Result<i32> {
     let main = vm.main_frame().clone();
     main.declare(&"ARGV".into(), operands.iter().collect::<List>().into())?;
 
+    if request.is_login || arguments.first().is_some_and(|name| name.starts_with(b"-")) {
+        interactive::log_in(shell, vm, !request.skips_profile)?;
+    }
     for (path, is_pure) in &request.evals {
         run_first(shell, vm, path, *is_pure)?;
     }
@@ -86,6 +99,14 @@ fn run(shell: &Rc<Shell>, vm: &mut Vm, arguments: &[Str]) -> Result<i32> {
             shell.run_lines(vm, parser(Origin::Label("[ stdin ]".into())), &mut StdinReader, &main)
         }
     }
+}
+
+fn start_debug_file(path: &Str, arguments: &[Str]) -> nix::Result<OwnedFd> {
+    let file = std::fs::File::create(sys::path(path)).map_err(|error| sys::errno_of(&error))?;
+    let line =
+        format!("Process {} is Linseed, run as: {}\n", std::process::id(), quote_words(arguments));
+    sys::write_all(file.as_raw_fd(), line.as_bytes())?;
+    sys::duplicate_high(file.as_raw_fd())
 }
 
 /// `--eval` and `--eval-pure`.

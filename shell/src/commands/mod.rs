@@ -19,7 +19,7 @@ mod job_control;
 mod json;
 mod kill;
 mod lookup;
-mod modules;
+pub mod modules;
 mod options;
 mod output;
 mod pause;
@@ -78,6 +78,7 @@ static SECTIONS: &[Section] = &[
 /// What commands remember between runs.
 #[derive(Default)]
 pub struct Commands {
+    bash: modules::BashState,
     folders: folders::Folders,
     getopts: getopts::Progress,
     hay: RefCell<hay::Hay>,

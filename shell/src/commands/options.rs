@@ -4,7 +4,7 @@ use expr::{Result, Str, Vm};
 use syntax::Opt;
 
 use super::{Call, Command, Flag, Kind, Typed};
-use crate::run::options::{for_letter, named};
+use crate::run::options::{all, for_letter, listing, named};
 use crate::run::trace::quote_word;
 
 pub const COMMANDS: &[Command] = &[
@@ -12,7 +12,7 @@ pub const COMMANDS: &[Command] = &[
         usage: "shopt FLAG* OPTION* BLOCK?",
         doc: "Sets or shows options. With a block, they are only changed while it runs.
 
-The groups strict:all, ysh:upgrade and ysh:all stand for all their options.
+An OPTION may also name a whole group: ysh:all, strict:all or ysh:upgrade.
 
     shopt --unset errexit { rm tmp/* }",
         flags: Some(&[
@@ -46,19 +46,6 @@ fn apply(vm: &mut Vm, option: Opt, on: bool) {
         Opt::Emacs if on => vm.set_option(Opt::Vi, false),
         _ => {}
     }
-}
-
-/// The commands that would set the options as they are.
-fn listing(vm: &Vm, options: impl IntoIterator<Item = Opt>, as_set: bool) -> String {
-    let line = |option: Opt| match (as_set, vm.option(option)) {
-        (true, on) => format!("set {}o {}\n", if on { '-' } else { '+' }, option.name()),
-        (false, on) => format!("shopt -{} {}\n", if on { 's' } else { 'u' }, option.name()),
-    };
-    options.into_iter().map(line).collect()
-}
-
-fn all(of_set: bool) -> impl Iterator<Item = Opt> {
-    Opt::ALL.iter().copied().filter(move |option| option.belongs_to_set() == of_set)
 }
 
 fn unknown(call: &Call, name: &Str) -> expr::Error {
@@ -164,7 +151,6 @@ fn set_flags(
                 Some(name) => named(name).ok_or_else(|| unknown(call, name))?,
                 None => call.print(listing(call.vm, all(true), true)).map(|_| Vec::new())?,
             },
-            b'h' => vec![Opt::Hashall],
             _ => vec![for_letter(letter).ok_or_else(|| {
                 call.usage(format_args!("has no flag -{}", letter.escape_ascii()))
             })?],

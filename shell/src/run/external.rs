@@ -1,6 +1,6 @@
 //! Finds and runs programs.
 
-use expr::{Cause, Error, Invocation, Result, Str, Value, Vm};
+use expr::{Cause, Error, Invocation, Result, Str, Unwind, Value, Vm};
 use nix::errno::Errno;
 use nix::unistd::{AccessFlags, Pid, access};
 
@@ -81,6 +81,12 @@ fn with_fallback<T>(
     }
 }
 
+/// What to write in place of a command that is a habit from another language.
+fn advice(vm: &Vm, invocation: Invocation) -> Option<String> {
+    syntax::advice::for_command(vm.locate(invocation.command.span)?.text())
+        .map(|text| format!("; {text}"))
+}
+
 fn cannot_start(file: &Str, error: SpawnError) -> Error {
     let failure = match error {
         SpawnError::Fork(errno) => sys::failure("Can't start a process", errno),
@@ -131,15 +137,16 @@ impl Shell {
     }
 
     fn not_found(&self, vm: &mut Vm, name: &Str) -> Error {
-        let known = self
-            .proc_names(vm)
-            .into_iter()
-            .chain(self.commands.all().map(|command| command.name.into()));
         let hint = match vm.defined_variable(name) {
             Some(Value::Func(_)) => format!("; it is a func, so write call {name}()"),
-            _ => expr::suggestion(name, known),
+            // A script may try many names, and see no message.
+            _ if vm.is_trying() || vm.is_in_condition() => String::new(),
+            _ => {
+                let builtins = self.commands.all().map(|command| command.name.into());
+                expr::suggestion(name, self.proc_names(vm).into_iter().chain(builtins))
+            }
         };
-        Error::with_code(NOT_FOUND, format!("Command '{name}' not found{hint}"))
+        Error::with_code(NOT_FOUND, format!("'{name}': command not found{hint}"))
             .cause(Cause::Command)
     }
 
@@ -165,7 +172,7 @@ impl Shell {
         }
     }
 
-    fn spawn_program(&self, vm: &mut Vm, words: &[Str], wiring: Wiring) -> Result<Pid> {
+    pub fn spawn_program(&self, vm: &mut Vm, words: &[Str], wiring: Wiring) -> Result<Pid> {
         let env = environment(vm);
         self.children.borrow_mut().prepare();
         let pid = self.start_program(vm, &words[0], |file| {
@@ -195,9 +202,9 @@ impl Shell {
         let words = invocation.words;
         if !invocation.typed.is_empty() {
             let hint = if self.find_program(vm, &words[0]).is_some() {
-                "it is a program"
+                "it is a program".to_owned()
             } else {
-                "there is no such proc"
+                format!("there is no such proc{}", advice(vm, invocation).unwrap_or_default())
             };
             return Err(Error::fatal(format!(
                 "'{}' can't take typed arguments or a block: {hint}",
@@ -213,6 +220,23 @@ impl Shell {
         {
             return outcome;
         }
+        self.launch_program(vm, invocation).map_err(|mut error| {
+            if let Unwind::Failure(failure) = error.kind_mut()
+                && matches!(failure.code, NOT_EXECUTABLE | NOT_FOUND)
+                && let Some(advice) = advice(vm, invocation)
+            {
+                // It takes the place of any other hint.
+                let quoted = format!("'{}'", words[0]);
+                let start = failure.message.find(&quoted).map_or(0, |at| at + quoted.len());
+                let end = failure.message[start..].find("; ").map(|at| start + at);
+                failure.message.replace_range(end.unwrap_or(failure.message.len()).., &advice);
+            }
+            error
+        })
+    }
+
+    fn launch_program(&self, vm: &mut Vm, invocation: Invocation) -> Result<i32> {
+        let words = invocation.words;
         match self.claim_launch(invocation.command) {
             Some(Launch::Replace { .. }) if !self.traps.any() => {
                 if vm.option(syntax::Opt::XtraceRich) {

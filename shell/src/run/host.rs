@@ -160,7 +160,7 @@ impl Host for Shell {
 
 /// Colour and the terminal's width on a terminal; plain text otherwise.
 pub fn output_style(vm: &mut Vm) -> Style {
-    let is_terminal = sys::is_terminal(sys::STDOUT);
+    let is_terminal = !Shell::of(vm).output.is_captured() && sys::is_terminal(sys::STDOUT);
     let width = if is_terminal { sys::terminal_width(sys::STDOUT) } else { None };
     Style { width: width.unwrap_or(PLAIN_WIDTH), colour: is_terminal && wants_colour(vm) }
 }

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use expr::{Invocation, Result, Str, Topic, Value, Vm};
-use syntax::ast::ShellCommand;
+use syntax::ast::{ShellCommand, Word};
 
 use super::Shell;
 use super::command::Section;
@@ -34,6 +34,11 @@ pub trait Layer: Any {
     /// In an interactive shell, runs in place of the error for a command that is not found.
     fn command_not_found(&self, _: &Shell, _: &mut Vm, _: Invocation) -> Option<Result<i32>> {
         None
+    }
+
+    /// `_pattern`, from `_word` of the running code, matches no file.
+    fn glob_missed(&self, _: &mut Vm, _word: &Word, _pattern: &[u8]) -> Result<()> {
+        Ok(())
     }
 
     /// The working folder is now `_new`.

@@ -9,6 +9,7 @@ pub mod bundled;
 pub mod children;
 pub mod command;
 mod compound;
+mod contained;
 pub mod expand;
 pub mod external;
 pub mod fork;

@@ -16,7 +16,12 @@ const LETTERS: [(u8, Opt); 9] = [
 ];
 
 pub fn for_letter(letter: u8) -> Option<Opt> {
-    LETTERS.iter().find(|(each, _)| *each == letter).map(|(_, option)| *option)
+    // `$-` does not show -h.
+    LETTERS
+        .iter()
+        .chain(&[(b'h', Opt::Hashall)])
+        .find(|(each, _)| *each == letter)
+        .map(|(_, option)| *option)
 }
 
 /// `$-`
@@ -31,4 +36,17 @@ pub fn letters(vm: &Vm) -> String {
 /// The option of this name, or the members of the group.
 pub fn named(name: &[u8]) -> Option<Vec<Opt>> {
     Opt::from_name(name).map(|option| vec![option]).or_else(|| Some(Opt::group(name)?.collect()))
+}
+
+/// The commands that would set the options as they are.
+pub fn listing(vm: &Vm, options: impl IntoIterator<Item = Opt>, as_set: bool) -> String {
+    let line = |option: Opt| match (as_set, vm.option(option)) {
+        (true, on) => format!("set {}o {}\n", if on { '-' } else { '+' }, option.name()),
+        (false, on) => format!("shopt -{} {}\n", if on { 's' } else { 'u' }, option.name()),
+    };
+    options.into_iter().map(line).collect()
+}
+
+pub fn all(of_set: bool) -> impl Iterator<Item = Opt> {
+    Opt::ALL.iter().copied().filter(move |option| option.belongs_to_set() == of_set)
 }

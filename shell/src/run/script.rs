@@ -1,6 +1,6 @@
 //! Runs source text: a script, a `source`d file, a module, a string.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::io;
 
 use expr::{Error, Frame, Map, Result, Str, Unwind, Vm};
@@ -17,6 +17,8 @@ use crate::sys::streams::{self, Until};
 pub struct Scripts {
     /// The folder of each running file, and whether it is the main one.
     running: RefCell<Vec<(Str, bool)>>,
+    /// The script that the shell was started on.
+    main_file: OnceCell<Str>,
     /// The Obj of each module, by its real path.
     pub modules: RefCell<Map>,
     /// The names that `source-guard` has seen.
@@ -27,6 +29,10 @@ impl Scripts {
     /// `_this_dir`
     pub fn this_dir(&self) -> Option<Str> {
         self.running.borrow().last().map(|(folder, _)| folder.clone())
+    }
+
+    pub fn main_file(&self) -> Option<Str> {
+        self.main_file.get().cloned()
     }
 
     pub fn is_main(&self) -> bool {
@@ -103,6 +109,9 @@ impl Shell {
         is_main: bool,
         work: impl FnOnce() -> Result<i32>,
     ) -> Result<i32> {
+        if is_main {
+            _ = self.scripts.main_file.set(Str::new(path));
+        }
         self.scripts.running.borrow_mut().push((folder_of(path), is_main));
         let outcome = work();
         self.scripts.running.borrow_mut().pop();

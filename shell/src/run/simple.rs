@@ -171,7 +171,7 @@ impl Shell {
                 syntax::stack::with_room(|| self.invoke_module(vm, &nested, inner))
             }
             _ => {
-                let hint = expr::suggestion(name, module.properties.map().keys());
+                let hint = vm.suggestion(name, module.properties.map().keys());
                 Err(usage(format!("The module '{module_name}' provides no proc '{name}'{hint}"), 1))
             }
         }

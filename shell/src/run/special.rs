@@ -17,19 +17,29 @@ fn line_number(location: &Location) -> u32 {
     }
 }
 
-/// One item for each running proc, shell function and `source`, innermost first.
-fn call_array(vm: &Vm, item: impl Fn(StackEntry) -> Str) -> Value {
+/// The names that [`Shell::special`] knows.
+#[rustfmt::skip]
+pub const NAMES: &[&str] = &[
+    "_this_dir", "__sh_function__", "_", "IFS", "OPTIND", "PS4", "SHX_indent", "SHX_punct",
+    "SHX_pid_str", "UID", "EUID", "PPID", "BASHPID", "HOSTNAME", "OSTYPE", "BASH_VERSION",
+    "BASH_VERSINFO", "COMP_WORDBREAKS", "SECONDS", "LINENO", "PIPESTATUS", "FUNCNAME",
+    "BASH_SOURCE", "BASH_LINENO",
+];
+
+/// One item for each running proc, shell function and `source`, innermost first, and then any `last`.
+fn call_array(vm: &Vm, last: Option<Str>, item: impl Fn(StackEntry) -> Str) -> Value {
     let calls = vm
         .call_stack()
         .into_iter()
         .rev()
         .filter(|entry| matches!(entry.kind, "proc" | "function" | "source"));
-    Value::BashArray(calls.map(item).collect())
+    Value::BashArray(calls.map(item).chain(last).collect())
 }
 
 impl Shell {
     pub fn special(&self, vm: &mut Vm, name: &Str) -> Option<Value> {
         let number = |number: u32| Value::from(number.to_string());
+        let script = || self.scripts.main_file();
         Some(match name.as_bytes() {
             b"_this_dir" => self.scripts.this_dir()?.into(),
             b"__sh_function__" => self
@@ -61,13 +71,13 @@ impl Shell {
             b"PIPESTATUS" => Value::BashArray(
                 vm.registers.pipeline_status.iter().map(i32::to_string).collect::<List>(),
             ),
-            b"FUNCNAME" => {
-                call_array(vm, |entry| entry.name.as_deref().unwrap_or(entry.kind).into())
-            }
+            b"FUNCNAME" => call_array(vm, script().map(|_| "main".into()), |entry| {
+                entry.name.as_deref().unwrap_or(entry.kind).into()
+            }),
             b"BASH_SOURCE" => {
-                call_array(vm, |entry| origin_name(&entry.running.source.origin).into())
+                call_array(vm, script(), |entry| origin_name(&entry.running.source.origin).into())
             }
-            b"BASH_LINENO" => call_array(vm, |entry| {
+            b"BASH_LINENO" => call_array(vm, script().map(|_| "0".into()), |entry| {
                 entry.location.as_ref().map_or(0, line_number).to_string().into()
             }),
             // Without this option the environment is variables too, as in other shells.

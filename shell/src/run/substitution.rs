@@ -11,7 +11,7 @@ use syntax::Opt;
 use syntax::ast::{Command, CommandKind, FileMode, Redirect, RedirectKind, ShellCommand, Word};
 
 use super::children::Job;
-use super::fork::Fork;
+use super::fork::{Fork, lone_command, subshell_status};
 use super::pipeline::pipeline_status;
 use crate::run::{Shell, script};
 use crate::sys;
@@ -35,7 +35,7 @@ impl ProcessSubs {
 }
 
 /// The file of `$(< file)`.
-fn lone_input_file(body: &Command) -> Option<&Word> {
+pub(super) fn lone_input_file(body: &Command) -> Option<&Word> {
     match &body.kind {
         CommandKind::Simple(simple) if simple.words.is_empty() => match &simple.redirects[..] {
             [Redirect { kind: RedirectKind::File { mode: FileMode::Read, path }, .. }] => {
@@ -117,11 +117,37 @@ impl Shell {
         }
         let inherits = [(Opt::Errexit, false)];
         let changes = if vm.option(Opt::InheritErrexit) { &inherits[..0] } else { &inherits };
+        if self.is_contained(vm, body) {
+            return self.capture_in_place(vm, body, changes);
+        }
         self.capture_with(vm, false, |vm, job, fork| {
             self.start_stage(vm, job, Fork { body: Some(body), ..fork }, |vm| {
                 vm.with_options(changes, |vm| vm.run_embedded(body))
             })
         })
+    }
+
+    /// Runs code that can only print, and ends it as a subshell would.
+    fn capture_in_place(
+        &self,
+        vm: &mut Vm,
+        body: &Rc<Command>,
+        options: &[(Opt, bool)],
+    ) -> Result<Captured> {
+        let (registers, last_word) = (vm.registers.clone(), self.last_word.borrow().clone());
+        let (launch, reported) = (self.launch.take(), self.reported.take());
+        let outer = self.output.replace_capture(Some(Vec::new()));
+        let outcome = vm.with_options(options, |vm| vm.run_embedded(body));
+        let stdout = self.output.replace_capture(outer).unwrap_or_default();
+        // Ctrl-C and a hang-up are for the caller too.
+        let status = subshell_status(vm, outcome, lone_command(body).is_some()).or_else(|error| {
+            if error.failure().is_some() { Ok(self.report(vm, error)) } else { Err(error) }
+        });
+        vm.registers = registers;
+        self.last_word.replace(last_word);
+        self.launch.set(launch);
+        self.reported.set(reported);
+        Ok(Captured { stdout, status: status? & 0xff, ..Captured::default() })
     }
 
     fn read_named_file(&self, vm: &mut Vm, path: &Word) -> Result<Vec<u8>> {

@@ -1,7 +1,8 @@
 //! `xtrace`.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::fmt::Write;
+use std::os::fd::{AsRawFd, OwnedFd};
 
 use expr::{Result, Str, Vm};
 use syntax::Opt;
@@ -17,6 +18,8 @@ pub struct Tracer {
     depth: Cell<usize>,
     punctuation: Cell<&'static str>,
     shows_pid: Cell<bool>,
+    /// Takes the trace in place of standard error.
+    file: OnceCell<OwnedFd>,
 }
 
 impl Tracer {
@@ -81,6 +84,10 @@ fn is_rich(vm: &Vm) -> bool {
 }
 
 impl Shell {
+    pub fn trace_to(&self, file: OwnedFd) {
+        _ = self.tracer.file.set(file);
+    }
+
     fn write_trace(&self, vm: &mut Vm, punctuation: &'static str, text: &str) {
         self.tracer.punctuation.set(punctuation);
         let template = vm
@@ -96,7 +103,8 @@ impl Shell {
             format!("<Error in PS4: {}> ", error.failure().map_or("", |failure| &failure.message))
                 .into()
         });
-        sys::eprint([&prefix, text.as_bytes(), b"\n"].concat());
+        let fd = self.tracer.file.get().map_or(sys::STDERR, AsRawFd::as_raw_fd);
+        _ = sys::write_all(fd, &[&prefix, text.as_bytes(), b"\n"].concat());
     }
 
     /// One line of either kind of trace.

@@ -118,7 +118,7 @@ impl Shell {
             let mut pieces = Pieces::default();
             parts.iter().try_for_each(|part| self.add_part(vm, part, false, &mut pieces))?;
             let (old_count, old_bytes) = (fields.len(), bytes);
-            add_fields(vm, pieces, &mut fields)?;
+            add_fields(self, vm, word, pieces, &mut fields)?;
             // Braces multiply text, so a word's fields are limited together, each time they double.
             bytes += fields[old_count..].iter().map(|field| field.len()).sum::<usize>();
             if bytes.leading_zeros() < old_bytes.leading_zeros() {
@@ -247,7 +247,13 @@ impl Shell {
     }
 }
 
-fn add_fields(vm: &mut Vm, pieces: Pieces, fields: &mut Vec<Str>) -> Result<()> {
+fn add_fields(
+    shell: &Shell,
+    vm: &mut Vm,
+    word: &Word,
+    pieces: Pieces,
+    fields: &mut Vec<Str>,
+) -> Result<()> {
     let is_simple = vm.option(Opt::SimpleWordEval);
     if is_simple && pieces.has_extended_glob {
         return Err(Error::fatal("Extended globs aren't part of YSH; use an Eggex or find"));
@@ -268,6 +274,9 @@ fn add_fields(vm: &mut Vm, pieces: Pieces, fields: &mut Vec<Str>) -> Result<()> 
                     status::FAILURE,
                     format!("No file matches '{}' (failglob)", Str::from(pattern)),
                 ));
+            }
+            if paths.is_empty() {
+                shell.layers().try_for_each(|layer| layer.glob_missed(vm, word, &pattern))?;
             }
             if !paths.is_empty() || vm.option(Opt::Nullglob) {
                 fields.extend(paths);

@@ -29,13 +29,16 @@ impl Parameter {
         value.map_or(Parameter::Unset, |value| Parameter::One(value.into()))
     }
 
-    fn is_missing(&self, or_empty: bool) -> bool {
+    fn is_missing(&self, vm: &mut Vm, or_empty: bool, quoted: bool) -> bool {
         match self {
             Parameter::Unset => true,
             Parameter::One(Value::Str(text)) => or_empty && text.is_empty(),
             Parameter::One(_) => false,
-            Parameter::Array { items, .. } => {
-                items.is_empty() || or_empty && matches!(&items[..], [only] if only.is_empty())
+            Parameter::Array { items, joined } => {
+                let has_gaps =
+                    items.len() > 1 && !(*joined && quoted && special::ifs(vm).is_empty());
+                items.is_empty()
+                    || or_empty && !has_gaps && items.iter().all(|item| item.is_empty())
             }
         }
     }
@@ -221,11 +224,17 @@ impl Shell {
         let parameter = match (&sub.op, self.with_prefix(vm, sub)?) {
             (None, parameter) => parameter,
             (Some(VarOp::Test { test, or_empty, word }), parameter) => {
-                match (test, parameter.is_missing(*or_empty)) {
+                match (test, parameter.is_missing(vm, *or_empty, quoted)) {
                     (VarTest::Default, true) | (VarTest::Alternative, false) => {
                         return self.add_operand(vm, word, quoted, pieces);
                     }
-                    (VarTest::Alternative, true) => Parameter::text(""),
+                    (VarTest::Alternative, true) => match parameter {
+                        Parameter::Unset => Parameter::text(""),
+                        empty => empty,
+                    },
+                    (VarTest::Assign, true) if word.parts.is_empty() && !quoted => {
+                        return self.assign_default(vm, sub, word).map(drop);
+                    }
                     (VarTest::Assign, true) => self.assign_default(vm, sub, word)?,
                     (VarTest::Error, true) => {
                         let (message, state) = (
@@ -282,7 +291,7 @@ impl Shell {
                 *piece = Piece::Substituted(std::mem::take(text));
             }
         }
-        if word.parts.is_empty() {
+        if word.parts.is_empty() && quoted {
             pieces.push(Str::EMPTY, quoted);
         }
         Ok(())
