@@ -37,6 +37,9 @@ fn live(arguments: &[Str]) -> i32 {
 }
 
 fn run(shell: &Rc<Shell>, vm: &mut Vm, arguments: &[Str]) -> Result<i32> {
+    if arguments.get(1).is_some_and(|flag| flag.starts_with(b"-q")) {
+        return crate::commands::query::from_command_line(shell, vm, &arguments[1..]);
+    }
     let mut request = Request::default();
     let mut operands = parse_flags(vm, &mut request, arguments)?;
     if let Some(text) = request.answer {

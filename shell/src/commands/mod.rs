@@ -28,15 +28,17 @@ mod predicates;
 mod printf;
 mod private;
 mod process;
+pub mod query;
 mod read;
 mod test;
 mod trap;
 mod unset;
 mod wait;
+mod workers;
 
 use std::cell::RefCell;
 
-use expr::{Dict, Result, Str, Topic, Vm};
+use expr::{Dict, Result, Str, Topic, Value, Vm};
 use syntax::ast::ShellCommand;
 
 use crate::run::Shell;
@@ -54,6 +56,7 @@ static SECTIONS: &[Section] = &[
     ("Tests", test::COMMANDS),
     ("The working folder", folders::COMMANDS),
     ("Data", json::COMMANDS),
+    ("Queries", query::COMMANDS),
     ("Inspecting", pp::COMMANDS),
     ("Errors", errors::COMMANDS),
     ("Blocks", blocks::COMMANDS),
@@ -97,6 +100,17 @@ impl Layer for Commands {
 
     fn hay_node(&self, name: &Str) -> Option<Handler> {
         self.hay.borrow().defines(name).then_some(hay::node)
+    }
+
+    fn map_in_workers(
+        &self,
+        shell: &Shell,
+        vm: &mut Vm,
+        items: &[Value],
+        f: &Value,
+        jobs: usize,
+    ) -> Option<Result<Vec<Value>>> {
+        Some(workers::map(shell, vm, items, f, jobs))
     }
 
     fn run_parsed(

@@ -14,6 +14,7 @@ use crate::sys;
 use crate::sys::streams::{self, Until};
 
 const PLAIN_WIDTH: usize = 80;
+const PLAIN_HEIGHT: usize = 24;
 
 impl Host for Shell {
     fn run_simple(&self, vm: &mut Vm, invocation: Invocation) -> Result<i32> {
@@ -130,7 +131,13 @@ impl Host for Shell {
     }
 
     fn print_value(&self, vm: &mut Vm, value: &Value) -> Result<()> {
-        let mut text = pretty::format(value, output_style(vm))?;
+        let style = output_style(vm);
+        let mut text = if sys::is_terminal(sys::STDOUT) {
+            let lines = sys::terminal_height(sys::STDOUT).unwrap_or(PLAIN_HEIGHT);
+            pretty::for_screen(value, style, lines)?
+        } else {
+            pretty::format(value, style)?
+        };
         text.push(b'\n');
         self.write(vm, Stream::Stdout, &text)
     }

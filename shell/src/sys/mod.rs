@@ -172,11 +172,19 @@ pub fn is_terminal(fd: RawFd) -> bool {
     nix::unistd::isatty(borrow(fd)).unwrap_or(false)
 }
 
-pub fn terminal_width(fd: RawFd) -> Option<usize> {
+fn window_size(fd: RawFd) -> Option<libc::winsize> {
     let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
     // SAFETY: the request fills in a `winsize`.
     let outcome = unsafe { libc::ioctl(fd, libc::TIOCGWINSZ, &raw mut size) };
-    (outcome == 0 && size.ws_col > 0).then_some(size.ws_col.into())
+    (outcome == 0).then_some(size)
+}
+
+pub fn terminal_width(fd: RawFd) -> Option<usize> {
+    Some(window_size(fd)?.ws_col.into()).filter(|&columns| columns > 0)
+}
+
+pub fn terminal_height(fd: RawFd) -> Option<usize> {
+    Some(window_size(fd)?.ws_row.into()).filter(|&lines| lines > 0)
 }
 
 /// Ends the process at once, without [`streams::settle`].

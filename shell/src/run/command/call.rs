@@ -37,7 +37,7 @@ impl<'a> Call<'a> {
             operands: &invocation.words[1..],
             flags: Given::new(),
         };
-        if let Some(flags) = command.flags {
+        if let Some(flags) = command.flags.filter(|_| !command.reads_own_flags) {
             match flags::parse(flags, invocation.words, &mut call.flags) {
                 Ok(taken) => call.operands = &invocation.words[taken..],
                 Err(Misuse(problem, index)) => {

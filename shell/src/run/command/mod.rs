@@ -80,6 +80,8 @@ pub struct Command {
     pub doc: &'static str,
     /// None if every word is the command's own to read.
     pub flags: Option<&'static [Flag]>,
+    /// `flags` only serves `help` and completion.
+    pub reads_own_flags: bool,
     pub typed: Typed,
     pub effects: Effects,
     /// Returns the status.
@@ -95,6 +97,7 @@ impl Command {
             usage: name,
             doc: "",
             flags: Some(&[]),
+            reads_own_flags: false,
             typed: Typed::NONE,
             effects: Effects::Any,
             run,
