@@ -10,8 +10,8 @@ pub mod visit;
 
 pub use options::{Opt, Options};
 pub use parser::{
-    Context, Key, LineReader, MAX_CHAIN, MAX_NESTING, ParseError, Parser, PartialWord, Receiver,
-    TextReader, TokenClass, context_at_end, highlight, parse_expression, parse_hay, parse_program,
-    parse_template,
+    Context, Document, HereDocSpans, Key, LineReader, MAX_CHAIN, MAX_NESTING, ParseError, Parser,
+    PartialWord, Receiver, TextReader, TokenClass, context_at_end, highlight, parse_document,
+    parse_expression, parse_hay, parse_program, parse_template,
 };
 pub use source::{Location, Origin, Source, Span};

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::command::PendingHereDoc;
 use super::context::Context;
+use super::document::{HereDocSpans, Recovery};
 use super::error::{Fault, ParseError, Parsed, fail};
 use super::highlight::TokenClass;
 use super::input::{Input, LineReader};
@@ -33,11 +34,14 @@ pub(super) struct Mode {
     pub in_brackets: bool,
 }
 
-/// What the line editor wants to know.
+/// What the line editor and the editor tools want to know.
 #[derive(Debug, Default)]
 pub(super) struct Notes {
     pub tokens: Vec<(Span, TokenClass)>,
     pub context: Option<Context>,
+    pub here_docs: Vec<HereDocSpans>,
+    /// None to stop at the first error.
+    pub recovery: Option<Recovery>,
 }
 
 pub(super) struct Cursor<'a> {
@@ -51,7 +55,7 @@ pub(super) struct Cursor<'a> {
     end: usize,
     /// In a here-doc body or backticks, whose end is known and past which nothing is read.
     bounded: bool,
-    options: Options,
+    pub options: Options,
     pub mode: Mode,
     pub scope: Option<Scope>,
     pub here_docs: Vec<PendingHereDoc>,

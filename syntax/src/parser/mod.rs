@@ -5,6 +5,7 @@
 mod command;
 mod context;
 mod cursor;
+mod document;
 mod error;
 mod expr;
 mod highlight;
@@ -16,6 +17,7 @@ use std::rc::Rc;
 
 pub use context::{Context, Key, PartialWord, Receiver, context_at_end};
 pub use cursor::{MAX_CHAIN, MAX_NESTING};
+pub use document::{Document, HereDocSpans, parse_document};
 pub use error::ParseError;
 pub use highlight::{TokenClass, highlight};
 pub use input::{LineReader, TextReader};

@@ -47,7 +47,9 @@ impl Cursor<'_> {
     }
 
     pub fn expect_declared(&self, name: &Name) -> Parsed<()> {
-        if self.scope.as_ref().is_some_and(|scope| !scope.declared.contains(&name.text)) {
+        if self.scope.as_ref().is_some_and(|scope| !scope.declared.contains(&name.text))
+            && !self.is_salvaging()
+        {
             let advice = "declare it first, or use setglobal";
             return fail(name.span, format!("setvar found no local 'var {}'; {advice}", name.text));
         }

@@ -64,12 +64,19 @@ impl Cursor<'_> {
 
     /// Commands, free of the rules for the condition or the `...` that they may stand in.
     pub(super) fn body(&mut self, in_hay_block: bool) -> Parsed<Rc<Command>> {
-        self.in_mode(Mode { in_hay_block, ..Mode::default() }, Self::command_list)
+        self.in_mode(Mode { in_hay_block, ..Mode::default() }, |cursor| match cursor.recovers() {
+            true => cursor.nested(Self::commands_despite_errors),
+            false => cursor.command_list(),
+        })
     }
 
     fn expect_commands(&mut self, body: &Command) -> Parsed<()> {
         match &body.kind {
-            CommandKind::Sequence(commands) if commands.is_empty() && self.peek() != END => {
+            CommandKind::Sequence(commands)
+                if commands.is_empty()
+                    && self.peek() != END
+                    && !self.has_skipped_since(body.span) =>
+            {
                 self.unexpected("a command (write true to do nothing)")
             }
             _ => Ok(()),

@@ -7,6 +7,7 @@ use crate::Span;
 use crate::ast::*;
 use crate::parser::context::Context;
 use crate::parser::cursor::{Cursor, END, run_length};
+use crate::parser::document::HereDocSpans;
 use crate::parser::error::{Parsed, fail};
 use crate::parser::highlight::TokenClass;
 use crate::parser::input::first_line;
@@ -43,10 +44,13 @@ impl Cursor<'_> {
     }
 
     /// Steps over a newline between commands, and reads the here-docs that wait for it.
-    pub(super) fn newline(&mut self) -> Parsed<()> {
+    pub(in crate::parser) fn newline(&mut self) -> Parsed<()> {
         self.pos += 1;
         for here_doc in std::mem::take(&mut self.here_docs) {
+            let start = self.pos;
             let body = self.here_doc_body(&here_doc)?;
+            let spans = HereDocSpans { delimiter: here_doc.span, body: self.since(start) };
+            self.notes.iter_mut().for_each(|notes| notes.here_docs.push(spans));
             here_doc.body.get_or_init(|| body);
         }
         Ok(())

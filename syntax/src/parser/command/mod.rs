@@ -37,7 +37,7 @@ fn keyword_named(word: &[u8]) -> Option<&'static str> {
 
 const LONGEST_KEYWORD: usize = "setglobal".len();
 
-fn node(kind: CommandKind, span: Span) -> Rc<Command> {
+pub(super) fn node(kind: CommandKind, span: Span) -> Rc<Command> {
     Rc::new(Command { kind, span })
 }
 
@@ -46,7 +46,7 @@ fn shell(command: ShellCommand) -> CommandKind {
 }
 
 /// One command stands for itself; with none, the sequence sits at `position`.
-fn sequence(commands: Vec<Rc<Command>>, position: Span) -> Rc<Command> {
+pub(super) fn sequence(commands: Vec<Rc<Command>>, position: Span) -> Rc<Command> {
     let span = match commands.as_slice() {
         [] => position,
         [only] => return only.clone(),
@@ -171,7 +171,7 @@ impl Cursor<'_> {
         }
     }
 
-    fn is_at_list_end(&mut self) -> bool {
+    pub(super) fn is_at_list_end(&mut self) -> bool {
         match self.peek() {
             END | b')' => true,
             b';' => matches!(self.at(1), b';' | b'&'),
@@ -180,7 +180,7 @@ impl Cursor<'_> {
     }
 
     /// Adds one command to `commands`, and says whether a `;` or `&` followed it.
-    fn list_item(&mut self, commands: &mut Vec<Rc<Command>>) -> Parsed<bool> {
+    pub(super) fn list_item(&mut self, commands: &mut Vec<Rc<Command>>) -> Parsed<bool> {
         let mut command = self.in_mode(self.mode, Self::and_or)?;
         let separated = match self.peek() {
             b';' => !matches!(self.at(1), b';' | b'&') && self.eat(";"),
