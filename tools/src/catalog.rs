@@ -1,0 +1,146 @@
+//! What the shell defines, as it declares it.
+
+use std::collections::BTreeMap;
+
+use expr::{Builtin, Reach, Str, Topic};
+
+pub struct Catalog {
+    pub(crate) topics: Vec<&'static Topic>,
+    functions: BTreeMap<&'static str, Vec<Function>>,
+    commands: BTreeMap<&'static str, Command>,
+    pub(crate) keywords: &'static [Keyword],
+    /// Sorted, and without the functions.
+    pub(crate) variables: Vec<String>,
+    pub(crate) bundled: Bundled,
+}
+
+/// A name, its forms and its doc.
+pub type Keyword = (&'static str, &'static str, &'static str);
+/// Gives the text of a module such as `ysh/args.ysh`.
+type Bundled = fn(&[u8]) -> Option<&'static [u8]>;
+/// Takes a command's words, the name first. Gives what is wrong with its flags, and at which word.
+type FlagCheck = Box<dyn Fn(&[Str]) -> Option<(String, usize)>>;
+
+#[derive(Clone, Copy)]
+pub struct Function {
+    pub builtin: &'static Builtin,
+    pub reach: Reach,
+}
+
+pub struct Command {
+    pub name: &'static str,
+    pub usage: &'static str,
+    pub doc: &'static str,
+    /// It is found before a proc of the same name.
+    pub is_special: bool,
+    pub flags: Vec<Flag>,
+    pub check_flags: FlagCheck,
+    pub typed: Typed,
+}
+
+pub struct Flag {
+    /// Such as `-s --set`.
+    pub names: &'static str,
+    pub takes_value: bool,
+    pub help: &'static str,
+}
+
+/// The typed arguments that a command takes.
+pub struct Typed {
+    pub count: std::ops::RangeInclusive<usize>,
+    /// None allows any name.
+    pub named: Option<&'static [&'static str]>,
+    pub block: bool,
+}
+
+impl Catalog {
+    /// `names` are those that a script can read without declaring them.
+    pub fn new(
+        topics: &[&'static Topic],
+        commands: impl IntoIterator<Item = Command>,
+        keywords: &'static [Keyword],
+        names: impl IntoIterator<Item = String>,
+        bundled: Bundled,
+    ) -> Catalog {
+        let mut functions: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for topic in topics {
+            for builtin in topic.functions {
+                let function = Function { builtin, reach: topic.reach };
+                functions.entry(builtin.name).or_default().push(function);
+            }
+        }
+        let commands = commands.into_iter().map(|command| (command.name, command)).collect();
+        let mut catalog = Catalog {
+            topics: topics.to_vec(),
+            functions,
+            commands,
+            keywords,
+            variables: Vec::new(),
+            bundled,
+        };
+        let mut variables: Vec<_> =
+            names.into_iter().filter(|name| catalog.free_function(name).is_none()).collect();
+        variables.sort();
+        catalog.variables = variables;
+        catalog
+    }
+
+    pub(crate) fn functions(&self) -> impl Iterator<Item = Function> {
+        self.functions.values().flatten().copied()
+    }
+
+    pub(crate) fn functions_named(&self, name: &str) -> impl Iterator<Item = Function> + use<'_> {
+        self.functions.get(name).into_iter().flatten().copied()
+    }
+
+    /// The function that a bare name finds.
+    pub(crate) fn free_function(&self, name: &str) -> Option<Function> {
+        self.functions_named(name).find(|function| function.is_free())
+    }
+
+    pub(crate) fn command(&self, name: &str) -> Option<&Command> {
+        self.commands.get(name)
+    }
+
+    pub(crate) fn commands(&self) -> impl Iterator<Item = &Command> {
+        self.commands.values()
+    }
+
+    pub(crate) fn variable(&self, name: &str) -> Option<&str> {
+        let found = self.variables.binary_search_by(|each| each.as_str().cmp(name));
+        Some(&self.variables[found.ok()?])
+    }
+}
+
+impl Function {
+    pub fn is_free(self) -> bool {
+        matches!(self.reach, Reach::Predefined | Reach::Expression)
+    }
+
+    pub fn is_mutator(self) -> bool {
+        matches!(self.reach, Reach::Mutator(_) | Reach::ObjectMutator(_))
+    }
+
+    /// The type that it is a method of.
+    pub fn receiver_type(self) -> Option<&'static str> {
+        match self.reach {
+            Reach::Method(name) | Reach::Mutator(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The Obj that it is reached through, such as `io`.
+    pub fn object(self) -> Option<&'static str> {
+        match self.reach {
+            Reach::Member(name) | Reach::ObjectMethod(name) | Reach::ObjectMutator(name) => {
+                Some(name)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether its first parameter is what stands before the dot.
+    pub fn takes_receiver(self) -> bool {
+        !self.is_free() && !matches!(self.reach, Reach::Member(_))
+    }
+}
