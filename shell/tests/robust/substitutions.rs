@@ -1,0 +1,156 @@
+//! Scripts do the same whether or not `$(...)` forks and output is gathered.
+
+use crate::random::{Random, seeds};
+use crate::script::{Script, check_each};
+
+/// A trap on the timer's signal turns both off. It shares its line with what comes first.
+const GENERAL: &str = "trap --add URG { true }";
+
+const PRELUDE: &str = r#"; exec 2>&1
+var n, word, list, dict = 1, 'w', [1, [2]], {k: [3]}
+func bump(x=0) { setglobal n += 1; return (n) }
+func twice(x) { return (x * 2) }
+func grow(items) { call items->append(0); return (len(items)) }
+var table, pattern = {f: twice, upper: bump}, / <capture d+ : bump> /
+var object = Obj.new({}, Obj.new({upper: bump}))
+proc label (x) { echo "item-$x" }
+proc fails { echo before; false; echo after }
+proc run (;;; block) { try (;; block) }
+function-style() { echo "$1"; return 3; }
+proc state { echo "$n $word $[toJson([list, dict, _error], space=0)] $[matched(0)] $[get(ENV, 'X')]" }
+func matched(i) { try { return (_group(i)) }; return (null) }
+"#;
+
+/// These can do nothing but print.
+const HARMLESS: &[&str] = &[
+    "echo $n $word",
+    "write -n -- @[list[1]] ''",
+    "printf '%s=%03d\\n' $word $n",
+    "label $[twice(n)]",
+    "json write (dict, space=0)",
+    "echo $[word.upper()] $[list => len()] $[map(list[1], twice)[0]]",
+    "if test -n $word { echo yes } else { echo no }",
+    "echo $(label inner)",
+    "try { fails }; echo $[_error.code]",
+    "if ('a7' ~ / d /) { echo $[_group(0)] }",
+    "write -n $[b'a\\y00b\\n\\n']",
+    "echo $? ${u:-none} $[std.length(list)]",
+];
+const HARMLESS_IN_PROCS: &[&str] = &[
+    "var own = [n]; call own->append(2); setvar own[0] = 5; echo @own",
+    "var word = 'mine'; setvar word = word ++ '!'; echo $word",
+    "for i in (0 ..< 40) { if (i === 39) { break }; echo $i }",
+];
+const FAILING: &[&str] = &[
+    "false",
+    "fails",
+    "echo $[1 / 0]",
+    "error oops (code=7)",
+    "echo $missing",
+    "function-style a",
+];
+/// Each of these would show if it ran in the shell itself.
+const HARMFUL: &[&str] = &[
+    "setglobal n = 9",
+    "setglobal ENV.X = 'set'",
+    "echo $[bump()]",
+    "echo $[grow(list)]",
+    "echo $[table.upper()]",
+    "echo $[object.upper()]",
+    "echo $[map([1], bump)[0]] $[map([1], |x| grow(dict.k))[0]]",
+    "echo $[1 => bump()]",
+    "if ('5' ~ pattern) { echo $[_group(1)] }",
+    "call list->append(1)",
+    "call dict->append('k', 1)",
+    "call setVar('n', 7, global=true)",
+    "call io->eval(^(setglobal n = 5))",
+    "printf -v word x",
+    "printf 'a%5n' word",
+    "echo ${fresh:=1}",
+    "run { setglobal n = 4 }",
+    "echo $(< $[bump()])",
+    "cd /",
+    "shopt --unset errexit",
+    "exit 4",
+    "echo to stderr >&2",
+    "/bin/echo program",
+    "if test -p /dev/stdout { echo pipe }",
+];
+const HARMFUL_IN_PROCS: &[&str] = &[
+    "var alias = list; call alias->append(1)",
+    "var alias = []; setvar alias = list; setvar alias[0] = 8",
+    "var outer = [list]; setvar outer[0][0] = 8",
+    "var outer = {k: list}; call outer->append('k', 1)",
+    "for item in ([list]) { call item->pop() }",
+    "if (false) { var n = 0 }; setvar n = 6",
+    "var items = []; call [items->clear() for items in ([list])]",
+];
+
+fn script(seed: u64) -> String {
+    let mut random = Random(seed);
+    let mut code = String::from(PRELUDE);
+    for index in 0..12 {
+        let in_proc = random.one_in(2);
+        let mut kinds = vec![HARMLESS, HARMLESS, HARMLESS, FAILING, HARMFUL];
+        kinds.extend([HARMLESS_IN_PROCS, HARMFUL_IN_PROCS].iter().filter(|_| in_proc));
+        let (first, second) = (*random.pick(&kinds), *random.pick(&kinds[..5]));
+        let mut body = format!("{}; {}", random.pick(first), random.pick(second));
+        if in_proc {
+            code += &format!("proc p{index} {{ {body} }}\n");
+            body = format!("p{index}");
+        }
+        let usage = random.pick(&[
+            "try { echo \"<$(BODY)>\" $_ }",
+            "try { var got = $(BODY); echo $got }",
+            "try { write -- @(BODY) }",
+            "shopt --unset errexit command_sub_errexit { echo $(BODY) $? }",
+            "try { for i in (0 ..< 40) { echo $i }; echo $(BODY); for i in (0 ..< 40) { write $i } }",
+        ]);
+        code += &format!("{}\nstate; echo ${{fresh:-}} ${{PWD:-}}\n", usage.replace("BODY", &body));
+    }
+    code
+}
+
+#[test]
+fn random_scripts_do_the_same_with_forks_and_without_gathering() {
+    let (mut count, mut finished) = (0, 0);
+    for seed in seeds(25) {
+        let code = script(seed);
+        let [fast, general] =
+            ["true", GENERAL].map(|first| Script::new(&format!("{first}{code}")).run());
+        assert_eq!(
+            (fast.status, &fast.stdout),
+            (general.status, &general.stdout),
+            "seed {seed}:\n{code}"
+        );
+        (count, finished) = (count + 1, finished + usize::from(fast.status.success()));
+    }
+    assert!(finished > count / 3, "only {finished} of {count} scripts ran to their end");
+}
+
+#[test]
+fn nothing_harmful_reaches_the_caller() {
+    let in_procs = HARMFUL.iter().chain(HARMFUL_IN_PROCS).map(|body| (*body, "p"));
+    let uses = in_procs.chain(HARMFUL.iter().map(|body| ("true", *body)));
+    let run = |(definition, body): &(&str, &str)| {
+        let sub = format!("shopt --unset errexit command_sub_errexit {{ true $({body}) }}");
+        let show = "var after = toJson([n, word, list, dict, get(ENV, 'X'), getVar('fresh')])";
+        let check = format!("{show}; var before = after; {sub}; {show}; assert [before === after]");
+        Script::new(&format!("true{PRELUDE}proc p {{ {definition} }}\n{check}")).run()
+    };
+    check_each(uses, run, |_, outcome| outcome.status.success());
+}
+
+#[test]
+fn harmless_code_needs_no_process() {
+    let in_procs = HARMLESS.iter().chain(HARMLESS_IN_PROCS).map(|body| (*body, "p"));
+    let uses = in_procs.chain(HARMLESS.iter().map(|body| ("true", *body)));
+    // A subshell needs a pipe, and no descriptor is left for one.
+    let run = |(definition, body): &(&str, &str)| {
+        Script::new(&format!(
+            "true{PRELUDE}proc p {{ {definition} }}\nulimit -n 3; var x = $({body})"
+        ))
+        .run()
+    };
+    check_each(uses, run, |_, outcome| outcome.status.success());
+}
