@@ -30,6 +30,8 @@ pub struct Request {
     pub lists_options: bool,
     /// Text to print in place of running anything.
     pub answer: Option<Vec<u8>>,
+    /// An editor tool to run in place of a script, and its arguments.
+    pub tool: Option<(Str, Vec<Str>)>,
 }
 
 pub fn usage(message: impl std::fmt::Display) -> Error {
@@ -128,7 +130,7 @@ fn long_flag(vm: &mut Vm, request: &mut Request, flag: &Str, rest: &mut &[Str]) 
         b"--tool" => match value()?.as_bytes() {
             b"syntax-tree" => vm.set_option(Opt::Noexec, true),
             b"cat-em" => request.answer = Some(bundled_text(std::mem::take(rest))?),
-            _ => return Err(usage("--tool takes cat-em or syntax-tree")),
+            name => request.tool = Some((Str::new(name), std::mem::take(rest).to_vec())),
         },
         _ => return Err(usage(format_args!("There is no flag {flag}"))),
     }

@@ -3,6 +3,7 @@
 //! Invariant: it only decides what to run, and nothing below uses it.
 
 mod flags;
+mod tool;
 
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::rc::Rc;
@@ -54,6 +55,9 @@ fn run(shell: &Rc<Shell>, vm: &mut Vm, arguments: &[Str]) -> Result<i32> {
         if request.traces_to_debug_file {
             shell.trace_to(file);
         }
+    }
+    if let Some((name, arguments)) = &request.tool {
+        return tool::run(shell, vm, name, arguments);
     }
     let code = request
         .has_code
