@@ -42,6 +42,8 @@ pub struct Builtin {
     /// The least and most positional arguments that `run` takes as they come.
     pub in_place: (usize, usize),
     pub is_property: bool,
+    /// It has a `vm` parameter, so it may run other code.
+    pub takes_vm: bool,
     /// Takes arguments in the order of `params`, with `Undef` or nothing for those left out.
     pub run: fn(&mut Vm, &[Value]) -> Outcome,
 }
@@ -57,6 +59,17 @@ pub struct Param {
     pub takes_stream: bool,
     /// Whether a value has the parameter's type.
     pub accepts: fn(&Value) -> bool,
+}
+
+/// A function of the core library whose commonest case the VM does itself.
+#[derive(Clone, Copy)]
+pub(crate) enum Inline {
+    No,
+    Len,
+    Min,
+    Max,
+    Abs,
+    Append,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

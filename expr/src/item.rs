@@ -50,6 +50,10 @@ impl Callee {
     }
 }
 
+fn is_method(reach: Reach) -> bool {
+    matches!(reach, Reach::Method(_) | Reach::Mutator(_))
+}
+
 impl Library<'_> {
     fn find(self, name: &Name, reaches: impl Fn(Reach) -> bool) -> Option<&'static Builtin> {
         let topics = self.topics.iter().filter(|topic| reaches(topic.reach));
@@ -69,9 +73,13 @@ impl Library<'_> {
             .filter(|_| (self.variable)(owner).is_none())
     }
 
+    /// Whether some type has a method of this name that takes no VM.
+    pub(crate) fn has_quick_method(self, name: &Name) -> bool {
+        self.find(name, is_method).is_some_and(|method| !method.takes_vm)
+    }
+
     /// The function that `callee(...)` calls, if it is one of the library's.
     pub fn callee(self, callee: &Expr) -> Option<Callee> {
-        let is_method = |reach| matches!(reach, Reach::Method(_) | Reach::Mutator(_));
         let (builtin, has_receiver) = match &callee.kind {
             ExprKind::Var(name) => (self.function(name), false),
             ExprKind::Guarded(step) => return self.callee(step),

@@ -4,6 +4,8 @@ use crate::value::words::write_words;
 use crate::{Error, Result, Value};
 
 pub const MAX_CALL_DEPTH: usize = 20_000;
+/// The words that nested procs may hold, where each passes on no fewer than it got.
+pub const MAX_RECURRING_WORDS: usize = 1 << 23;
 /// How deep data may nest where it is read, written or walked.
 pub const MAX_DATA_DEPTH: usize = 2_000;
 /// The longest Str.

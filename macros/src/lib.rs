@@ -38,12 +38,14 @@ fn expand(
 
     let (mut declarations, mut arguments) = (Vec::new(), Vec::new());
     let (mut required, mut positional, mut has_rest) = (0, 0, false);
+    let mut takes_vm = false;
     for input in &mut function.sig.inputs {
         let FnArg::Typed(input) = input else {
             return Err(syn::Error::new_spanned(input, "a builtin has no `self`"));
         };
         let param = Param::take(input)?;
         if param.is_vm() {
+            takes_vm = true;
             arguments.push(quote!(vm));
             continue;
         }
@@ -76,6 +78,7 @@ fn expand(
             params: &[#(#declarations),*],
             in_place: (#required, #positional),
             is_property: #is_property,
+            takes_vm: #takes_vm,
             run: |vm, arguments| {
                 let _ = (&vm, arguments);
                 let run = || expr::builtin::IntoResult::into_result(#ident(#(#arguments),*));

@@ -1,5 +1,6 @@
 //! Compiled code, and the trees that wait to become it.
 
+mod field;
 mod op;
 mod operand;
 
@@ -7,6 +8,7 @@ use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
 
+pub(crate) use field::Field;
 use hashbrown::HashMap;
 pub(crate) use op::Op;
 pub(crate) use operand::*;
@@ -25,6 +27,8 @@ pub(crate) struct Code {
     pub variable_count: u32,
     /// How many arguments a call can leave in place; `u32::MAX` if they always need binding.
     pub plain_arity: u32,
+    /// The same for the words of a proc that takes nothing else.
+    pub plain_words: u32,
     /// None for a block, a quoted expression or a command line.
     pub definition: Option<Rc<Definition>>,
     /// The first parameter is `ARGV`.

@@ -8,7 +8,7 @@ use syntax::ast::{
 };
 
 use super::operand::*;
-use super::{Fragment, Routine};
+use super::{Field, Fragment, Routine};
 use crate::frame::Global;
 use crate::{Keys, Str, Value};
 
@@ -51,6 +51,12 @@ pub(crate) enum Op {
     SetLocal {
         dst: Register,
         src: Register,
+        name: Str,
+    },
+    SetOuter {
+        src: Register,
+        hops: u32,
+        index: u32,
         name: Str,
     },
     SetGlobal {
@@ -105,16 +111,15 @@ pub(crate) enum Op {
         a: Register,
         b: i64,
     },
-    /// `b` is positive, here and in `IntDivideInt`.
     RemainderInt {
         dst: Register,
         a: Register,
-        b: i64,
+        b: Divisor,
     },
     IntDivideInt {
         dst: Register,
         a: Register,
-        b: i64,
+        b: Divisor,
     },
     AddFloat {
         dst: Register,
@@ -160,7 +165,7 @@ pub(crate) enum Op {
         to: Offset,
         by: Amount,
         a: Register,
-        name: Box<Str>,
+        field: Box<Field>,
     },
     UpdateItem {
         to: Offset,
@@ -223,6 +228,13 @@ pub(crate) enum Op {
         a: Register,
         to: Offset,
         b: i64,
+    },
+    JumpOrderFloat {
+        when: bool,
+        wanted: Order,
+        a: Register,
+        to: Offset,
+        b: f64,
     },
     JumpEqualInt {
         when: bool,
@@ -316,6 +328,11 @@ pub(crate) enum Op {
         a: Register,
         b: Register,
     },
+    IndexInt {
+        dst: Register,
+        a: Register,
+        b: i64,
+    },
     /// `a?.[b]`; for `a?.name`, which reaches an Obj's attributes, `is_name`.
     Probe {
         is_name: bool,
@@ -342,12 +359,12 @@ pub(crate) enum Op {
     GetField {
         dst: Register,
         a: Register,
-        name: Str,
+        field: Box<Field>,
     },
     SetField {
         a: Register,
         src: Register,
-        name: Str,
+        field: Box<Field>,
     },
     GetMember {
         dst: Register,
@@ -360,14 +377,28 @@ pub(crate) enum Op {
         dst: Register,
         callee: Register,
         count: u32,
-        copies: Copies,
+    },
+    /// The same for a global, with no register for the callee.
+    CallGlobal {
+        dst: Register,
+        first: Register,
+        count: u32,
+        global: Rc<Global>,
+    },
+    QuickCall {
+        call: QuickCall,
+        global: Rc<Global>,
+    },
+    QuickMethod {
+        call: QuickCall,
+        cache: Rc<MethodCache>,
     },
     /// `callee` is free, and the receiver and the arguments follow it.
     CallMember {
         dst: Register,
         callee: Register,
         count: u32,
-        site: Box<(Member, Copies)>,
+        member: Box<Member>,
     },
     CallGeneral {
         dst: Register,
@@ -464,11 +495,67 @@ pub(crate) enum Op {
 const _: () = assert!(size_of::<Op>() == 32);
 
 impl Op {
+    /// The registers that it reads, and that may be a variable's own.
+    #[inline(always)]
+    pub fn inputs(&self) -> [Option<Register>; 3] {
+        use Op::*;
+        match *self {
+            SetIndex { a, b, src } => [Some(a), Some(b), Some(src)],
+            SetField { a, src, .. } => [Some(a), Some(src), None],
+            Add { a, b, .. }
+            | Subtract { a, b, .. }
+            | Multiply { a, b, .. }
+            | Divide { a, b, .. }
+            | Remainder { a, b, .. }
+            | Binary { a, b, .. }
+            | Compare { a, b, .. }
+            | JumpLess { a, b, .. }
+            | JumpLessEqual { a, b, .. }
+            | JumpEqual { a, b, .. }
+            | NewRange { a, b, .. }
+            | Index { a, b, .. }
+            | Probe { a, b, .. }
+            | SetIndexConstant { a, b, .. } => [Some(a), Some(b), None],
+            AddInt { a, .. }
+            | MultiplyInt { a, .. }
+            | RemainderInt { a, .. }
+            | IntDivideInt { a, .. }
+            | AddFloat { a, .. }
+            | MultiplyFloat { a, .. }
+            | DivideFloat { a, .. }
+            | Unary { a, .. }
+            | JumpIf { a, .. }
+            | JumpLessInt { a, .. }
+            | JumpGreaterInt { a, .. }
+            | JumpLessEqualInt { a, .. }
+            | JumpGreaterEqualInt { a, .. }
+            | JumpOrderFloat { a, .. }
+            | JumpEqualInt { a, .. }
+            | JumpEqualStr { a, .. }
+            | IndexInt { a, .. }
+            | GetField { a, .. }
+            | GetMember { a, .. } => [Some(a), None, None],
+            Move { src, .. }
+            | SetLocal { src, .. }
+            | SetOuter { src, .. }
+            | SetGlobal { src, .. }
+            | SetNamed { src, .. }
+            | Append { src, .. }
+            | Unpack { src, .. }
+            | Return { src, .. }
+            | RaiseReturn { src }
+            | Print { src }
+            | Yield { src: Some(src) } => [Some(src), None, None],
+            _ => [None; 3],
+        }
+    }
+
     pub fn target_mut(&mut self) -> Option<&mut Offset> {
         match self {
             Op::Jump { to }
             | Op::JumpIf { to, .. }
             | Op::JumpIfNull { to, .. }
+            | Op::JumpOrderFloat { to, .. }
             | Op::JumpLess { to, .. }
             | Op::JumpLessEqual { to, .. }
             | Op::JumpEqual { to, .. }

@@ -1,11 +1,14 @@
 //! What ops are made of.
 
 use std::cell::{Cell, OnceCell};
+use std::num::NonZeroI64;
 use std::rc::Rc;
 
 use syntax::Span;
-use syntax::ast::{Access, SimpleCommand, Word};
+use syntax::ast::{Access, CompareOp, SimpleCommand, Word};
 
+use super::Field;
+use crate::builtin::Inline;
 use crate::frame::Global;
 use crate::pattern::Pattern;
 use crate::{Builtin, Str, Value};
@@ -58,13 +61,131 @@ pub(crate) enum Binding {
 /// `object.name`, `object->name` or `object=>name`.
 pub(crate) struct Member {
     pub name: Str,
+    pub own: Field,
     /// What an Obj's prototype calls it: `M/name`, for `->`.
-    pub key: Str,
+    pub inherited: Field,
     pub access: Access,
     /// For `=>`: the variable to call if there is no such method.
     pub storage: Storage,
-    /// The method found for the last receiver's type.
-    pub cache: Cell<Option<(u8, Option<&'static Builtin>)>>,
+    pub cache: Rc<MethodCache>,
+}
+
+/// The builtin method found for the last receiver's type.
+pub(crate) struct MethodCache {
+    kind: Cell<u8>,
+    method: Cell<Option<&'static Builtin>>,
+    quick: Cell<Option<Quick>>,
+}
+
+impl MethodCache {
+    pub fn empty() -> Rc<MethodCache> {
+        Rc::new(MethodCache {
+            kind: Cell::new(u8::MAX),
+            method: Cell::new(None),
+            quick: Cell::new(None),
+        })
+    }
+
+    /// The tag, with all those of a Str as one.
+    #[inline(always)]
+    fn kind_of(receiver: &Value) -> u8 {
+        receiver.tag().max(crate::value::FIRST_COUNTED_TAG)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, receiver: &Value) -> Option<Option<&'static Builtin>> {
+        (self.kind.get() == Self::kind_of(receiver)).then(|| self.method.get())
+    }
+
+    #[inline(always)]
+    pub fn quick(&self, receiver: &Value) -> Option<Quick> {
+        self.quick.get().filter(|_| self.kind.get() == Self::kind_of(receiver))
+    }
+
+    pub fn set(&self, receiver: &Value, method: Option<&'static Builtin>, quick: Option<Quick>) {
+        self.kind.set(Self::kind_of(receiver));
+        self.method.set(method);
+        self.quick.set(quick);
+    }
+}
+
+/// A builtin that takes no VM.
+#[derive(Clone, Copy)]
+pub(crate) struct Quick {
+    pub builtin: &'static Builtin,
+    pub inline: Inline,
+}
+
+/// A try at a call, with the arguments where they lie. If it applies, the ops after it, which put
+/// them in a row and make the call, are skipped.
+#[derive(Clone, Copy)]
+pub(crate) struct QuickCall {
+    pub count: u8,
+    pub skipped: u8,
+    pub dst: Register,
+    /// Those past `count` repeat the first.
+    pub operands: [Register; 3],
+}
+
+/// A positive Int to divide by. Two multiplications are quicker than a division (Lemire, 2019).
+#[derive(Clone, Copy)]
+pub(crate) struct Divisor {
+    value: NonZeroI64,
+    /// 2^64 / `value`, rounded up; 0 where that does not serve.
+    inverse: u64,
+}
+
+impl Divisor {
+    pub fn new(value: i64) -> Option<Divisor> {
+        let small = u32::try_from(value).ok().filter(|&small| small > 1);
+        let inverse = small.map_or(0, |small| u64::MAX / u64::from(small) + 1);
+        Some(Divisor { value: NonZeroI64::new(value).filter(|it| it.is_positive())?, inverse })
+    }
+
+    pub fn get(self) -> i64 {
+        self.value.get()
+    }
+
+    #[inline(always)]
+    fn serves(self, dividend: i64) -> bool {
+        u32::try_from(dividend).is_ok() && self.inverse != 0
+    }
+
+    #[inline(always)]
+    pub fn quotient_of(self, dividend: i64) -> i64 {
+        match self.serves(dividend) {
+            true => ((u128::from(self.inverse) * dividend as u64 as u128) >> 64) as i64,
+            false => dividend.wrapping_div(self.get()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn remainder_of(self, dividend: i64) -> i64 {
+        dividend - self.quotient_of(dividend) * self.get()
+    }
+}
+
+/// `<`, `<=`, `>` or `>=`, as the orders that make it true.
+#[derive(Clone, Copy)]
+pub(crate) struct Order {
+    pub is_less: bool,
+    pub or_equal: bool,
+}
+
+impl Order {
+    #[inline(always)]
+    pub fn holds(self, a: f64, b: f64) -> bool {
+        (if self.is_less { a < b } else { a > b }) || self.or_equal && a == b
+    }
+
+    pub fn op(self) -> CompareOp {
+        match (self.is_less, self.or_equal) {
+            (true, false) => CompareOp::Less,
+            (true, true) => CompareOp::LessEqual,
+            (false, false) => CompareOp::Greater,
+            (false, true) => CompareOp::GreaterEqual,
+        }
+    }
 }
 
 /// What a run of registers holds: a call's arguments in the order written.
@@ -92,6 +213,8 @@ pub(crate) struct CommandSite {
     pub words: Pieces,
     pub first_argument: Register,
     pub arguments: Box<[ArgumentKind]>,
+    /// For a plain `echo` or `write`, the global that a proc of that name would be.
+    pub printer: Option<Rc<Global>>,
 }
 
 pub(crate) struct GlobSite {
@@ -122,11 +245,18 @@ pub(crate) enum Amount {
     Int(i32),
 }
 
-pub(crate) enum Operand {
-    Register(Register),
-    Constant(Value),
-    Global(Rc<Global>),
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// The operands of a call that need no evaluating, which the call's op puts in place itself.
-pub(crate) type Copies = Box<[(Register, Operand)]>;
+    #[test]
+    fn a_divisor_agrees_with_division_at_the_edges() {
+        let edges = [1, 2, 3, 7, 50_021, (1 << 31) - 1, 1 << 31, (1 << 32) - 1, 1 << 32, i64::MAX];
+        for by in edges {
+            let divisor = Divisor::new(by).unwrap();
+            for n in edges.into_iter().flat_map(|edge| [edge, edge - 1, -edge, -edge - 1]) {
+                assert_eq!((divisor.quotient_of(n), divisor.remainder_of(n)), (n / by, n % by));
+            }
+        }
+    }
+}

@@ -3,7 +3,7 @@
 use syntax::Span;
 use syntax::ast::{Access, BinaryOp, Expr, ExprKind, Name};
 
-use super::expr::literal;
+use super::expr::{field, literal};
 use super::scan::Effects;
 use super::{Compiler, Pending};
 use crate::bytecode::{Amount, Binding, Offset, Op, Reader, Register, Storage};
@@ -13,7 +13,7 @@ use crate::{Str, Value};
 enum Target<'a> {
     Variable(&'a Name),
     Item { container: Register, key: Register },
-    Field { container: Register, name: Str },
+    Field { container: Register, name: &'a Name },
 }
 
 /// Whether only the expression's last op writes its result, so that it can go straight into a variable it reads.
@@ -133,7 +133,7 @@ impl Compiler {
                 self.emit(Op::Index { dst, a: *container, b: *key }, target.span)
             }
             Target::Field { container, name } => {
-                self.emit(Op::GetField { dst, a: *container, name: name.clone() }, target.span)
+                self.emit(Op::GetField { dst, a: *container, field: field(name) }, target.span)
             }
         }
         match right {
@@ -164,7 +164,7 @@ impl Compiler {
             }
             Target::Item { container, key } => Op::UpdateItem { to, by, a: *container, b: *key },
             Target::Field { container, name } => {
-                Op::UpdateField { to, by, a: *container, name: Box::new(name.clone()) }
+                Op::UpdateField { to, by, a: *container, field: field(name) }
             }
         };
         Some(self.emit_jump(op, span))
@@ -180,10 +180,9 @@ impl Compiler {
                     key: if may_share { self.operand(index) } else { self.copy_of(index) },
                 }
             }
-            ExprKind::Attribute { object, name, .. } => Target::Field {
-                container: self.container(object, binding, may_share),
-                name: Str::from(&*name.text),
-            },
+            ExprKind::Attribute { object, name, .. } => {
+                Target::Field { container: self.container(object, binding, may_share), name }
+            }
             ExprKind::Var(name) => Target::Variable(name),
             _ => unreachable!("the parser allows no other target"),
         }
@@ -218,7 +217,7 @@ impl Compiler {
                 self.emit(Op::SetIndex { a: *container, b: *key, src }, span)
             }
             Target::Field { container, name } => {
-                self.emit(Op::SetField { a: *container, src, name: name.clone() }, span)
+                self.emit(Op::SetField { a: *container, src, field: field(name) }, span)
             }
         }
     }

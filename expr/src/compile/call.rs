@@ -1,16 +1,14 @@
 //! Calls, and the arguments of calls and commands.
 
-use std::cell::Cell;
-
 use syntax::Span;
 use syntax::ast::{Access, Arguments, Expr, ExprKind, Name};
 
 use super::Compiler;
-use super::expr::literal;
+
 use super::scan::Effects;
 use crate::bytecode::{
-    ArgumentKind, CallSpans, Copies, FragmentTree, Member, Offset, Op, Operand, Reader, Register,
-    Storage,
+    ArgumentKind, CallSpans, Field, FragmentTree, Member, MethodCache, Offset, Op, QuickCall,
+    Reader, Register, Storage,
 };
 use crate::item::Library;
 use crate::{Str, Value};
@@ -50,7 +48,8 @@ impl Compiler {
         let storage = if access == Access::Chain { self.resolve(&name) } else { Storage::Named };
         let key =
             if access == Access::Mutating { format!("M/{name}").into() } else { name.clone() };
-        Member { name, key, access, storage, cache: Cell::new(None) }
+        let (own, inherited) = (Field::new(name.clone()), Field::new(key));
+        Member { name, own, inherited, access, storage, cache: MethodCache::empty() }
     }
 
     pub(super) fn with_library<T>(&self, ask: impl FnOnce(Library) -> T) -> T {
@@ -131,14 +130,18 @@ impl Compiler {
         (passing(callee.builtin.params.first()), others)
     }
 
-    pub(super) fn call(&mut self, dst: Register, function: &Expr, arguments: &Arguments) {
+    pub(super) fn call<'a>(&mut self, dst: Register, function: &'a Expr, arguments: &'a Arguments) {
         let is_plain = self.settings.optimize
             && arguments.named.is_empty()
             && !arguments.positional.iter().any(|argument| argument.spread);
         let (count, callee) = (arguments.positional.len() as u32, self.free);
         let (first_passing, passings) = self.passings(function, arguments);
-        let operands = |first, passing| {
-            [(first, passing)].into_iter().chain(arguments.values().zip(passings.clone())).collect()
+        let operands = |first: Option<&'a Expr>, passing| {
+            first
+                .map(|first| (first, passing))
+                .into_iter()
+                .chain(arguments.values().zip(passings.clone()))
+                .collect()
         };
         let (step, is_guarded) = match &function.kind {
             ExprKind::Guarded(step) => (&**step, true),
@@ -169,9 +172,12 @@ impl Compiler {
             }
             ExprKind::Attribute { object, access, name } if is_plain && !is_guarded => {
                 self.temporary();
-                let copies = self.call_operands(operands(&**object, first_passing), callee);
-                let site = Box::new((self.member(*access, name), copies));
-                Op::CallMember { dst, callee, count, site }
+                let member = Box::new(self.member(*access, name));
+                let cache = member.cache.clone();
+                let may_be_quick = self.with_library(|it| it.has_quick_method(name));
+                let quick = may_be_quick.then_some(|call| Op::QuickMethod { call, cache });
+                self.call_operands(operands(Some(&**object), first_passing), dst, quick, span);
+                Op::CallMember { dst, callee, count, member }
             }
             ExprKind::Attribute { object, access, name } => {
                 self.temporary();
@@ -184,9 +190,30 @@ impl Compiler {
                 self.emit(Op::GetMember { dst: callee, a: callee, member }, name.span);
                 Op::CallGeneral { dst, callee, kinds: self.arguments(arguments, passings).into() }
             }
+            ExprKind::Var(name)
+                if is_plain
+                    && let Storage::Global(global) = self.resolve(&Str::from(&*name.text)) =>
+            {
+                // The result can take the place of the first argument.
+                if dst.plus(1) == self.free && self.is_temporary(dst) {
+                    self.free = dst;
+                }
+                let (first, tried) = (self.free, global.clone());
+                let known = self.with_library(|library| library.callee(function));
+                let quick = known
+                    .filter(|it| !it.builtin.takes_vm)
+                    .map(|_| |call| Op::QuickCall { call, global: tried });
+                self.call_operands(operands(None, Passing::Value), dst, quick, span);
+                Op::CallGlobal { dst, first, count, global }
+            }
             _ if is_plain => {
-                let copies = self.call_operands(operands(function, Passing::Value), callee);
-                Op::Call { dst, callee, count, copies }
+                self.call_operands(
+                    operands(Some(function), Passing::Value),
+                    dst,
+                    None::<fn(_) -> _>,
+                    span,
+                );
+                Op::Call { dst, callee, count }
             }
             _ => {
                 self.copy_of(function);
@@ -219,30 +246,39 @@ impl Compiler {
         }
     }
 
-    /// Gives each operand the next free register, and evaluates those that the call cannot copy.
-    fn call_operands(&mut self, operands: Vec<(&Expr, Passing)>, callee: Register) -> Copies {
+    /// Puts the operands in the next free registers. Where `quick` makes an op that tries the
+    /// call first, the variables are copied only after that.
+    fn call_operands(
+        &mut self,
+        operands: Vec<(&Expr, Passing)>,
+        dst: Register,
+        quick: Option<impl FnOnce(QuickCall) -> Op>,
+        span: Span,
+    ) {
+        let quick = quick.filter(|_| (1..=3).contains(&operands.len()));
         let last_escape = operands.iter().rposition(|(it, _)| Effects::of_expr(it).escapes);
-        let mut copies = Vec::new();
+        let (mut sources, mut copies) = (Vec::new(), Vec::new());
         for (index, (operand, passing)) in operands.into_iter().enumerate() {
-            let dst = self.temporary();
-            let source = match &operand.kind {
-                ExprKind::Var(name) if last_escape.is_none_or(|last| last < index) => {
-                    match (self.assigned_register(name), self.resolve(&Str::from(&*name.text))) {
-                        (Some(register), _) => Some(Operand::Register(register)),
-                        // The call's span blames a missing function rightly, but no argument.
-                        (_, Storage::Global(global)) if dst == callee => {
-                            Some(Operand::Global(global))
-                        }
-                        _ => None,
-                    }
+            let place = self.temporary();
+            let own = match &operand.kind {
+                ExprKind::Var(name)
+                    if quick.is_some() && last_escape.is_none_or(|last| last < index) =>
+                {
+                    self.assigned_register(name)
                 }
-                _ => literal(operand).map(Operand::Constant),
+                _ => None,
             };
-            match source {
-                Some(source) => copies.push((dst, source)),
-                None => self.argument_to(dst, operand, passing),
+            match own {
+                Some(src) => copies.push((Op::Move { dst: place, src }, operand.span)),
+                None => self.argument_to(place, operand, passing),
             }
+            sources.push(own.unwrap_or(place));
         }
-        copies.into()
+        if let Some(quick) = quick {
+            let operands = std::array::from_fn(|at| *sources.get(at).unwrap_or(&sources[0]));
+            let (count, skipped) = (sources.len() as u8, copies.len() as u8 + 1);
+            self.emit(quick(QuickCall { count, skipped, dst, operands }), span);
+        }
+        copies.into_iter().for_each(|(copy, span)| self.emit(copy, span));
     }
 }

@@ -12,7 +12,8 @@ use super::call::Passing;
 use super::scan::has_process_subs;
 use super::{Compiler, Embedder};
 use crate::Str;
-use crate::bytecode::{ArgumentKind, Binding, CommandSite, FragmentTree, Op};
+use crate::bytecode::{ArgumentKind, Binding, CommandSite, FragmentTree, Op, Storage};
+use crate::frame::Global;
 use crate::value::number::parse_int;
 
 impl Compiler {
@@ -116,6 +117,20 @@ impl Compiler {
         }
     }
 
+    /// The global that could hide a plain `echo` or `write`, if no local can.
+    fn printer(&self, simple: &SimpleCommand) -> Option<Rc<Global>> {
+        let name =
+            simple.words.first()?.literal().filter(|name| matches!(*name, b"echo" | b"write"))?;
+        let is_plain = simple.env.is_empty()
+            && simple.redirects.is_empty()
+            && simple.arguments.is_none()
+            && simple.block.is_none();
+        match self.resolve(&name.into()) {
+            Storage::Global(global) if is_plain => Some(global),
+            _ => None,
+        }
+    }
+
     fn simple(&mut self, simple: &Rc<SimpleCommand>) {
         let span = simple.words.first().map_or(simple.span, |word| word.span);
         let name = simple.words.first().and_then(Word::literal);
@@ -157,6 +172,7 @@ impl Compiler {
             words,
             first_argument,
             arguments: arguments.into(),
+            printer: self.printer(simple),
         };
         self.emit(Op::Run { site: Box::new(site) }, span);
 

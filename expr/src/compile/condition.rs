@@ -13,7 +13,7 @@ use super::expr::literal;
 use super::word::constant_word;
 use super::{Compiler, Embedder, Pending};
 use crate::Value;
-use crate::bytecode::{Offset, Op, Register};
+use crate::bytecode::{Offset, Op, Order, Register};
 
 const TO: Offset = Offset(0);
 
@@ -62,6 +62,11 @@ impl Compiler {
             (Greater, Some(Value::Int(b))) => Op::JumpGreaterInt { when, a, to: TO, b },
             (LessEqual, Some(Value::Int(b))) => Op::JumpLessEqualInt { when, a, to: TO, b },
             (GreaterEqual, Some(Value::Int(b))) => Op::JumpGreaterEqualInt { when, a, to: TO, b },
+            (Less | LessEqual | Greater | GreaterEqual, Some(Value::Float(b))) => {
+                let (is_less, or_equal) =
+                    (matches!(op, Less | LessEqual), matches!(op, LessEqual | GreaterEqual));
+                Op::JumpOrderFloat { when, wanted: Order { is_less, or_equal }, a, to: TO, b }
+            }
             (Equal | NotEqual, Some(Value::Int(b))) => {
                 Op::JumpEqualInt { when: if_equal, a, to: TO, b }
             }

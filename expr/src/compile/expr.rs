@@ -10,7 +10,9 @@ use syntax::ast::{
 
 use super::Compiler;
 use super::scan::Effects;
-use crate::bytecode::{Fragment, FragmentTree, Offset, Op, Reader, Register, Routine};
+use crate::bytecode::{
+    Divisor, Field, Fragment, FragmentTree, Offset, Op, Reader, Register, Routine,
+};
 use crate::regex::Eggex;
 use crate::{Keys, Map, Str, Value};
 
@@ -32,6 +34,10 @@ pub(super) fn literal(expr: &Expr) -> Option<Value> {
         },
         _ => return None,
     })
+}
+
+pub(super) fn field(name: &Name) -> Box<Field> {
+    Box::new(Field::new(Str::from(&*name.text)))
 }
 
 impl Compiler {
@@ -126,6 +132,12 @@ impl Compiler {
                 let (a, b) = self.operands(start, end);
                 self.emit(Op::NewRange { inclusive: *inclusive, dst, a, b }, span);
             }
+            ExprKind::Index { object, index }
+                if let Some(Value::Int(b)) = literal(index).filter(|_| self.settings.optimize) =>
+            {
+                let a = self.operand(object);
+                self.emit(Op::IndexInt { dst, a, b }, index.span);
+            }
             ExprKind::Index { object, index } => {
                 let (a, b) = self.operands(object, index);
                 self.emit(Op::Index { dst, a, b }, index.span);
@@ -159,7 +171,7 @@ impl Compiler {
     }
 
     pub(super) fn get_field(&mut self, dst: Register, a: Register, name: &Name) {
-        self.emit(Op::GetField { dst, a, name: Str::from(&*name.text) }, name.span);
+        self.emit(Op::GetField { dst, a, field: field(name) }, name.span);
     }
 
     /// A step after `?.`, whose index is not evaluated if there is nothing to look in.
@@ -212,7 +224,13 @@ impl Compiler {
         if matches!(op, BinaryOp::Add | BinaryOp::Multiply) && is_number(left) {
             std::mem::swap(&mut left, &mut right);
         }
-        let a = self.operand_before(left, right);
+        // A spare `dst` can hold the left side, so that a call has fewer registers to release.
+        let a = if !matches!(left.kind, ExprKind::Var(_)) && self.is_temporary(dst) {
+            self.expr_to(dst, left);
+            dst
+        } else {
+            self.operand_before(left, right)
+        };
         self.binary_with(op, dst, a, right, span);
     }
 
@@ -228,8 +246,12 @@ impl Compiler {
             (BinaryOp::Add, Some(Value::Int(b))) => Op::AddInt { dst, a, b },
             (BinaryOp::Subtract, Some(Value::Int(b @ 1..))) => Op::AddInt { dst, a, b: -b },
             (BinaryOp::Multiply, Some(Value::Int(b))) => Op::MultiplyInt { dst, a, b },
-            (BinaryOp::Remainder, Some(Value::Int(b @ 1..))) => Op::RemainderInt { dst, a, b },
-            (BinaryOp::IntDivide, Some(Value::Int(b @ 1..))) => Op::IntDivideInt { dst, a, b },
+            (BinaryOp::Remainder, Some(Value::Int(b))) if let Some(b) = Divisor::new(b) => {
+                Op::RemainderInt { dst, a, b }
+            }
+            (BinaryOp::IntDivide, Some(Value::Int(b))) if let Some(b) = Divisor::new(b) => {
+                Op::IntDivideInt { dst, a, b }
+            }
             (BinaryOp::Add, Some(Value::Float(b))) => Op::AddFloat { dst, a, b },
             (BinaryOp::Subtract, Some(Value::Float(b))) => Op::AddFloat { dst, a, b: -b },
             (BinaryOp::Divide, Some(Value::Float(b))) if b != 0.0 => Op::DivideFloat { dst, a, b },

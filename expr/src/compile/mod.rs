@@ -104,6 +104,13 @@ pub(crate) fn routine(routine: &Routine, settings: Settings) -> Code {
         compiler.code.plain_arity = params.len() as u32;
     }
 
+    if !is_func
+        && !compiler.code.has_argv
+        && definition.signature.as_ref().is_some_and(|it| it.words.params.len() == params.len())
+    {
+        compiler.code.plain_words = params.len() as u32;
+    }
+
     compiler.code.definition = Some(definition.clone());
     compiler.returns_directly = is_func;
     compiler.status_is_dirty = !is_func;
@@ -141,6 +148,7 @@ impl Compiler {
             register_count: 0,
             variable_count: 0,
             plain_arity: u32::MAX,
+            plain_words: u32::MAX,
             definition: None,
             has_argv: false,
             source: source.clone(),
@@ -251,6 +259,12 @@ impl Compiler {
 
     fn temporary(&mut self) -> Register {
         self.temporaries(1)
+    }
+
+    /// Whether no variable lives in the register.
+    fn is_temporary(&self, register: Register) -> bool {
+        std::iter::successors(self.own_layout(), |layout| layout.parent())
+            .all(|it| !(it.first..it.first.plus(it.names.len() as u32)).contains(&register))
     }
 
     /// Frees the temporaries that `work` takes.

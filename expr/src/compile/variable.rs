@@ -123,9 +123,8 @@ impl Compiler {
         let op = match self.resolve_binding(name, binding) {
             Storage::Register(dst) => Op::SetLocal { dst, src, name: name.clone() },
             Storage::Global(global) => Op::SetGlobal { binding, src, global },
-            Storage::Outer { .. } | Storage::Named => {
-                Op::SetNamed { binding, src, name: name.clone() }
-            }
+            Storage::Outer { hops, index } => Op::SetOuter { src, hops, index, name: name.clone() },
+            Storage::Named => Op::SetNamed { binding, src, name: name.clone() },
         };
         self.emit(op, span);
     }

@@ -227,6 +227,7 @@ impl Frame {
         } else if extras.insert(name.clone(), value).is_none() {
             let global = self.0.module.global(name);
             global.shadows.set(global.shadows.get() + 1);
+            global.forget_fallback();
         }
         Ok(())
     }

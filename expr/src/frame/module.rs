@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
+use crate::bytecode::Quick;
 use crate::{Str, Value};
 
 /// Compiled code holds these directly, so a global costs no look-up.
@@ -14,6 +15,8 @@ pub(crate) struct Global {
     value: UnsafeCell<Value>,
     /// The builtin that an expression finds while there is no value.
     fallback: UnsafeCell<Value>,
+    /// The same, while nothing hides it, if it can be called quickly.
+    pub quick: Cell<Option<Quick>>,
     pub readonly: Cell<bool>,
     /// How many local variables of this name were made at run time. The compiler cannot see
     /// those, so while there are any, the name is looked up the long way.
@@ -38,7 +41,12 @@ impl Global {
         Some(unsafe { &*self.value() }).filter(|value| value.is_defined()).cloned()
     }
 
-    pub fn cache_fallback(&self, builtin: Value) {
+    pub fn forget_fallback(&self) {
+        self.cache_fallback(Value::Undef, None);
+    }
+
+    pub fn cache_fallback(&self, builtin: Value, quick: Option<Quick>) {
+        self.quick.set(quick.filter(|_| self.shadows.get() == 0 && self.get().is_none()));
         // SAFETY: as for `value`.
         drop(unsafe { self.fallback().replace(builtin) });
     }
@@ -61,6 +69,7 @@ impl Module {
                 name: name.clone(),
                 value: UnsafeCell::new(Value::Undef),
                 fallback: UnsafeCell::new(Value::Undef),
+                quick: Cell::new(None),
                 readonly: Cell::new(false),
                 shadows: Cell::new(0),
                 order: Cell::new(0),
@@ -72,6 +81,7 @@ impl Module {
     pub fn store(&self, global: &Global, value: Value) {
         // SAFETY: see the field.
         if !unsafe { global.value().replace(value) }.is_defined() {
+            global.forget_fallback();
             global.order.set(self.clock.replace(self.clock.get() + 1));
         }
     }
@@ -81,6 +91,7 @@ impl Module {
         let mut globals = self.globals.borrow_mut();
         let Some(global) = globals.get(name) else { return };
         global.shadows.set(global.shadows.get() - 1);
+        global.forget_fallback();
         const WORTH_KEEPING: usize = 1_000;
         let is_unused =
             global.shadows.get() == 0 && Rc::strong_count(global) == 1 && global.get().is_none();
@@ -96,7 +107,7 @@ impl Module {
     }
 
     pub fn forget_fallbacks(&self) {
-        self.globals.borrow().values().for_each(|global| global.cache_fallback(Value::Undef));
+        self.globals.borrow().values().for_each(|global| global.forget_fallback());
     }
 
     /// A func holds its module and the module holds the func, so this is what frees them.

@@ -51,7 +51,7 @@ impl KeyTable {
     }
 
     #[inline]
-    pub(super) fn position(&self, key: &Str) -> Option<usize> {
+    pub(crate) fn position(&self, key: &Str) -> Option<usize> {
         match &self.index {
             None => self.names.iter().position(|each| each == key),
             Some(index) => index

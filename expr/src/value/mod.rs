@@ -21,6 +21,7 @@ use syntax::Location;
 pub use code::{Bound, Closure, Quotation};
 pub(crate) use dict::DictCell;
 pub use dict::{Dict, Obj};
+pub(crate) use keys::KeyTable;
 pub use keys::Keys;
 pub use list::List;
 pub(crate) use list::ListCell;
@@ -28,6 +29,7 @@ pub use map::Map;
 pub use number::Number;
 pub use place::Place;
 pub use stream::ValueStream;
+pub(crate) use string::Short;
 pub use string::Str;
 
 use crate::regex::{Eggex, Match};
@@ -72,7 +74,7 @@ pub enum Value {
 }
 
 /// The first byte of a Str on the heap; the tags of the other variants follow it.
-const FIRST_COUNTED_TAG: u8 = 16;
+pub(crate) const FIRST_COUNTED_TAG: u8 = 16;
 const UNDEF_TAG: u8 = {
     let undef = std::mem::ManuallyDrop::new(Value::Undef);
     // SAFETY: as in `Value::tag`.
@@ -91,6 +93,11 @@ impl Value {
     #[inline(always)]
     pub(crate) fn is_counted(&self) -> bool {
         (FIRST_COUNTED_TAG..UNDEF_TAG).contains(&self.tag())
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_counted_or_undefined(&self) -> bool {
+        (FIRST_COUNTED_TAG..=UNDEF_TAG).contains(&self.tag())
     }
 
     /// The reference count of a value that has one.
@@ -192,6 +199,7 @@ impl Value {
     pub fn stringify(&self) -> Result<Str> {
         Ok(match self {
             Value::Str(text) => text.clone(),
+            Value::Int(int) if let Some(short) = Short::of_int(*int) => short.into(),
             Value::Int(int) => itoa::Buffer::new().format(*int).into(),
             Value::Null => "null".into(),
             Value::Bool(truth) => if *truth { "true" } else { "false" }.into(),

@@ -78,6 +78,11 @@ impl Str {
     }
 
     #[inline]
+    pub(crate) fn of_byte(byte: u8) -> Str {
+        Str::inline(byte.into(), 1)
+    }
+
+    #[inline]
     fn inline(bytes: u128, length: usize) -> Str {
         debug_assert!(length <= INLINE);
         let bits = bytes << 8 | length as u128;
@@ -156,9 +161,10 @@ impl Str {
     #[inline]
     pub fn concat(&self, tail: &[u8]) -> Result<Str> {
         let length = self.len() + tail.len();
-        if length <= INLINE {
-            let head = (u128::from(self.low_word()) | (self.high.addr() as u128) << 64) >> 8;
-            return Ok(Str::inline(head | load_short(tail) << (8 * self.len()), length));
+        if length <= INLINE
+            && let Some(head) = self.short()
+        {
+            return Ok(Str::inline(head.bytes | load_short(tail) << (8 * head.length), length));
         }
         self.concat_long(tail, length)
     }
@@ -183,6 +189,27 @@ impl Str {
         Ok(Str::shared(self.high, length))
     }
 
+    #[inline(always)]
+    pub(crate) fn short(&self) -> Option<Short> {
+        let bits = u128::from(self.low_word()) | (self.high.addr() as u128) << 64;
+        (self.form != Form::Shared)
+            .then_some(Short { bytes: bits >> 8, length: self.form as usize })
+    }
+
+    /// [`limits::extend`], with one store for an inline Str.
+    #[inline(always)]
+    pub fn append_to(&self, bytes: &mut Vec<u8>) -> Result<()> {
+        match self.short() {
+            Some(short) if bytes.capacity() - bytes.len() > INLINE => {
+                let end = bytes.len() + short.length;
+                bytes.extend_from_slice(&short.bytes.to_le_bytes());
+                bytes.truncate(end);
+                Ok(())
+            }
+            _ => limits::extend(bytes, self),
+        }
+    }
+
     /// The hash that Dicts use.
     #[inline]
     pub(crate) fn key_hash(&self) -> u64 {
@@ -198,6 +225,44 @@ impl Str {
             self.high.addr() as u64 ^ 0x1319_8a2e_0370_7344,
         );
         fold(mixed, 0x9e37_79b9_7f4a_7c15)
+    }
+}
+
+/// Text that fits in a Str, as a number, so that joining is a shift.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Short {
+    bytes: u128,
+    length: usize,
+}
+
+impl Short {
+    /// None for a negative number, or one of more than eight digits.
+    #[inline(always)]
+    pub fn of_int(int: i64) -> Option<Short> {
+        let int = u64::try_from(int).ok().filter(|&int| int < 100_000_000)?;
+        // Splits into halves, quarters and single digits, all in the lanes of one word.
+        let fours = (int / 10_000) | ((int % 10_000) << 32);
+        let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
+        let twos = hundreds | ((fours - hundreds * 100) << 16);
+        let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+        let digits = tens | ((twos - tens * 10) << 8);
+        let zeros = (digits.trailing_zeros() / 8).min(7);
+        let bytes = (digits | 0x3030_3030_3030_3030) >> (8 * zeros);
+        Some(Short { bytes: bytes.into(), length: 8 - zeros as usize })
+    }
+
+    #[inline(always)]
+    pub fn and(self, tail: Short) -> Option<Short> {
+        let length = self.length + tail.length;
+        (length <= INLINE)
+            .then(|| Short { bytes: self.bytes | tail.bytes << (8 * self.length), length })
+    }
+}
+
+impl From<Short> for Str {
+    #[inline(always)]
+    fn from(short: Short) -> Str {
+        Str::inline(short.bytes, short.length)
     }
 }
 
@@ -344,6 +409,14 @@ mod tests {
                 assert_eq!(joined.key_hash(), whole.key_hash());
             }
         }
+    }
+
+    #[test]
+    fn an_int_has_its_usual_digits() {
+        for int in (0..20_000).chain((0..100_000_000).step_by(9_973)).chain([99_999_999]) {
+            assert_eq!(Str::from(Short::of_int(int).unwrap()), Str::from(int.to_string()));
+        }
+        assert!(Short::of_int(-1).or(Short::of_int(100_000_000)).is_none());
     }
 
     #[test]

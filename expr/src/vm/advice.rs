@@ -137,10 +137,8 @@ impl Vm {
         };
         let is_other_kind = match receiver {
             Value::Dict(dict) if mutating => dict.map().contains(name),
-            Value::Dict(_) => {
-                self.member_call().is_some() && self.member_names(receiver, true).contains(name)
-            }
-            _ => self.member_names(receiver, !mutating).contains(name),
+            Value::Dict(_) => self.member_call().is_some() && members(self, true).contains(name),
+            _ => members(self, !mutating).contains(name),
         };
         let hint = match receiver {
             _ if is_other_kind => {

@@ -5,15 +5,26 @@ use std::rc::Rc;
 use syntax::Span;
 use syntax::ast::DefinitionKind;
 
-use super::Vm;
+use super::activation::Activation;
 use super::bind::{self, Given};
 use super::window::Window;
+use super::{Vm, fast, poll_requested};
 use crate::builtin::ParamKind;
-use crate::bytecode::{ArgumentKind, Code, Register, Routine};
+use crate::bytecode::{ArgumentKind, Code, Op, Reader, Register, Routine};
+use crate::frame::Global;
 use crate::{
-    Builtin, Closure, Error, Frame, Invocation, Result, Str, TypedArguments, Unwind, Value, limits,
-    status,
+    Builtin, Closure, Error, Frame, Result, Str, TypedArguments, Unwind, Value, limits, status,
 };
+
+/// [`Vm::execute`] catches the panics of what it runs. One in the VM's own clean-up would leave
+/// activations whose code is gone.
+struct AbortOnPanic;
+
+impl Drop for AbortOnPanic {
+    fn drop(&mut self) {
+        std::process::abort();
+    }
+}
 
 /// Collects arguments from the registers that `kinds` describes.
 pub(super) fn gather(r: Window, first: Register, kinds: &[ArgumentKind]) -> Result<TypedArguments> {
@@ -22,6 +33,11 @@ pub(super) fn gather(r: Window, first: Register, kinds: &[ArgumentKind]) -> Resu
         match (kind, r.take(first.plus(index))) {
             (ArgumentKind::Positional, value) => arguments.positional.push(value),
             (ArgumentKind::Named(name), value) => arguments.named.push((name.clone(), value)),
+            (ArgumentKind::Block, _) if arguments.block.is_some() => {
+                return Err(Error::fatal(
+                    "The block is given twice: after the second ; and in braces",
+                ));
+            }
             (ArgumentKind::Block, value) => arguments.block = Some(value),
             (ArgumentKind::Spread, Value::List(list)) => {
                 limits::check_items(arguments.positional.len() + list.len())?;
@@ -85,7 +101,7 @@ impl Vm {
                 self.poll()?;
                 let code = closure.routine.code(self);
                 if code.plain_arity as usize == positional.len() && named.is_empty() {
-                    return self.run(code, &closure.frame, positional);
+                    return self.run::<Value>(code, &closure.frame, positional);
                 }
                 let given = Given { words: &[], positional, named, block: None };
                 self.run(
@@ -191,49 +207,96 @@ impl Vm {
         declared.saturating_sub(bound)
     }
 
-    /// Runs a proc or a shell function, whose name is the first word. Returns its status.
-    pub fn call_proc(
-        &mut self,
-        closure: &Closure,
-        receiver: Option<&Value>,
-        invocation: Invocation,
-    ) -> Result<i32> {
-        self.refuse_proc_in_condition()?;
-        let code = closure.routine.code(self);
-        let (words, typed) = (invocation.words.get(1..).unwrap_or_default(), invocation.typed);
-        let outcome = if closure.is_shell_function() {
-            let saved = std::mem::replace(&mut self.positional, words.to_vec());
-            let outcome = self.run(code, &closure.frame, &[]);
-            self.positional = saved;
-            outcome
-        } else {
-            let with_receiver: Option<Vec<Value>> = receiver
-                .map(|receiver| [receiver].into_iter().chain(&typed.positional).cloned().collect());
-            let positional = with_receiver.as_ref().unwrap_or(&typed.positional);
-            let given =
-                Given { words, positional, named: &typed.named, block: typed.block.as_ref() };
-            let blame = |mismatch: bind::Mismatch| {
-                mismatch
-                    .error
-                    .at(mismatch.word.and_then(|index| self.locate(invocation.span(index + 1))))
-            };
-            let arguments = bind::arguments(closure, code, given).map_err(blame)?;
-            self.run(code, &closure.frame, &arguments)
-        };
-        outcome.map(|_| self.registers.status)
-    }
-
     /// Runs code above whatever is running, and waits for it.
     #[inline]
-    pub(super) fn run(&mut self, code: &Code, outer: &Frame, arguments: &[Value]) -> Result<Value> {
-        let window = self.stack.free_window(code)?;
+    pub(super) fn run<T>(&mut self, code: &Code, outer: &Frame, arguments: &[T]) -> Result<Value>
+    where
+        for<'a> &'a T: Into<Value>,
+    {
+        let window = self.stack.free_window(code).ok_or_else(|| self.too_deep())?;
         debug_assert!(arguments.len() <= code.variable_count as usize);
-        (0..)
-            .zip(arguments)
-            .for_each(|(index, argument)| window.set_copy(Register(0).plus(index), argument));
-        self.stack.push(code, outer, window, arguments.len() as u32, std::ptr::null_mut());
+        (0..).zip(arguments).for_each(|(index, it)| window.set(Register(0).plus(index), it.into()));
+        let is_first = self.stack.push_native(code, outer, window, arguments.len() as u32);
+        let guard = AbortOnPanic;
         let outcome = self.execute(0).or_else(|error| self.leave_with(error));
         self.stack.pop();
+        std::mem::forget(guard);
+        if is_first {
+            self.stack.leave();
+        }
+        outcome
+    }
+
+    /// Pushes a func whose arguments are in place, unless anything about the call is unusual.
+    #[inline(always)]
+    pub(super) fn enter(
+        &mut self,
+        closure: &Rc<Closure>,
+        slot: *mut Activation,
+        window: Window,
+        count: u32,
+        result: *mut Value,
+    ) -> Option<*const Op> {
+        let code = closure.routine.codes[0].get()?;
+        if !self.stack.has_room(code, window, slot) || poll_requested() {
+            return None;
+        }
+        let count = if code.plain_arity == count {
+            count
+        } else {
+            std::hint::cold_path();
+            fast::add_defaults(closure, window, count)?
+        };
+        let call = Some((closure.clone(), result));
+        self.stack.push(slot, Activation::new(code, &closure.frame, window, call), count);
+        Some(code.ops.as_ptr())
+    }
+
+    #[inline(always)]
+    pub(super) fn builtin_to(
+        &mut self,
+        r: Window,
+        dst: Register,
+        builtin: &'static Builtin,
+        arguments: &[Value],
+        has_receiver: bool,
+    ) -> Result<()> {
+        r.set_outcome(dst, (builtin.run)(self, arguments))
+            .map_err(|error| self.blame_argument(error, builtin, Some(has_receiver)))
+    }
+
+    /// The running op's call, of anything that the dispatch loop did not start itself.
+    #[inline(never)]
+    pub(super) fn call_to(
+        &mut self,
+        r: Window,
+        dst: Register,
+        function: &Value,
+        arguments: &[Value],
+        has_receiver: bool,
+    ) -> Result<()> {
+        match function {
+            Value::Builtin(builtin) if builtin.takes_in_place(arguments.len()) => {
+                self.builtin_to(r, dst, builtin, arguments, has_receiver)
+            }
+            _ => self.call_from_op(function, arguments, &[], has_receiver).map(|it| r.set(dst, it)),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn call_global(
+        &mut self,
+        r: Window,
+        dst: Register,
+        global: &Global,
+        arguments: &[Value],
+    ) -> Result<()> {
+        let function = match fast::global(global, true) {
+            Some(function) => function.clone(),
+            None => self.read_global(Reader::Expression, global)?,
+        };
+        let outcome = self.call_to(r, dst, &function, arguments, false);
+        function.discard();
         outcome
     }
 

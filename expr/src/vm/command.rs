@@ -25,7 +25,6 @@ pub(crate) fn process_sub_key(command: &Rc<Command>) -> usize {
 impl Vm {
     pub(super) fn command_op(&mut self, op: &Op, r: Window) -> Result<()> {
         match op {
-            Op::Run { site } => return self.run_simple(site, r),
             Op::Shell { command } => {
                 self.host().run_shell_command(self, command)?;
                 return self.poll();
@@ -44,7 +43,7 @@ impl Vm {
                 self.checks.push(Check { depth: self.stack.depth(), is_condition: true })
             }
             Op::EndTest => drop(self.checks.pop()),
-            Op::ClearStatus => self.registers.status = 0,
+
             Op::InvertStatus => self.registers.status = (self.registers.status == 0).into(),
             Op::SaveStatus { dst } => r.set_int(*dst, self.registers.status.into()),
             Op::RestoreStatus { src } => {
@@ -63,13 +62,27 @@ impl Vm {
         Ok(())
     }
 
-    fn run_simple(&mut self, site: &CommandSite, r: Window) -> Result<()> {
+    #[inline(never)]
+    pub(super) fn run_simple(&mut self, site: &CommandSite, r: Window) -> Result<()> {
+        let status = match self.print_directly(site, r)? {
+            Some(status) => status,
+            None => self.run_in_host(site, r)?,
+        };
+        self.registers.status = status;
+        self.poll()?;
+        self.check_status(status, "Command", None)
+    }
+
+    fn run_in_host(&mut self, site: &CommandSite, r: Window) -> Result<i32> {
         let (mut words, mut spans) = self.spare_words.pop().unwrap_or_default();
         self.each_word(r, &site.words, |word, span| {
             words.push(word);
             spans.push(span);
         })?;
-        let typed = call::gather(r, site.first_argument, &site.arguments)?;
+        let typed = match site.arguments.is_empty() {
+            true => Default::default(),
+            false => call::gather(r, site.first_argument, &site.arguments)?,
+        };
         let invocation =
             Invocation { command: &site.command, words: &words, spans: &spans, typed: &typed };
         let status = self.host().run_simple(self, invocation)?;
@@ -78,9 +91,7 @@ impl Vm {
             spans.clear();
             self.spare_words.push((words, spans));
         }
-        self.registers.status = status;
-        self.poll()?;
-        self.check_status(status, "Command", None)
+        Ok(status)
     }
 
     pub(super) fn trace(&mut self, command: Compiled) {

@@ -5,49 +5,104 @@ use std::cmp::Ordering;
 use std::hint::cold_path;
 
 use syntax::Opt;
-use syntax::ast::BinaryOp;
+use syntax::ast::{BinaryOp, UnaryOp};
 
-use super::window::{self, Window, as_float, as_int};
-use super::{Vm, fast, poll_requested};
-use crate::bytecode::{Copies, Op, Operand, Reader, Register, Round};
-use crate::{Builtin, Closure, Result, Value};
+use super::window::{Window, as_float, as_int};
+use super::{Vm, fast, poll_requested, quick};
+use crate::bytecode::{Op, Reader};
+use crate::{Result, Value};
 
 impl Vm {
     /// Runs the top activation, and the funcs it calls, until it returns to native code.
+    #[inline(never)]
     pub(super) fn dispatch(&mut self) -> Result<Value> {
-        let mut next = self.stack.top().next;
-        let mut r = self.stack.top().window;
+        let mut top = self.stack.top_pointer();
+        macro_rules! top {
+            () => {
+                // SAFETY: it moves with each push and pop here, and other code leaves it as it was.
+                *unsafe { &mut *top }
+            };
+        }
+        let (mut at, mut r) = (top!().next, top!().window);
         loop {
             // SAFETY: all code ends with an op that leaves it, and jumps stay inside it.
-            let op = unsafe { &*next };
-            next = next.wrapping_add(1);
+            let op = unsafe { &*at };
 
+            macro_rules! next {
+                () => {{
+                    at = at.wrapping_add(1);
+                    continue;
+                }};
+            }
+            // Must come before anything that can fail, or look at the stack.
+            macro_rules! save_position {
+                () => {
+                    top!().next = at.wrapping_add(1)
+                };
+            }
+            macro_rules! skip {
+                ($to:expr) => {{
+                    at = at.wrapping_add(1).wrapping_byte_offset($to.0 as isize);
+                    continue;
+                }};
+            }
             macro_rules! jump {
                 ($to:expr) => {{
                     if poll_requested() && $to.0 < 0 {
                         cold_path();
-                        self.stack.top().next = next;
-                        self.poll()?;
+                        save_position!();
+                        self.attend()?;
                     }
-                    next = next.wrapping_byte_offset($to.0 as isize);
-                    continue;
+                    skip!($to)
                 }};
             }
             macro_rules! jump_if {
                 ($condition:expr, $to:expr) => {
-                    if $condition { jump!($to) } else { continue }
+                    if $condition { jump!($to) } else { next!() }
+                };
+            }
+            macro_rules! skip_if {
+                ($applied:expr, $to:expr) => {
+                    if $applied {
+                        skip!($to)
+                    } else {
+                        cold_path();
+                        next!()
+                    }
                 };
             }
             macro_rules! done_if {
                 ($applied:expr) => {
                     if $applied {
-                        continue;
+                        next!()
                     }
                 };
             }
             macro_rules! copy_if_found {
                 ($dst:expr, $found:expr) => {
-                    done_if!($found.map(|value| r.set_copy(*$dst, value)).is_some())
+                    done_if!($found.is_some_and(|value| r.set_if_defined(*$dst, value)))
+                };
+            }
+            macro_rules! out_of_line {
+                ($work:expr) => {{
+                    save_position!();
+                    $work?;
+                    next!()
+                }};
+            }
+            macro_rules! arithmetic {
+                ($dst:expr, $a:expr, $b:expr, $on_ints:ident, $sign:tt) => {
+                    done_if!(fast::arithmetic(r, *$dst, (r.get(*$a), r.get(*$b)), i64::$on_ints, |a, b| a $sign b))
+                };
+            }
+            macro_rules! with_int {
+                ($dst:expr, $a:expr, $b:expr, $on_ints:ident, $sign:tt) => {
+                    done_if!(fast::with_int(r, *$dst, (r.get(*$a), *$b), i64::$on_ints, |a, b| a $sign b))
+                };
+            }
+            macro_rules! with_float {
+                ($dst:expr, $a:expr, $sign:tt, $b:expr) => {
+                    done_if!(fast::float(r.get(*$a)).map(|a| r.set_float(*$dst, a $sign $b)).is_some())
                 };
             }
             macro_rules! order {
@@ -71,40 +126,61 @@ impl Vm {
                     }
                 };
             }
-            macro_rules! call {
-                ($dst:expr, $callee:expr, $count:expr, $has_receiver:expr) => {{
-                    let (function, arguments) = (r.get($callee), r.run($callee.plus(1), $count));
-                    if let Value::Func(closure) = function {
-                        let window = Window(r.slot($callee.plus(1)));
-                        if let Some(first) = self.enter(closure, window, $count, r.slot(*$dst)) {
-                            (next, r) = (first, window);
+            // Starts a func whose arguments are in place, unless anything about the call is unusual.
+            macro_rules! enter {
+                ($function:expr, $dst:expr, $first:expr, $count:expr) => {
+                    if let Some(closure) = super::window::as_func($function) {
+                        let (window, slot) = (Window(r.slot($first)), top.wrapping_add(1));
+                        if let Some(first) =
+                            self.enter(closure, slot, window, $count, r.slot(*$dst))
+                        {
+                            (at, r, top) = (first, window, slot);
                             continue;
                         }
                     }
-                    match function {
-                        Value::Builtin(builtin) if builtin.takes_in_place(arguments.len()) => {
-                            self.builtin_to(r, *$dst, builtin, arguments, $has_receiver)?
+                };
+            }
+            macro_rules! quick_call {
+                ($call:expr, $builtin:expr, $has_receiver:expr) => {{
+                    if let Some(builtin) = $builtin {
+                        let after = at.wrapping_add(1 + usize::from($call.skipped));
+                        if !quick::inline(r, $call, builtin) {
+                            top!().next = after;
+                            if !self.call_quickly(r, $call, builtin, $has_receiver)? {
+                                next!()
+                            }
                         }
-                        _ => r.set(
-                            *$dst,
-                            self.call_from_op(function, arguments, &[], $has_receiver)?,
-                        ),
+                        at = after;
+                        continue;
                     }
-                    continue;
+                    next!()
                 }};
+            }
+            macro_rules! end_round {
+                ($round:expr) => {
+                    top!().close_from($round.depth);
+                    if $round.locals > 0 {
+                        r.unset($round.dst.plus($round.names), $round.locals);
+                    }
+                };
             }
 
             match op {
-                Op::Move { dst, src } => copy_if_found!(dst, Some(r.get(*src))),
-                Op::Load { dst, value } => copy_if_found!(dst, Some(value)),
-                Op::GetLocal { dst, src, .. } => {
-                    copy_if_found!(dst, Some(r.get(*src)).filter(|value| value.is_defined()))
+                Op::Move { dst, src } | Op::GetLocal { dst, src, .. } => {
+                    copy_if_found!(dst, Some(r.get(*src)))
+                }
+                Op::Load { dst, value } => {
+                    r.set_copy(*dst, value);
+                    next!()
                 }
                 Op::SetLocal { dst, src, .. } => {
                     copy_if_found!(dst, r.get(*dst).is_defined().then(|| r.get(*src)))
                 }
                 Op::GetOuter { dst, hops, index, .. } => {
-                    copy_if_found!(dst, self.outer_slot(*hops, *index))
+                    copy_if_found!(dst, top!().outer_slot(*hops, *index))
+                }
+                Op::SetOuter { src, hops, index, .. } => {
+                    done_if!(fast::store(top!().outer_slot_mut(*hops, *index), r.get(*src)))
                 }
                 Op::GetGlobal { reader, dst, global } => {
                     copy_if_found!(dst, fast::global(global, *reader == Reader::Expression))
@@ -113,119 +189,78 @@ impl Vm {
                     done_if!(fast::store(fast::global_mut(global), r.get(*src)))
                 }
                 Op::EndScope { first, count, depth } => {
-                    self.stack.top().close_from(*depth);
+                    top!().close_from(*depth);
                     r.unset(*first, *count);
-                    continue;
+                    next!()
                 }
 
-                Op::Add { dst, a, b } => done_if!(fast::arithmetic(
-                    r,
-                    *dst,
-                    (r.get(*a), r.get(*b)),
-                    i64::checked_add,
-                    |a, b| a + b
-                )),
-                Op::Subtract { dst, a, b } => done_if!(fast::arithmetic(
-                    r,
-                    *dst,
-                    (r.get(*a), r.get(*b)),
-                    i64::checked_sub,
-                    |a, b| a - b
-                )),
-                Op::Multiply { dst, a, b } => done_if!(fast::arithmetic(
-                    r,
-                    *dst,
-                    (r.get(*a), r.get(*b)),
-                    i64::checked_mul,
-                    |a, b| a * b
-                )),
-                Op::AddInt { dst, a, b } => {
-                    done_if!(
-                        fast::with_int(r, *dst, (r.get(*a), *b), i64::checked_add, |a, b| a + b)
-                    )
-                }
-                Op::MultiplyInt { dst, a, b } => {
-                    done_if!(
-                        fast::with_int(r, *dst, (r.get(*a), *b), i64::checked_mul, |a, b| a * b)
-                    )
-                }
-                Op::AddFloat { dst, a, b } => {
-                    done_if!(fast::float(r.get(*a)).map(|a| r.set_float(*dst, a + b)).is_some())
-                }
-                Op::MultiplyFloat { dst, a, b } => {
-                    done_if!(fast::float(r.get(*a)).map(|a| r.set_float(*dst, a * b)).is_some())
-                }
-                Op::DivideFloat { dst, a, b } => {
-                    done_if!(fast::float(r.get(*a)).map(|a| r.set_float(*dst, a / b)).is_some())
-                }
+                Op::Add { dst, a, b } => arithmetic!(dst, a, b, checked_add, +),
+                Op::Subtract { dst, a, b } => arithmetic!(dst, a, b, checked_sub, -),
+                Op::Multiply { dst, a, b } => arithmetic!(dst, a, b, checked_mul, *),
+                Op::AddInt { dst, a, b } => with_int!(dst, a, b, checked_add, +),
+                Op::MultiplyInt { dst, a, b } => with_int!(dst, a, b, checked_mul, *),
+                Op::AddFloat { dst, a, b } => with_float!(dst, a, +, b),
+                Op::MultiplyFloat { dst, a, b } => with_float!(dst, a, *, b),
+                Op::DivideFloat { dst, a, b } => with_float!(dst, a, /, b),
                 Op::Divide { dst, a, b } => {
-                    let operands =
-                        fast::float(r.get(*a)).zip(fast::float(r.get(*b)).filter(|b| *b != 0.0));
-                    done_if!(operands.map(|(a, b)| r.set_float(*dst, a / b)).is_some())
+                    if let Some(b) = fast::float(r.get(*b)).filter(|b| *b != 0.0) {
+                        with_float!(dst, a, /, b)
+                    }
                 }
                 Op::Remainder { dst, a, b } => {
-                    if let (Value::Int(a), Value::Int(b @ 1..)) = (r.get(*a), r.get(*b)) {
+                    if let (Some(a), Some(b @ 1..)) = (as_int(r.get(*a)), as_int(r.get(*b))) {
                         r.set_int(*dst, a % b);
-                        continue;
+                        next!()
                     }
                 }
                 Op::RemainderInt { dst, a, b } => {
-                    if let (Value::Int(a), 1..) = (r.get(*a), b) {
-                        r.set_int(*dst, a % b);
-                        continue;
-                    }
+                    done_if!(
+                        as_int(r.get(*a)).map(|a| r.set_int(*dst, b.remainder_of(a))).is_some()
+                    )
                 }
                 Op::IntDivideInt { dst, a, b } => {
-                    if let (Value::Int(a), 1..) = (r.get(*a), b) {
-                        r.set_int(*dst, a / b);
-                        continue;
-                    }
+                    done_if!(as_int(r.get(*a)).map(|a| r.set_int(*dst, b.quotient_of(a))).is_some())
                 }
                 Op::Compare { op, dst, a, b } => {
-                    if let (Value::Int(a), Value::Int(b), true) =
-                        (r.get(*a), r.get(*b), self.optimize)
-                        && let Some(answer) = fast::compare_ints(*op, *a, *b)
+                    if let (Some(a), Some(b)) = (as_int(r.get(*a)), as_int(r.get(*b)))
+                        && let Some(answer) =
+                            fast::compare_ints(*op, a, b).filter(|_| self.optimize)
                     {
-                        r.set(*dst, answer.into());
-                        continue;
+                        r.set_bool(*dst, answer);
+                        next!()
                     }
                 }
                 Op::Binary { op: BinaryOp::Concat, dst, a, b } => {
                     if let (Value::Str(a), Value::Str(b)) = (r.get(*a), r.get(*b)) {
-                        self.stack.top().next = next;
-                        r.set(*dst, a.concat(b)?.into());
-                        continue;
+                        out_of_line!(fast::concat(r, *dst, a, b))
                     }
                 }
                 Op::Binary { op, dst, a, b } => {
-                    if let (Value::Int(a), Value::Int(b), true) =
-                        (r.get(*a), r.get(*b), self.optimize)
+                    if let (Some(a), Some(b)) = (as_int(r.get(*a)), as_int(r.get(*b)))
+                        && let Some(result) = fast::on_ints(*op, a, b).filter(|_| self.optimize)
                     {
-                        done_if!(
-                            fast::on_ints(*op, *a, *b)
-                                .map(|result| r.set_int(*dst, result))
-                                .is_some()
-                        )
+                        r.set_int(*dst, result);
+                        next!()
                     }
                 }
+                Op::Unary { op: UnaryOp::Minus, dst, a } => with_int!(dst, a, &-1, checked_mul, *),
                 Op::UpdateGlobal { to, by, global } => {
-                    jump_if!(fast::update(r, fast::global_mut(global), *by), to)
+                    skip_if!(fast::update(r, fast::global_mut(global), *by), to)
                 }
-                Op::UpdateField { to, by, a, name } => jump_if!(
-                    fast::change_field(r.get(*a), name, |slot| fast::update(r, slot, *by)),
-                    to
-                ),
-                Op::UpdateItem { to, by, a, b } => jump_if!(
-                    fast::change_item(r.get(*a), r.get(*b), |slot| fast::update(r, slot, *by)),
-                    to
-                ),
+                Op::UpdateField { to, by, a, field } => {
+                    skip_if!(fast::update(r, fast::field_mut(r.get(*a), field), *by), to)
+                }
+                Op::UpdateItem { to, by, a, b } => {
+                    skip_if!(fast::update(r, fast::item_mut(r.get(*a), r.get(*b)), *by), to)
+                }
 
                 Op::Jump { to } => jump!(to),
                 Op::Leave { to, .. } if !self.option(Opt::Xtrace) => jump!(to),
-                Op::JumpIf { when, a, to } => match r.get(*a) {
-                    Value::Bool(truth) => jump_if!(truth == when, to),
-                    other => jump_if!(other.is_truthy() == *when, to),
-                },
+                Op::JumpIf { when, a, to } => {
+                    if let Some(truth) = fast::truth(r.get(*a)) {
+                        jump_if!(truth == *when, to)
+                    }
+                }
                 Op::JumpIfNull { when, a, to } => {
                     jump_if!(matches!(r.get(*a), Value::Null) == *when, to)
                 }
@@ -237,13 +272,18 @@ impl Vm {
                 Op::JumpLessEqualInt { when, a, to, b } => order_int!(a, is_le, b, when, to),
                 Op::JumpGreaterInt { when, a, to, b } => order_int!(a, is_gt, b, when, to),
                 Op::JumpGreaterEqualInt { when, a, to, b } => order_int!(a, is_ge, b, when, to),
+                Op::JumpOrderFloat { when, wanted, a, to, b } => {
+                    if let Some(order) = as_float(r.get(*a)).map(|a| wanted.holds(a, *b)) {
+                        jump_if!(order == *when, to)
+                    }
+                }
                 Op::JumpEqualInt { when, a, to, b } => {
-                    if let Value::Int(a) = r.get(*a) {
-                        jump_if!((a == b) == *when, to)
+                    if let Some(a) = as_int(r.get(*a)) {
+                        jump_if!((a == *b) == *when, to)
                     }
                 }
                 Op::JumpEqual { when, a, b, to } => {
-                    if let (Value::Int(a), Value::Int(b)) = (r.get(*a), r.get(*b)) {
+                    if let (Some(a), Some(b)) = (as_int(r.get(*a)), as_int(r.get(*b))) {
                         jump_if!((a == b) == *when, to)
                     } else if let (Value::Str(a), Value::Str(b)) = (r.get(*a), r.get(*b)) {
                         jump_if!((a == b) == *when, to)
@@ -254,106 +294,145 @@ impl Vm {
                         jump_if!((a == b) == *when, to)
                     }
                 }
+                Op::JumpSucceeded { when, to } => {
+                    jump_if!((self.registers.status == 0) == *when, to)
+                }
                 Op::RangeNext(round) => {
-                    self.end_round(r, round);
-                    if fast::count(r, round) { jump!(round.to) } else { jump!(round.exit) }
+                    end_round!(round);
+                    if fast::count(r, round) {
+                        jump!(round.to)
+                    }
+                    cold_path();
+                    skip!(round.exit)
                 }
                 Op::IterNext(round) => {
-                    self.end_round(r, round);
-                    match fast::next_item(r, round) {
-                        Some(true) => jump!(round.to),
-                        Some(false) => jump!(round.exit),
-                        None => {}
-                    }
+                    end_round!(round);
+                    let has_item = match fast::next_item(r, round) {
+                        Some(has_item) => has_item,
+                        None => {
+                            save_position!();
+                            self.advance(r, round)?
+                        }
+                    };
+                    if has_item { jump!(round.to) } else { skip!(round.exit) }
                 }
 
-                Op::Index { dst, a, b } => copy_if_found!(dst, fast::item(r.get(*a), r.get(*b))),
-                Op::GetField { dst, a, name } => copy_if_found!(dst, fast::field(r.get(*a), name)),
+                Op::Index { dst, a, b } => {
+                    copy_if_found!(dst, fast::item(r.get(*a), r.get(*b)));
+                    done_if!(fast::byte_at(r, *dst, r.get(*a), r.get(*b)))
+                }
+                Op::IndexInt { dst, a, b } => copy_if_found!(dst, fast::item_at(r.get(*a), *b)),
+                Op::GetField { dst, a, field } => {
+                    copy_if_found!(dst, fast::field(r.get(*a), field))
+                }
                 Op::SetIndex { a, b, src } => {
                     let (container, value) = (r.get(*a), r.get(*src));
                     done_if!(
                         fast::can_hold(container, value)
-                            && fast::change_item(container, r.get(*b), |slot| fast::store(
-                                slot, value
-                            ))
+                            && fast::store(fast::item_mut(container, r.get(*b)), value)
                     )
                 }
                 Op::SetIndexConstant { a, b, value } => {
-                    done_if!(fast::change_item(r.get(*a), r.get(*b), |slot| fast::store(
-                        slot, value
-                    )))
+                    done_if!(fast::store(fast::item_mut(r.get(*a), r.get(*b)), value))
                 }
-                Op::SetField { a, src, name } => {
+                Op::SetField { a, src, field } => {
                     let (container, value) = (r.get(*a), r.get(*src));
                     done_if!(
                         fast::can_hold(container, value)
-                            && fast::change_field(container, name, |slot| fast::store(slot, value))
+                            && fast::store(fast::field_mut(container, field), value)
                     )
                 }
+                Op::Append { list, src } => done_if!(fast::append(r.get(*list), r.get(*src))),
 
-                Op::Call { dst, callee, count, copies } => {
-                    self.stack.top().next = next;
-                    self.copy_operands(r, copies)?;
-                    call!(dst, *callee, *count, false)
+                Op::QuickCall { call, global } => quick_call!(call, global.quick.get(), false),
+                Op::QuickMethod { call, cache } => {
+                    quick_call!(call, cache.quick(r.get(call.operands[0])), true)
                 }
-                Op::CallMember { dst, callee, count, site } => {
-                    let ((member, copies), receiver) = (&**site, callee.plus(1));
-                    self.stack.top().next = next;
-                    self.copy_operands(r, copies)?;
-                    let has_receiver = match self.cached_method(r.get(receiver), member) {
-                        Some(method) if method.takes_in_place(*count as usize + 1) => {
-                            self.builtin_to(r, *dst, method, r.run(receiver, count + 1), true)?;
-                            continue;
-                        }
-                        None if let Some(func) = fast::inherited_func(r.get(receiver), member) => {
-                            r.set_copy(*callee, func);
-                            true
-                        }
-                        method => self.place_member(r, *callee, member, method)?,
+                Op::Call { dst, callee, count } => {
+                    save_position!();
+                    enter!(r.get(*callee), dst, callee.plus(1), *count);
+                    self.call_to(r, *dst, r.get(*callee), r.run(callee.plus(1), *count), false)?;
+                    next!()
+                }
+                Op::CallGlobal { dst, first, count, global } => {
+                    save_position!();
+                    if let Some(function) = fast::global_value(global) {
+                        enter!(function, dst, *first, *count);
+                    }
+                    self.call_global(r, *dst, global, r.run(*first, *count))?;
+                    next!()
+                }
+                Op::CallMember { dst, callee, count, member } => {
+                    let receiver = callee.plus(1);
+                    save_position!();
+                    if let Some(function) = fast::inherited(r.get(receiver), member) {
+                        enter!(function, dst, receiver, count + 1);
+                    }
+                    let Some(has_receiver) = self.call_member(r, *dst, *callee, *count, member)?
+                    else {
+                        next!()
                     };
-                    let (function, count) =
+                    let (callee, count) =
                         if has_receiver { (*callee, count + 1) } else { (receiver, *count) };
-                    call!(dst, function, count, has_receiver)
+                    enter!(r.get(callee), dst, callee.plus(1), count);
+                    self.call_to(
+                        r,
+                        *dst,
+                        r.get(callee),
+                        r.run(callee.plus(1), count),
+                        has_receiver,
+                    )?;
+                    next!()
                 }
                 Op::Return { src, used } => {
-                    let result = self.stack.top().result;
-                    if result.is_null() {
-                        return Ok(r.get(*src).clone());
+                    if let Some(value) = r.copy_if_defined(*src) {
+                        let result = top!().result;
+                        if result.is_null() {
+                            return Ok(value.into_value());
+                        }
+                        self.stack.pop_having_used(top, *used);
+                        // SAFETY: it is a register of the caller.
+                        unsafe { value.put(result) };
+                        top = top.wrapping_sub(1);
+                        (at, r) = (top!().next, top!().window);
+                        continue;
                     }
-                    // SAFETY: it is a register of the caller.
-                    unsafe { window::assign_copy(result, r.get(*src)) };
-                    self.stack.pop_having_used(*used);
-                    (next, r) = (self.stack.top().next, self.stack.top().window);
-                    continue;
                 }
-                Op::Yield { src } => return Ok(src.map_or(Value::Null, |src| r.get(src).clone())),
-                Op::NewList { .. }
-                | Op::NewDict { .. }
-                | Op::NewClosure { .. }
-                | Op::Slice { .. } => {
-                    self.stack.top().next = next;
-                    self.produce(op, r)?;
-                    continue;
+                Op::Yield { src: None } => return Ok(Value::Null),
+                Op::Yield { src: Some(src) } => {
+                    if let Some(value) = r.copy_if_defined(*src) {
+                        return Ok(value.into_value());
+                    }
                 }
-                Op::Interpolate { dst, pieces } => {
-                    self.stack.top().next = next;
-                    r.set(*dst, self.interpolate(r, pieces)?.into());
-                    continue;
+
+                Op::NewList { dst, first, count } => {
+                    fast::new_list(r, *dst, *first, *count);
+                    next!()
+                }
+                Op::NewDict { dst, first, keys } => {
+                    fast::new_dict(r, *dst, *first, keys);
+                    next!()
+                }
+                Op::Interpolate { dst, pieces } => out_of_line!(self.interpolate(r, *dst, pieces)),
+                Op::Run { site } => out_of_line!(self.run_simple(site, r)),
+                Op::ClearStatus => {
+                    self.registers.status = 0;
+                    next!()
                 }
                 // Without a wildcard, the jump table needs no bounds check.
                 Op::GetNamed { .. }
                 | Op::SetNamed { .. }
                 | Op::Unary { .. }
                 | Op::JumpGlobs { .. }
-                | Op::JumpSucceeded { .. }
                 | Op::RangeStart { .. }
                 | Op::IterStart { .. }
                 | Op::NewRange { .. }
                 | Op::NewPlace { .. }
+                | Op::NewClosure { .. }
                 | Op::NewQuotation { .. }
                 | Op::NewEggex { .. }
-                | Op::Append { .. }
                 | Op::Unpack { .. }
+                | Op::Slice { .. }
                 | Op::Probe { .. }
                 | Op::Refuse { .. }
                 | Op::GetMember { .. }
@@ -365,14 +444,12 @@ impl Vm {
                 | Op::ExpandWord { .. }
                 | Op::ExpandString { .. }
                 | Op::ExpandPart { .. }
-                | Op::Run { .. }
                 | Op::Shell { .. }
                 | Op::WithProcessSubs { .. }
                 | Op::Try { .. }
                 | Op::TestCompound { .. }
                 | Op::BeginTest
                 | Op::EndTest
-                | Op::ClearStatus
                 | Op::InvertStatus
                 | Op::SaveStatus { .. }
                 | Op::RestoreStatus { .. }
@@ -381,71 +458,11 @@ impl Vm {
             }
 
             cold_path();
-            self.stack.top().next = next;
-            if let Some(to) = self.step(op, r)? {
-                jump!(to)
+            save_position!();
+            match self.step(op, r)? {
+                Some(to) => jump!(to),
+                None => next!(),
             }
         }
-    }
-
-    #[inline(always)]
-    fn end_round(&mut self, r: Window, round: &Round) {
-        self.stack.top().close_from(round.depth);
-        if round.locals > 0 {
-            r.unset(round.dst.plus(round.names), round.locals);
-        }
-    }
-
-    #[inline(always)]
-    fn builtin_to(
-        &mut self,
-        r: Window,
-        dst: Register,
-        builtin: &'static Builtin,
-        arguments: &[Value],
-        has_receiver: bool,
-    ) -> Result<()> {
-        r.set_outcome(dst, (builtin.run)(self, arguments))
-            .map_err(|error| self.blame_argument(error, builtin, Some(has_receiver)))
-    }
-
-    #[inline(always)]
-    fn copy_operands(&mut self, r: Window, copies: &Copies) -> Result<()> {
-        for (dst, source) in copies {
-            let value = match source {
-                Operand::Register(src) => r.get(*src),
-                Operand::Constant(value) => value,
-                Operand::Global(global) if let Some(value) = fast::global(global, true) => value,
-                Operand::Global(global) => {
-                    cold_path();
-                    r.set(*dst, self.read_global(Reader::Expression, global)?);
-                    continue;
-                }
-            };
-            r.set_copy(*dst, value);
-        }
-        Ok(())
-    }
-
-    /// Starts a func whose arguments are in place, unless anything about the call is unusual.
-    #[inline(always)]
-    fn enter(
-        &mut self,
-        closure: &Closure,
-        window: Window,
-        count: u32,
-        result: *mut Value,
-    ) -> Option<*const Op> {
-        let code = closure.routine.codes[0].get()?;
-        if !self.stack.has_room(code, window) || poll_requested() {
-            return None;
-        }
-        let count = if code.plain_arity == count {
-            count
-        } else {
-            fast::add_defaults(closure, window, count)?
-        };
-        self.stack.push(code, &closure.frame, window, count, result);
-        Some(code.ops.as_ptr())
     }
 }

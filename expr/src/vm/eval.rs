@@ -24,7 +24,7 @@ impl Vm {
     /// Runs a block, or evaluates a quoted expression, with `frame` as its scope.
     pub fn run_in(&mut self, quotation: &Quotation, frame: &Frame) -> Result<Value> {
         let code = quotation.fragment.code(frame, self);
-        self.run(code, frame, &[])
+        self.run::<Value>(code, frame, &[])
     }
 
     /// Like [`Vm::run_in`], with `bindings` declared in `frame` first.
@@ -68,6 +68,8 @@ impl Vm {
             .activations_mut()
             .last_mut()
             .expect("the host got the tree from running code");
+        // A region shares the registers that a running builtin's arguments are in.
+        assert!(!top.code().calls.contains_key(&top.position()), "only the host runs a region");
         let first_op =
             *top.code().embedded.get(&key).expect("the compiler embeds every part of such a tree");
         let (resume, depth) = (top.next, top.layout().map_or(0, |layout| layout.depth));

@@ -1,11 +1,15 @@
 //! The common cases of the hot ops. Each says whether it applied, and changes nothing if not.
 
+use std::cell::RefCell;
+use std::hint::cold_path;
+
 use syntax::ast::{Access, BinaryOp, CompareOp};
 
-use super::window::{self, Window, as_float, as_int};
-use crate::bytecode::{Amount, Member, Register, Round};
+use super::window::{self, Window, as_dict, as_float, as_int, as_list, as_obj};
+use crate::bytecode::{Amount, Field, Member, Register, Round};
 use crate::frame::Global;
-use crate::{Closure, Dict, Str, Value};
+use crate::value::words::write_words;
+use crate::{Closure, Dict, Keys, Map, Result, Str, Value};
 
 #[inline(always)]
 pub(super) fn float(value: &Value) -> Option<f64> {
@@ -28,7 +32,7 @@ pub(super) fn arithmetic(
         r.set_float(dst, on_floats(a, b));
         return true;
     }
-    std::hint::cold_path();
+    cold_path();
     float(a).zip(float(b)).map(|(a, b)| r.set_float(dst, on_floats(a, b))).is_some()
 }
 
@@ -76,25 +80,29 @@ pub(super) fn compare_ints(op: CompareOp, a: i64, b: i64) -> Option<bool> {
 /// `+=` or `-=` on a number where it lies.
 #[inline(always)]
 pub(super) fn update(r: Window, target: Option<&mut Value>, by: Amount) -> bool {
-    let (amount, negated) = match by {
-        Amount::Plus(register) => (r.get(register), false),
-        Amount::Minus(register) => (r.get(register), true),
-        Amount::Int(int) => {
-            let Some(Value::Int(target)) = target else { return false };
-            return target.checked_add(int.into()).map(|sum| *target = sum).is_some();
-        }
+    let Some(target) = target else { return false };
+    let mut add = |amount: Option<i64>| {
+        let sum = amount.zip(as_int(target)).and_then(|(amount, old)| old.checked_add(amount));
+        sum.map(|sum| window::replace_number(target, sum as u64)).is_some()
     };
-    match (target, amount) {
-        (Some(Value::Int(target)), Value::Int(int)) => {
-            let result = if negated { target.checked_sub(*int) } else { target.checked_add(*int) };
-            result.map(|result| *target = result).is_some()
+    let (amount, sign) = match by {
+        Amount::Int(int) => return add(Some(int.into())),
+        Amount::Plus(register) if let int @ Some(_) = as_int(r.get(register)) => return add(int),
+        Amount::Minus(register) if let Some(int) = as_int(r.get(register)) => {
+            return add(int.checked_neg());
         }
-        (Some(Value::Float(target)), Value::Float(float)) => {
-            *target = if negated { *target - float } else { *target + float };
-            true
-        }
-        _ => false,
-    }
+        Amount::Plus(register) => (r.get(register), 1.0),
+        Amount::Minus(register) => (r.get(register), -1.0),
+    };
+    let sum = as_float(target).zip(as_float(amount)).map(|(old, amount)| old + sign * amount);
+    sum.map(|sum| window::replace_number(target, sum.to_bits())).is_some()
+}
+
+/// The global's own value, which may be `Undef`, if nothing hides it.
+#[inline(always)]
+pub(super) fn global_value<'a>(global: &Global) -> Option<&'a Value> {
+    // SAFETY: the caller copies it at once.
+    (global.shadows.get() == 0).then(|| unsafe { &*global.value() })
 }
 
 /// The global's value, if it is set and nothing hides it.
@@ -119,104 +127,175 @@ pub(super) fn global_mut<'a>(global: &Global) -> Option<&'a mut Value> {
     (global.shadows.get() == 0 && !global.readonly.get() && value.is_defined()).then_some(value)
 }
 
-/// The item at a key. It must be copied before anything is dropped.
+/// What `bool()` gives; None for a variable that has been unset.
+#[inline(always)]
+pub(super) fn truth(value: &Value) -> Option<bool> {
+    window::as_bool(value).or_else(|| value.is_defined().then(|| value.is_truthy()))
+}
+
+#[inline(never)]
+pub(super) fn concat(r: Window, dst: Register, a: &Str, b: &Str) -> Result<()> {
+    a.concat(b).map(|joined| r.set(dst, joined.into()))
+}
+
+#[inline(always)]
+fn taken(r: Window, first: Register, count: u32) -> Vec<Value> {
+    (0..count).map(|index| r.take(first.plus(index))).collect()
+}
+
+#[inline(never)]
+pub(super) fn new_list(r: Window, dst: Register, first: Register, count: u32) {
+    r.set(dst, taken(r, first, count).into());
+}
+
+#[inline(never)]
+pub(super) fn new_dict(r: Window, dst: Register, first: Register, keys: &Keys) {
+    r.set(dst, Map::with_keys(keys, taken(r, first, keys.names().len() as u32)).into());
+}
+
+// What the functions below find must be copied, or written, before anything is dropped.
+
+#[inline(always)]
+fn peek<'a, T>(cell: &'a RefCell<T>) -> Option<&'a T> {
+    // SAFETY: see above.
+    unsafe { cell.try_borrow_unguarded() }.ok()
+}
+
+#[inline(always)]
+fn peek_mut<'a, T>(cell: &RefCell<T>) -> Option<&'a mut T> {
+    // SAFETY: see above.
+    cell.try_borrow_mut().is_ok().then(|| unsafe { &mut *cell.as_ptr() })
+}
+
+#[inline(always)]
+fn map_mut<'a>(dict: &Dict) -> Option<&'a mut Map> {
+    peek_mut(&dict.0.map).filter(|_| dict.0.snapshots.get() == 0)
+}
+
+#[inline(always)]
+pub(super) fn length(value: &Value) -> Option<i64> {
+    match value {
+        Value::Str(text) => Some(text.len() as i64),
+        _ => Some(peek(&as_list(value)?.0.items)?.len() as i64),
+    }
+}
+
+#[inline(always)]
+pub(super) fn item_at(container: &Value, at: i64) -> Option<&Value> {
+    let items = peek(&as_list(container)?.0.items)?;
+    items.get(at as usize).or_else(|| {
+        cold_path();
+        items.get(items.len().checked_add_signed(at as isize)?)
+    })
+}
+
+#[inline(never)]
+fn position_of(dict: &Dict, key: &Str) -> Option<usize> {
+    peek(&dict.0.map)?.position(key)
+}
+
 #[inline(always)]
 pub(super) fn item<'a>(container: &'a Value, key: &Value) -> Option<&'a Value> {
-    if let (Value::List(list), Value::Int(at)) = (container, key) {
-        // SAFETY: see above.
-        return unsafe { list.0.items.try_borrow_unguarded() }.ok()?.get(*at as usize);
-    }
-    if let (Value::Dict(dict), Value::Str(key)) = (container, key) {
-        entry(dict, key)
-    } else {
-        None
-    }
-}
-
-#[inline(always)]
-fn entry<'a>(dict: &'a Dict, name: &Str) -> Option<&'a Value> {
-    // SAFETY: as for an item.
-    unsafe { dict.0.map.try_borrow_unguarded() }.ok()?.get(name)
-}
-
-/// A Dict's entry or an Obj's own property, unless reading that would call it.
-#[inline(always)]
-pub(super) fn field<'a>(container: &'a Value, name: &Str) -> Option<&'a Value> {
-    match container {
-        Value::Dict(dict) => entry(dict, name),
-        Value::Obj(obj) => {
-            entry(&obj.properties, name).filter(|own| !matches!(own, Value::Builtin(_)))
+    match (as_int(key), key) {
+        (Some(at), _) => item_at(container, at),
+        (_, Value::Str(key)) => {
+            let dict = as_dict(container)?;
+            peek(&dict.0.map)?.values.get(position_of(dict, key)?)
         }
         _ => None,
     }
 }
 
-/// The func that an Obj inherits as a method.
+/// The caller may only store what the container [`can_hold`], here and in [`field_mut`].
 #[inline(always)]
-pub(super) fn inherited_func<'a>(receiver: &'a Value, member: &Member) -> Option<&'a Value> {
-    let Value::Obj(obj) = receiver else { return None };
-    match member.access {
-        Access::Dot if entry(&obj.properties, &member.key).is_none() => {}
-        Access::Mutating => {}
-        _ => return None,
-    }
-    let found = obj.chain().skip(1).find_map(|each| entry(&each.properties, &member.key));
-    found.filter(|found| matches!(found, Value::Func(_)))
-}
-
-#[inline(always)]
-fn own_entries(container: &Value) -> Option<&Dict> {
-    match container {
-        Value::Dict(dict) => Some(dict),
-        Value::Obj(obj) => Some(&obj.properties),
+pub(super) fn item_mut<'a>(container: &Value, key: &Value) -> Option<&'a mut Value> {
+    match (as_int(key), key) {
+        (Some(at), _) => peek_mut(&as_list(container)?.0.items)?.get_mut(at as usize),
+        (_, Value::Str(key)) => {
+            let dict = as_dict(container)?;
+            let at = position_of(dict, key)?;
+            map_mut(dict)?.values.get_mut(at)
+        }
         _ => None,
     }
 }
 
-/// Calls `change` with the item at a key. It may only store what the container [`can_hold`].
+/// `text[at]`
 #[inline(always)]
-pub(super) fn change_item(
-    container: &Value,
-    key: &Value,
-    change: impl FnOnce(Option<&mut Value>) -> bool,
-) -> bool {
-    if let (Value::List(list), Value::Int(at)) = (container, key) {
-        return list
-            .0
-            .items
-            .try_borrow_mut()
-            .is_ok_and(|mut items| change(items.get_mut(*at as usize)));
-    }
-    if let (Value::Dict(_), Value::Str(key)) = (container, key) {
-        change_field(container, key, change)
-    } else {
-        false
-    }
+pub(super) fn byte_at(r: Window, dst: Register, text: &Value, at: &Value) -> bool {
+    let (Value::Str(text), Some(at)) = (text, as_int(at)) else { return false };
+    text.get(at as usize).map(|&byte| r.set(dst, Str::of_byte(byte).into())).is_some()
 }
 
 #[inline(always)]
-pub(super) fn change_field(
-    container: &Value,
-    name: &Str,
-    change: impl FnOnce(Option<&mut Value>) -> bool,
-) -> bool {
-    let Some(dict) = own_entries(container) else { return false };
-    dict.0.snapshots.get() == 0
-        && dict.0.map.try_borrow_mut().is_ok_and(|mut map| change(map.get_mut(name)))
+fn entry<'a>(dict: &'a Dict, field: &Field) -> Option<&'a Value> {
+    let map = peek(&dict.0.map)?;
+    map.values.get(field.position_in(map))
+}
+
+#[inline(always)]
+fn own_entries(container: &Value) -> Option<&Dict> {
+    as_dict(container).or_else(|| Some(&as_obj(container)?.properties))
+}
+
+/// A Dict's entry or an Obj's own property, unless reading that may call it.
+#[inline(always)]
+pub(super) fn field<'a>(container: &'a Value, field: &Field) -> Option<&'a Value> {
+    entry(own_entries(container)?, field).filter(|own| !window::is_builtin(own))
+}
+
+#[inline(always)]
+pub(super) fn field_mut<'a>(container: &Value, field: &Field) -> Option<&'a mut Value> {
+    let map = map_mut(own_entries(container)?)?;
+    map.values.get_mut(field.position_in(map))
+}
+
+/// What an Obj inherits under the name of a method.
+#[inline(always)]
+pub(super) fn inherited<'a>(receiver: &'a Value, member: &Member) -> Option<&'a Value> {
+    let mut obj = as_obj(receiver)?;
+    match member.access {
+        Access::Dot if entry(&obj.properties, &member.own).is_none() => {}
+        Access::Mutating => {}
+        _ => return None,
+    }
+    loop {
+        obj = obj.prototype.as_ref()?;
+        if let found @ Some(_) = entry(&obj.properties, &member.inherited) {
+            return found;
+        }
+    }
 }
 
 /// Whether the cycle collector already knows all that it must, for `value` to go into `container`.
 #[inline(always)]
 pub(super) fn can_hold(container: &Value, value: &Value) -> bool {
     !value.holds_others()
-        || matches!(container, Value::List(list) if list.0.watched.get())
+        || as_list(container).is_some_and(|list| list.0.watched.get())
         || own_entries(container).is_some_and(|dict| dict.0.watched.get())
 }
 
 #[inline(always)]
 pub(super) fn store(slot: Option<&mut Value>, value: &Value) -> bool {
     // SAFETY: a live slot. A register holds its container, so dropping the old value cannot free that.
-    slot.map(|slot| unsafe { window::assign_copy(slot, value) }).is_some()
+    slot.is_some_and(|slot| unsafe { window::assign_if_defined(slot, value) })
+}
+
+/// Appends to a List that has room.
+#[inline(always)]
+pub(super) fn append(list: &Value, item: &Value) -> bool {
+    let items = as_list(list).and_then(|list| peek_mut(&list.0.items));
+    match items.filter(|items| items.len() < items.capacity()) {
+        Some(items) if item.is_defined() && can_hold(list, item) => {
+            // SAFETY: there is room for one more, which is written before it is counted.
+            unsafe {
+                write_words(items.as_mut_ptr().add(items.len()), item.clone().into_words());
+                items.set_len(items.len() + 1);
+            }
+            true
+        }
+        _ => false,
+    }
 }
 
 /// One step of a loop over `start ..< end`, whose registers hold the next number and the end.
@@ -235,12 +314,13 @@ pub(super) fn count(r: Window, round: &Round) -> bool {
 /// One step of a loop with one name over a List. None for any other loop.
 #[inline(always)]
 pub(super) fn next_item(r: Window, round: &Round) -> Option<bool> {
-    let (Value::List(_), 1) = (r.get(round.state), round.names) else { return None };
-    let found = item(r.get(round.state), r.get(round.state.plus(1)));
-    found.inspect(|item| r.set_copy(round.dst, item));
+    let items = peek(&as_list(r.get(round.state)).filter(|_| round.names == 1)?.0.items)?;
     // SAFETY: `IterStart` made it an Int, and nothing else names it.
-    *unsafe { r.int_mut(round.state.plus(1)) } += 1;
-    Some(found.is_some())
+    let at = unsafe { r.int_mut(round.state.plus(1)) };
+    let Some(item) = items.get(*at as usize) else { return Some(false) };
+    *at += 1;
+    r.set_copy(round.dst, item);
+    Some(true)
 }
 
 /// Puts a func's defaults after its `given` arguments, if they are all that it lacks. Returns the

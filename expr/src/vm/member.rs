@@ -46,32 +46,37 @@ impl Vm {
 
     #[inline(always)]
     pub(super) fn cached_method(&self, value: &Value, member: &Member) -> Option<&'static Builtin> {
-        let kind = if let Value::Str(_) = value { 0 } else { value.tag() };
-        match member.cache.get() {
-            Some((cached, method)) if cached == kind => method,
-            _ => self.cache_method(value, kind, member),
-        }
+        member.cache.get(value).unwrap_or_else(|| self.cache_method(value, member))
     }
 
     #[cold]
-    fn cache_method(&self, value: &Value, kind: u8, member: &Member) -> Option<&'static Builtin> {
+    fn cache_method(&self, value: &Value, member: &Member) -> Option<&'static Builtin> {
         let method = self.method(value, member.access, &member.name);
-        member.cache.set(Some((kind, method)));
+        member.cache.set(value, method, method.and_then(|method| self.prelude.quick(method)));
         method
     }
 
-    /// Puts the function of `receiver.name(arguments)` in front of the arguments that it takes,
-    /// and says whether the receiver is one of them.
-    pub(super) fn place_member(
+    /// Calls a builtin method. For any other member it puts the function in front of the arguments
+    /// that it takes, and says whether the receiver, which follows `free`, is one of them.
+    #[inline(never)]
+    pub(super) fn call_member(
         &mut self,
         r: Window,
+        dst: Register,
         free: Register,
+        count: u32,
         member: &Member,
-        method: Option<&'static Builtin>,
-    ) -> Result<bool> {
-        let found = self.member(r.get(free.plus(1)), member, method)?;
-        r.set(if found.takes_receiver { free } else { free.plus(1) }, found.value);
-        Ok(found.takes_receiver)
+    ) -> Result<Option<bool>> {
+        let receiver = free.plus(1);
+        let method = self.cached_method(r.get(receiver), member);
+        if let Some(method) = method.filter(|method| method.takes_in_place(count as usize + 1)) {
+            return self
+                .builtin_to(r, dst, method, r.run(receiver, count + 1), true)
+                .map(|()| None);
+        }
+        let found = self.member(r.get(receiver), member, method)?;
+        r.set(if found.takes_receiver { free } else { receiver }, found.value);
+        Ok(Some(found.takes_receiver))
     }
 
     pub(super) fn bound_member(&mut self, receiver: &Value, member: &Member) -> Result<Value> {
@@ -90,7 +95,7 @@ impl Vm {
             _ if let Some(method) = method => Ok(Found::method(Value::Builtin(method))),
             (Access::Chain, _) => self.chained(member).map(Found::method),
             (Access::Dot, _) => self.field(receiver, name),
-            (Access::Mutating, Value::Obj(obj)) => match obj.inherited(&member.key) {
+            (Access::Mutating, Value::Obj(obj)) => match obj.inherited(&member.inherited.name) {
                 Some(function) if function.is_callable() => Ok(Found::method(function)),
                 _ => Err(self.no_member(receiver, member.access, name)),
             },
@@ -102,7 +107,7 @@ impl Vm {
     fn chained(&mut self, member: &Member) -> Result<Value> {
         let cached = match &member.storage {
             Storage::Register(register) => Some(self.stack.top().window.get(*register).clone()),
-            Storage::Outer { hops, index } => self.outer_slot(*hops, *index).cloned(),
+            Storage::Outer { hops, index } => self.stack.top().outer_slot(*hops, *index).cloned(),
             Storage::Global(global) => fast::global(global, true).cloned(),
             Storage::Named => None,
         };

@@ -1,5 +1,6 @@
 //! The VM: one stack of registers, and the calls under way on it.
 
+mod activation;
 mod advice;
 mod bind;
 mod call;
@@ -10,8 +11,12 @@ mod fast;
 mod iterate;
 mod member;
 mod prelude;
+mod print;
+mod proc;
+mod quick;
 mod stack;
 mod step;
+mod text;
 mod trace;
 mod unwind;
 mod variables;
@@ -88,6 +93,7 @@ pub struct Vm {
     is_trying: bool,
     checks: Vec<command::Check>,
     notes: Vec<trace::Note>,
+    held_words: proc::HeldWords,
     /// Kept for their capacity.
     spare_words: Vec<(Vec<Str>, Vec<Span>)>,
     spare_bytes: Vec<u8>,
@@ -111,6 +117,7 @@ impl Vm {
             is_trying: false,
             checks: Vec::new(),
             notes: Vec::new(),
+            held_words: Default::default(),
             spare_words: Vec::new(),
             spare_bytes: Vec::new(),
         };
@@ -248,6 +255,7 @@ impl Vm {
     }
 
     #[cold]
+    #[inline(never)]
     fn attend(&mut self) -> Result<()> {
         POLL_REQUESTED.store(false, Ordering::SeqCst);
         gc::collect_if_due();

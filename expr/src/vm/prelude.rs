@@ -2,7 +2,11 @@
 
 use std::rc::Rc;
 
+use hashbrown::HashMap;
+
 use super::Vm;
+use crate::builtin::Inline;
+use crate::bytecode::Quick;
 use crate::{Builtin, Dict, Map, Obj, Reach, Str, Topic, Value};
 
 /// The version of Oils whose language this is.
@@ -26,6 +30,8 @@ pub(super) struct Prelude {
     pub topics: Rc<[&'static Topic]>,
     /// Values that must be the same each time.
     built: Map,
+    /// The functions that have been asked for by name, which dynamic code does at each use.
+    found: HashMap<(Str, bool), Option<&'static Builtin>>,
     /// Once a script has `__builtins__`, it may change it, so it is the truth and nothing in it is cached.
     exposed: Option<Dict>,
     needs_cache_reset: bool,
@@ -36,6 +42,7 @@ impl Prelude {
         Prelude {
             topics: topics.into(),
             built: Map::new(),
+            found: HashMap::new(),
             exposed: None,
             needs_cache_reset: false,
         }
@@ -48,8 +55,36 @@ impl Prelude {
             .flat_map(|topic| topic.functions)
     }
 
-    pub fn function(&self, reach: Reach, name: &Str) -> Option<&'static Builtin> {
-        self.functions(reach).find(|builtin| *name == *builtin.name)
+    fn function(&mut self, reach: Reach, name: &Str) -> Option<Value> {
+        const MOST_REMEMBERED: usize = 1_000;
+        let key = (name.clone(), reach == Reach::Predefined);
+        let builtin = self.found.get(&key).copied().unwrap_or_else(|| {
+            let builtin = self.functions(reach).find(|builtin| *name == *builtin.name);
+            if self.found.len() < MOST_REMEMBERED {
+                self.found.insert(key, builtin);
+            }
+            builtin
+        });
+        builtin.map(Value::Builtin)
+    }
+
+    /// A builtin as a quick call reaches it, if it takes no VM.
+    pub fn quick(&self, builtin: &'static Builtin) -> Option<Quick> {
+        let has_it =
+            |topic: &&&Topic| topic.functions.as_ptr_range().contains(&std::ptr::from_ref(builtin));
+        let core = self.topics.iter().find(has_it).filter(|topic| topic.library == "core");
+        let inline = match (core.map(|topic| topic.reach), builtin.name) {
+            (Some(Reach::Mutator("List")), "append") => Inline::Append,
+            (Some(Reach::Predefined | Reach::Expression), name) => match name {
+                "len" => Inline::Len,
+                "min" => Inline::Min,
+                "max" => Inline::Max,
+                "abs" => Inline::Abs,
+                _ => Inline::No,
+            },
+            _ => Inline::No,
+        };
+        (!builtin.takes_vm).then_some(Quick { builtin, inline })
     }
 
     fn once(&mut self, name: &Str, build: impl FnOnce(&mut Prelude) -> Value) -> Value {
@@ -117,7 +152,7 @@ impl Prelude {
             _ if let Some(found) = TYPES.iter().find(|each| *name == ***each) => {
                 self.object(found, "Obj", Some(("name", name.into())))
             }
-            _ => Value::Builtin(self.function(Reach::Predefined, name)?),
+            _ => self.function(Reach::Predefined, name)?,
         })
     }
 
@@ -151,7 +186,7 @@ impl Prelude {
     pub fn for_expressions(&mut self, name: &Str) -> Option<Value> {
         match name.as_bytes() {
             b"std" => Some(self.object("std", "std", None)),
-            _ => self.function(Reach::Expression, name).map(Value::Builtin),
+            _ => self.function(Reach::Expression, name),
         }
     }
 
@@ -175,6 +210,7 @@ impl Vm {
 
     /// Adds functions. They come before any others of the same name.
     pub fn add_topic(&mut self, topic: &'static Topic) {
+        self.prelude.found.clear();
         self.prelude.topics = [topic].iter().chain(self.topics()).copied().collect();
         self.modules.iter().for_each(|frame| frame.0.module.forget_fallbacks());
     }

@@ -1,122 +1,50 @@
-//! The registers of all calls, and a record for each call under way.
+//! The registers of all calls, and their activations.
 
 use std::alloc;
-use std::rc::Rc;
+use std::any::Any;
+use std::cell::Cell;
+use std::mem::ManuallyDrop;
+use std::ptr;
+use std::rc::{Rc, Weak};
 
-use syntax::{Location, Span};
-
+use super::activation::Activation;
 use super::window::Window;
-use crate::bytecode::{Code, Op, Register};
-use crate::frame::Layout;
+use crate::bytecode::{Code, Register};
 use crate::limits::MAX_CALL_DEPTH;
-use crate::{Error, Frame, Result, Value};
+use crate::{Frame, Value};
 
 /// Address space only: a page is not real until a call reaches it.
-const REGISTERS: usize = 1 << 20;
+pub(super) const REGISTERS: usize = 1 << 20;
 
-/// Code that is running. Whoever started it keeps `code` and `outer` alive until it is popped.
-pub(super) struct Activation {
-    code: *const Code,
-    /// The op after the one that is running; up to date whenever the dispatch loop calls out.
-    pub next: *const Op,
-    pub window: Window,
-    /// The frame around the code's own scopes.
-    outer: *const Frame,
-    /// The innermost of its own scopes that has a frame.
-    pub open: Option<Frame>,
-    /// Where the result goes; null if native code waits for it.
-    pub result: *mut Value,
-}
-
-impl Activation {
-    #[inline(always)]
-    pub fn code<'a>(&self) -> &'a Code {
-        // SAFETY: see the type.
-        unsafe { &*self.code }
-    }
-
-    #[inline(always)]
-    pub fn outer<'a>(&self) -> &'a Frame {
-        // SAFETY: see the type.
-        unsafe { &*self.outer }
-    }
-
-    /// The index of the op that is running.
-    pub fn position(&self) -> usize {
-        ((self.next.addr() - self.code().ops.as_ptr().addr()) / size_of::<Op>()).saturating_sub(1)
-    }
-
-    pub fn go_to(&mut self, position: usize) {
-        self.next = self.code().ops.as_ptr().wrapping_add(position);
-    }
-
-    pub fn span(&self) -> Span {
-        self.code().positions[self.position()].0
-    }
-
-    pub fn locate(&self, span: Span) -> Location {
-        Location::new(&self.code().source, span)
-    }
-
-    /// The innermost of its own scopes.
-    pub fn layout<'a>(&self) -> Option<&'a Rc<Layout>> {
-        self.code().positions[self.position()].1.as_ref()
-    }
-
-    pub fn open_depth(&self) -> u32 {
-        self.open
-            .as_ref()
-            .and_then(|frame| frame.0.layout.as_ref())
-            .map_or(0, |layout| layout.depth)
-    }
-
-    /// The frame of the innermost scope, made if need be.
-    pub fn frame(&mut self) -> Frame {
-        self.frame_for(self.layout())
-    }
-
-    fn frame_for(&mut self, layout: Option<&Rc<Layout>>) -> Frame {
-        let Some(layout) = layout else { return self.outer().clone() };
-        self.close_from(layout.depth + 1);
-        if let Some(open) = &self.open
-            && open.0.layout.as_ref().is_some_and(|open| Rc::ptr_eq(open, layout))
-        {
-            return open.clone();
-        }
-        self.close_from(layout.depth);
-        let frame = self
-            .frame_for(layout.parent())
-            .open_child(layout.clone(), self.window.slot(layout.first));
-        self.open.insert(frame).clone()
-    }
-
-    /// Closes the frames of scopes at `depth` or deeper.
-    #[inline]
-    pub fn close_from(&mut self, depth: u32) {
-        if self.open.is_some() {
-            self.close_open_from(depth);
-        }
-    }
-
-    fn close_open_from(&mut self, depth: u32) {
-        while let open_depth @ 1.. = self.open_depth()
-            && open_depth >= depth
-            && let Some(frame) = self.open.take()
-        {
-            self.open = frame.0.parent.clone().filter(|_| open_depth > 1);
-            frame.close();
-        }
-    }
-}
-
-pub(super) struct Stack {
+/// The registers and activations of one thread, which all its VMs share.
+///
+/// A builtin gets `&mut Vm`, and safe code can put another VM there. Since each VM has this same
+/// memory, the calls under way stay valid whatever it does.
+struct Memory {
     registers: *mut Value,
     end: *mut Value,
     /// Room for `MAX_CALL_DEPTH` activations. Those before `above` are live.
     bottom: *mut Activation,
-    above: *mut Activation,
+    above: Cell<*mut Activation>,
     ceiling: *mut Activation,
+    /// What a builtin panicked with, while the calls under way are being ended.
+    panic: Cell<Option<Box<dyn Any + Send>>>,
 }
+
+thread_local! {
+    static MEMORY: ManuallyDrop<Cell<Weak<Memory>>> = const { ManuallyDrop::new(Cell::new(Weak::new())) };
+}
+
+/// One VM's view of the thread's [`Memory`].
+pub(super) struct Stack {
+    memory: Rc<Memory>,
+    /// Its first activation; null while it runs nothing.
+    floor: *mut Activation,
+}
+
+/// A level of the thread's stack, to come back to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Level(*mut Activation);
 
 fn activation_layout() -> alloc::Layout {
     alloc::Layout::new::<[Activation; MAX_CALL_DEPTH]>()
@@ -132,101 +60,145 @@ fn register_layout() -> alloc::Layout {
     alloc::Layout::new::<[Value; REGISTERS]>()
 }
 
-#[cold]
-fn too_deep() -> Error {
-    Error::new(format!(
-        "Calls nest too deep: the limit is {MAX_CALL_DEPTH} calls, with {REGISTERS} variables among them"
-    ))
+impl Memory {
+    fn new() -> Memory {
+        // Zeros are a valid `Value`: the empty Str.
+        let (registers, bottom) =
+            (reserve::<Value>(register_layout()), reserve::<Activation>(activation_layout()));
+        Memory {
+            registers,
+            end: registers.wrapping_add(REGISTERS),
+            bottom,
+            above: Cell::new(bottom),
+            ceiling: bottom.wrapping_add(MAX_CALL_DEPTH),
+            panic: Cell::new(None),
+        }
+    }
 }
 
 impl Stack {
     pub fn new() -> Stack {
-        // Zeros are a valid `Value`: the empty Str.
-        let (registers, bottom) =
-            (reserve::<Value>(register_layout()), reserve::<Activation>(activation_layout()));
-        Stack {
-            registers,
-            end: registers.wrapping_add(REGISTERS),
-            bottom,
-            above: bottom,
-            ceiling: bottom.wrapping_add(MAX_CALL_DEPTH),
-        }
+        let memory = MEMORY.with(|shared| {
+            let memory = shared.take().upgrade().unwrap_or_else(|| Rc::new(Memory::new()));
+            shared.set(Rc::downgrade(&memory));
+            memory
+        });
+        Stack { memory, floor: ptr::null_mut() }
     }
 
     #[inline(always)]
+    pub fn level(&self) -> Level {
+        Level(self.memory.above.get())
+    }
+
+    /// How many activations are this VM's.
+    #[inline(always)]
     pub fn depth(&self) -> usize {
-        // SAFETY: both are in one allocation, in this order.
-        unsafe { self.above.offset_from_unsigned(self.bottom) }
+        let bytes = self.memory.above.get().addr().saturating_sub(self.floor.addr());
+        if self.floor.is_null() { 0 } else { bytes / size_of::<Activation>() }
     }
 
     #[inline(always)]
     pub fn activations(&self) -> &[Activation] {
+        let depth = self.depth();
         // SAFETY: see `bottom`.
-        unsafe { std::slice::from_raw_parts(self.bottom, self.depth()) }
+        unsafe { std::slice::from_raw_parts(self.memory.above.get().sub(depth), depth) }
     }
 
     pub fn activations_mut(&mut self) -> &mut [Activation] {
+        let depth = self.depth();
         // SAFETY: see `bottom`.
-        unsafe { std::slice::from_raw_parts_mut(self.bottom, self.depth()) }
+        unsafe { std::slice::from_raw_parts_mut(self.memory.above.get().sub(depth), depth) }
     }
 
     /// Only for ops, which always run in an activation.
     #[inline(always)]
     pub fn top(&mut self) -> &mut Activation {
-        debug_assert!(self.depth() > 0);
+        debug_assert!(self.memory.above.get() > self.memory.bottom);
         // SAFETY: see above.
-        unsafe { &mut *self.above.sub(1) }
+        unsafe { &mut *self.memory.above.get().sub(1) }
     }
 
+    /// The same, for the dispatch loop to keep.
     #[inline(always)]
-    pub fn has_room(&self, code: &Code, window: Window) -> bool {
-        self.above < self.ceiling && window.0.wrapping_byte_add(code.frame_bytes) <= self.end
+    pub fn top_pointer(&self) -> *mut Activation {
+        self.memory.above.get().wrapping_sub(1)
+    }
+
+    /// Whether `code` can run in `window`, with its activation in `slot`.
+    #[inline(always)]
+    pub fn has_room(&self, code: &Code, window: Window, slot: *mut Activation) -> bool {
+        slot < self.memory.ceiling
+            && window.0.wrapping_byte_add(code.frame_bytes) <= self.memory.end
     }
 
     /// The registers above those of the running code, if `code` fits there.
     #[inline]
-    pub fn free_window(&self, code: &Code) -> Result<Window> {
-        let above = |top: &Activation| top.window.0.wrapping_byte_add(top.code().frame_bytes);
-        let window = Window(self.activations().last().map_or(self.registers, above));
-        if self.has_room(code, window) { Ok(window) } else { Err(too_deep()) }
+    pub fn free_window(&mut self, code: &Code) -> Option<Window> {
+        let above = self.memory.above.get();
+        let window = Window(match above == self.memory.bottom {
+            true => self.memory.registers,
+            false => self.top().window.0.wrapping_byte_add(self.top().code().frame_bytes),
+        });
+        self.has_room(code, window, above).then_some(window)
     }
 
-    /// Starts `code`, which [`Stack::has_room`] for, with `given` arguments in its window.
+    /// Starts `code` for native code, in a [`Stack::free_window`] with `given` arguments.
+    /// Says whether it is this VM's first activation, which [`Stack::leave`] must follow.
     #[inline(always)]
-    pub fn push(
-        &mut self,
-        code: &Code,
-        outer: &Frame,
-        window: Window,
-        given: u32,
-        result: *mut Value,
-    ) {
-        window.unset(Register(0).plus(given), code.variable_count - given);
-        let activation =
-            Activation { code, next: code.ops.as_ptr(), window, outer, open: None, result };
-        debug_assert!(self.has_room(code, window));
+    pub fn push_native(&mut self, code: &Code, outer: &Frame, window: Window, given: u32) -> bool {
+        let (slot, is_first) = (self.memory.above.get(), self.floor.is_null());
+        if is_first {
+            self.floor = slot;
+        }
+        self.push(slot, Activation::new(code, outer, window, None), given);
+        is_first
+    }
+
+    /// Puts an activation in the next slot, which [`Stack::has_room`] for it.
+    #[inline(always)]
+    pub fn push(&mut self, slot: *mut Activation, activation: Activation, given: u32) {
+        let (code, window) = (activation.code(), activation.window);
+        debug_assert!(slot == self.memory.above.get() && self.has_room(code, window, slot));
+        if code.variable_count > given {
+            window.unset(Register(0).plus(given), code.variable_count - given);
+        }
         // SAFETY: the caller has checked that there is room.
-        unsafe { self.above.write(activation) };
-        self.above = self.above.wrapping_add(1);
+        unsafe { slot.write(activation) };
+        self.memory.above.set(slot.wrapping_add(1));
     }
 
     pub fn pop(&mut self) {
         let count = self.top().code().register_count;
-        self.pop_having_used(count);
+        self.pop_having_used(self.top_pointer(), count);
     }
 
-    /// Pops an activation that has written no more than its first `count` registers.
+    /// Pops the top activation, which has written no more than its first `count` registers.
     #[inline(always)]
-    pub fn pop_having_used(&mut self, count: u32) {
-        let top = self.top();
-        top.close_from(1);
-        top.window.release(count);
-        // With its frames closed, the activation owns nothing.
-        self.above = self.above.wrapping_sub(1);
+    pub fn pop_having_used(&mut self, top: *mut Activation, count: u32) {
+        // SAFETY: it is live. With its frames closed, it owns only its closure.
+        unsafe {
+            (*top).close_from(1);
+            (*top).window.release(count);
+            self.memory.above.set(top);
+            drop((&raw const (*top).closure).read());
+        }
+    }
+
+    pub fn hold_panic(&self, payload: Box<dyn Any + Send>) {
+        self.memory.panic.set(Some(payload));
+    }
+
+    /// The VM runs nothing now, so a builtin's panic can go on.
+    pub fn leave(&mut self) {
+        self.floor = ptr::null_mut();
+        if let Some(payload) = self.memory.panic.take() {
+            std::panic::resume_unwind(payload);
+        }
     }
 }
 
-impl Drop for Stack {
+impl Drop for Memory {
     fn drop(&mut self) {
         // SAFETY: the same layouts. Every call released its registers as it ended.
         unsafe {

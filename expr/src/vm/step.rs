@@ -8,15 +8,19 @@ use syntax::ast::{BinaryOp, CompareOp};
 
 use super::Vm;
 use super::window::Window;
-use crate::bytecode::{FragmentTree, GlobSite, Offset, Op, Piece, Pieces, Reader, Register};
+use crate::bytecode::{FragmentTree, GlobSite, Offset, Op, Reader, Register};
 use crate::regex::Eggex;
-use crate::{Compiled, Error, Map, Place, Quotation, Result, Str, Unwind, Value, limits, ops};
+use crate::{Compiled, Error, Place, Quotation, Result, Str, Unwind, Value, ops};
 
 impl Vm {
     /// Returns the jump to take, if any.
     #[inline(never)]
     pub(super) fn step(&mut self, op: &Op, r: Window) -> Result<Option<Offset>> {
+        op.inputs().into_iter().flatten().try_for_each(|input| self.expect_set(r, input))?;
         let (answer, when, to) = match op {
+            Op::JumpOrderFloat { when, wanted, a, to, b } => {
+                (ops::compare(self, wanted.op(), r.get(*a), &Value::Float(*b))?, *when, to)
+            }
             Op::JumpLess { when, a, b, to } => {
                 (ops::compare(self, CompareOp::Less, r.get(*a), r.get(*b))?, *when, to)
             }
@@ -41,7 +45,7 @@ impl Vm {
                 Value::Str(text) => (self.globs(site, text)?, true, to),
                 _ => return Ok(None),
             },
-            Op::JumpSucceeded { when, to } => (self.registers.status == 0, *when, to),
+
             Op::JumpLessEqualInt { when, a, to, b } => {
                 (ops::compare(self, CompareOp::LessEqual, r.get(*a), &Value::Int(*b))?, *when, to)
             }
@@ -50,9 +54,6 @@ impl Vm {
                 *when,
                 to,
             ),
-            Op::IterNext(round) => {
-                return Ok(Some(if self.advance(r, round)? { round.to } else { round.exit }));
-            }
             Op::Leave { keyword, count, to } => {
                 self.trace(Compiled::Flow(*keyword, *count));
                 return Ok(Some(*to));
@@ -78,7 +79,9 @@ impl Vm {
     #[inline(always)]
     fn act(&mut self, op: &Op, r: Window) -> Result<()> {
         match op {
-            Op::SetLocal { src, name, .. } => self.assign(name, r.get(*src).clone()),
+            Op::SetLocal { src, name, .. } | Op::SetOuter { src, name, .. } => {
+                self.assign(name, r.get(*src).clone())
+            }
             Op::SetGlobal { binding, src, global } => {
                 self.bind_variable(*binding, &global.name, r.get(*src).clone())
             }
@@ -102,8 +105,8 @@ impl Vm {
             Op::SetIndexConstant { a, b, value } => {
                 ops::set_index(r.get(*a), r.get(*b), value.clone())
             }
-            Op::SetField { a, src, name } => {
-                ops::set_index(r.get(*a), &name.into(), r.get(*src).clone())
+            Op::SetField { a, src, field } => {
+                ops::set_index(r.get(*a), &(&field.name).into(), r.get(*src).clone())
             }
             Op::RaiseReturn { src } => {
                 Err(Unwind::Return { value: r.get(*src).clone(), location: self.here() }.into())
@@ -111,14 +114,12 @@ impl Vm {
             Op::Refuse { is_fatal: true, message } => Err(Error::fatal(*message)),
             Op::Refuse { message, .. } => Err(Error::new(*message)),
             Op::RaiseFlow { .. }
-            | Op::Run { .. }
             | Op::Shell { .. }
             | Op::WithProcessSubs { .. }
             | Op::Try { .. }
             | Op::TestCompound { .. }
             | Op::BeginTest
             | Op::EndTest
-            | Op::ClearStatus
             | Op::InvertStatus
             | Op::SaveStatus { .. }
             | Op::RestoreStatus { .. }
@@ -129,8 +130,8 @@ impl Vm {
     }
 
     /// The ops that give a value.
-    #[inline(never)]
-    pub(super) fn produce(&mut self, op: &Op, r: Window) -> Result<()> {
+    #[inline(always)]
+    fn produce(&mut self, op: &Op, r: Window) -> Result<()> {
         let binary = |op, a: &Register, b: &Value| ops::binary(op, r.get(*a), b);
         let (dst, value) = match op {
             Op::GetLocal { reader, dst, name, .. }
@@ -145,10 +146,10 @@ impl Vm {
             Op::AddInt { dst, a, b } => (dst, binary(BinaryOp::Add, a, &Value::Int(*b))?),
             Op::MultiplyInt { dst, a, b } => (dst, binary(BinaryOp::Multiply, a, &Value::Int(*b))?),
             Op::RemainderInt { dst, a, b } => {
-                (dst, binary(BinaryOp::Remainder, a, &Value::Int(*b))?)
+                (dst, binary(BinaryOp::Remainder, a, &Value::Int(b.get()))?)
             }
             Op::IntDivideInt { dst, a, b } => {
-                (dst, binary(BinaryOp::IntDivide, a, &Value::Int(*b))?)
+                (dst, binary(BinaryOp::IntDivide, a, &Value::Int(b.get()))?)
             }
             Op::AddFloat { dst, a, b } => (dst, binary(BinaryOp::Add, a, &Value::Float(*b))?),
             Op::MultiplyFloat { dst, a, b } => {
@@ -161,13 +162,6 @@ impl Vm {
                 (dst, ops::compare(self, *op, r.get(*a), r.get(*b))?.into())
             }
 
-            Op::NewList { dst, first, count } => {
-                (dst, (0..*count).map(|index| r.take(first.plus(index))).collect::<Vec<_>>().into())
-            }
-            Op::NewDict { dst, first, keys } => {
-                let values = (0..keys.names().len() as u32).map(|index| r.take(first.plus(index)));
-                (dst, Map::with_keys(keys, values.collect()).into())
-            }
             Op::NewRange { inclusive, dst, a, b } => {
                 (dst, range(r.get(*a), r.get(*b), *inclusive)?.into())
             }
@@ -196,7 +190,10 @@ impl Vm {
             Op::Slice { dst, first } => {
                 (dst, ops::slice(r.get(*first), r.get(first.plus(1)), r.get(first.plus(2)))?)
             }
-            Op::GetField { dst, a, name } => (dst, self.attribute(r.get(*a), name)?),
+            Op::IndexInt { dst, a, b } => (dst, self.index(r.get(*a), &Value::Int(*b))?),
+            Op::GetField { dst, a, field } => {
+                (dst, self.attribute(&r.get(*a).clone(), &field.name)?)
+            }
             Op::GetMember { dst, a, member } => (dst, self.bound_member(r.get(*a), member)?),
             Op::CallGeneral { dst, callee, kinds } => {
                 let arguments = super::call::gather(r, callee.plus(1), kinds)?;
@@ -226,67 +223,6 @@ impl Vm {
             _ => unreachable!("the dispatch loop handles every case of the other ops"),
         };
         r.set(*dst, value);
-        Ok(())
-    }
-
-    pub(super) fn interpolate(&mut self, r: Window, pieces: &Pieces) -> Result<Str> {
-        const WORTH_SHARING: usize = 64;
-        let mut bytes = std::mem::take(&mut self.spare_bytes);
-        bytes.clear();
-        // `"$s$more"` grows a long `s` in place, as `s ++ more` does.
-        let (head, rest) = match &pieces[..] {
-            [(Piece::One(only), span)] => {
-                return r.get(*only).stringify().map_err(|error| error.at(self.locate(*span)));
-            }
-            [(Piece::One(first), _), rest @ ..]
-                if let Value::Str(head) = r.get(*first)
-                    && head.len() >= WORTH_SHARING =>
-            {
-                (Some(head), rest)
-            }
-            all => (None, all),
-        };
-        for (piece, span) in rest {
-            match piece {
-                Piece::Constant(text) => limits::extend(&mut bytes, text)?,
-                Piece::One(register) | Piece::Each(register) => match r.get(*register) {
-                    Value::Str(text) => limits::extend(&mut bytes, text)?,
-                    Value::Int(int) => {
-                        bytes.extend_from_slice(itoa::Buffer::new().format(*int).as_bytes())
-                    }
-                    other => bytes.extend_from_slice(
-                        &other.stringify().map_err(|error| error.at(self.locate(*span)))?,
-                    ),
-                },
-            }
-        }
-        let text = head.map_or_else(|| Ok(Str::new(&bytes)), |head| head.concat(&bytes));
-        if bytes.capacity() < 1 << 16 {
-            self.spare_bytes = bytes;
-        }
-        text
-    }
-
-    pub(super) fn each_word(
-        &self,
-        r: Window,
-        pieces: &Pieces,
-        mut add: impl FnMut(Str, syntax::Span),
-    ) -> Result<()> {
-        let mut count = 0;
-        for (piece, span) in pieces {
-            let mut add_value = |value: &Value| value.stringify().map(|text| add(text, *span));
-            match piece {
-                Piece::Constant(text) => add_value(&text.into()),
-                Piece::One(register) => add_value(r.get(*register)),
-                Piece::Each(register) => r.get(*register).spliced_list().and_then(|list| {
-                    count += list.len();
-                    limits::check_items(count)?;
-                    list.items().iter().try_for_each(add_value)
-                }),
-            }
-            .map_err(|error| error.at(self.locate(*span)))?;
-        }
         Ok(())
     }
 }

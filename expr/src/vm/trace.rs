@@ -6,7 +6,7 @@ use syntax::ast::DefinitionKind;
 use syntax::{Location, Span};
 
 use super::Vm;
-use super::stack::Activation;
+use super::activation::Activation;
 use crate::{Call, Error, Result, Unwind};
 
 /// Describes a call that its activation cannot: `source`, `use`, `eval`.
@@ -118,7 +118,7 @@ impl Vm {
     /// Records the top activation's call in an error that is leaving it.
     pub(super) fn add_call(&self, error: Error) -> Error {
         with_call(error, || {
-            let index = self.stack.depth() - 1;
+            let index = self.stack.depth().checked_sub(1)?;
             let entry = self
                 .entry(index)
                 .filter(|_| self.notes.last().is_none_or(|note| note.index != index))?;

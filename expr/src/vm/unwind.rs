@@ -1,7 +1,10 @@
 //! What happens when an op fails, or `break`, `continue` or `return` leaves a block.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use syntax::ast::{DefinitionKind, FlowKeyword};
 
+use super::stack::Level;
 use super::{Vm, window};
 use crate::{Error, Result, Unwind, Value};
 
@@ -22,36 +25,41 @@ impl Vm {
     /// `first_op` catch `break`; for a region, the others belong to the code around it.
     #[inline]
     pub(super) fn execute(&mut self, first_op: usize) -> Result<Value> {
-        let (depth, checks) = (self.stack.depth(), self.checks.len());
+        let (level, checks) = (self.stack.level(), self.checks.len());
         syntax::stack::with_room(|| {
             loop {
-                match self.dispatch() {
-                    Ok(value) => return Ok(value),
-                    Err(error) => self.unwind(error, depth, first_op, checks)?,
+                match catch_unwind(AssertUnwindSafe(|| self.dispatch())) {
+                    Ok(Ok(value)) => return Ok(value),
+                    Ok(Err(error)) => self.unwind(error, level, first_op, checks)?,
+                    // The calls under way end as they do at any error; then the panic goes on.
+                    Err(payload) => {
+                        self.stack.hold_panic(payload);
+                        self.unwind(Error::fatal("A builtin panicked"), level, first_op, checks)?
+                    }
                 }
             }
         })
     }
 
-    /// Pops calls, down to `depth`, until one can go on.
+    /// Pops calls, down to `level`, until one can go on.
     #[cold]
     fn unwind(
         &mut self,
         mut error: Error,
-        depth: usize,
+        level: Level,
         first_op: usize,
         checks: usize,
     ) -> Result<()> {
         loop {
-            let current = self.stack.depth();
+            let (depth, is_last) = (self.stack.depth(), self.stack.level() == level);
             let still_open =
-                self.checks[checks..].iter().take_while(|check| check.depth < current).count();
+                self.checks.iter().skip(checks).take_while(|check| check.depth < depth).count();
             self.checks.truncate(checks + still_open);
             error = error.at(self.location());
-            if self.catch_loop_flow(&mut error, if current == depth { first_op } else { 0 }) {
+            if self.catch_loop_flow(&mut error, if is_last { first_op } else { 0 }) {
                 return Ok(());
             }
-            if current == depth {
+            if is_last {
                 return Err(error);
             }
             let (outcome, result) = (self.leave_with(error), self.stack.top().result);

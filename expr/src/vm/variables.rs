@@ -4,10 +4,11 @@ use syntax::Opt;
 use syntax::ast::DefinitionKind;
 
 use super::Vm;
-use super::stack::Activation;
-use crate::bytecode::{Binding, Reader};
+use super::activation::Activation;
+use super::window::Window;
+use crate::bytecode::{Binding, Reader, Register};
 use crate::frame::{Global, Slot};
-use crate::{Cause, Dict, Frame, List, Result, Str, Value, status};
+use crate::{Cause, Dict, Error, Frame, List, Result, Str, Value, status};
 
 /// Searches an activation's own scopes without making frames for them.
 fn find_own(activation: &Activation, name: &Str) -> Option<Slot> {
@@ -70,15 +71,22 @@ impl Vm {
         self.frame().chain().find(|frame| frame.find_here(name).is_some()).cloned()
     }
 
-    #[inline(always)]
-    pub(super) fn outer_slot<'a>(&mut self, hops: u32, index: u32) -> Option<&'a Value> {
-        let mut frame = self.stack.top().outer();
-        for _ in 0..hops {
-            frame = frame.0.parent.as_ref()?;
+    /// Fails if a register that compiled code takes to be set has been unset, as by a trap.
+    #[inline]
+    pub(super) fn expect_set(&mut self, r: Window, register: Register) -> Result<()> {
+        if r.get(register).is_defined() { Ok(()) } else { Err(self.unset_local(register)) }
+    }
+
+    #[cold]
+    fn unset_local(&mut self, register: Register) -> Error {
+        let mut layouts =
+            std::iter::successors(self.stack.top().layout(), |layout| layout.parent());
+        let name = layouts
+            .find_map(|it| it.names.get(register.index().checked_sub(it.first.index())? as usize));
+        match name {
+            Some(name) => self.undefined(name, true),
+            None => Error::new("A builtin gave no value"),
         }
-        // SAFETY: frames chain as the layouts did when the compiler counted the hops.
-        Some(unsafe { &*frame.0.slots.get().add(index as usize) })
-            .filter(|value| value.is_defined())
     }
 
     fn find_in_own_scopes(&self, name: &Str) -> Option<Slot> {
@@ -175,7 +183,9 @@ impl Vm {
         if reader == Reader::Expression
             && let Some(builtin) = self.prelude.cacheable(&global.name)
         {
-            global.cache_fallback(builtin);
+            let quick =
+                if let Value::Builtin(it) = builtin { self.prelude.quick(it) } else { None };
+            global.cache_fallback(builtin, quick);
         }
         let value = self.read(reader, &global.name);
         if self.prelude.take_cache_reset() {

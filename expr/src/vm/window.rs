@@ -6,10 +6,12 @@
 //! register may be written, which for a variable means while any other code runs.
 
 use std::mem::ManuallyDrop;
+use std::rc::Rc;
 
 use crate::bytecode::Register;
+use crate::value::FIRST_COUNTED_TAG;
 use crate::value::words::{Outcome, Word, read_words, word, write_words};
-use crate::{Result, Value};
+use crate::{Closure, Dict, List, Obj, Result, Value};
 
 #[derive(Clone, Copy)]
 pub(super) struct Window(pub *mut Value);
@@ -23,24 +25,91 @@ const INT: u64 = tag_word(&ManuallyDrop::new(Value::Int(0)));
 const FLOAT: u64 = tag_word(&ManuallyDrop::new(Value::Float(0.0)));
 const UNDEF: u64 = tag_word(&ManuallyDrop::new(Value::Undef));
 
-/// A pattern would do, but two in a row make the compiler decode the tag first.
+const BOOL: u64 = tag_word(&ManuallyDrop::new(Value::Bool(false)));
+const NULL: u64 = tag_word(&ManuallyDrop::new(Value::Null));
+
+/// A pattern would do, but the compiler then decodes the tag before it tests it.
+macro_rules! payloads {
+    ($($name:ident: $tag:expr => $type:ty,)*) => {$(
+        #[inline(always)]
+        pub(super) fn $name(value: &Value) -> Option<&$type> {
+            // SAFETY: this variant is its tag, and then its payload in the second word; a test holds that.
+            (value.tag() == $tag).then(|| unsafe { &*std::ptr::from_ref(value).cast::<$type>().byte_add(8) })
+        }
+    )*};
+}
+
+payloads! {
+    int_of: INT as u8 => i64,
+    float_of: FLOAT as u8 => f64,
+    as_list: FIRST_COUNTED_TAG + 1 => List,
+    as_dict: FIRST_COUNTED_TAG + 2 => Dict,
+    as_obj: FIRST_COUNTED_TAG + 3 => Rc<Obj>,
+    as_func: FIRST_COUNTED_TAG + 5 => Rc<Closure>,
+}
+
 #[inline(always)]
 pub(super) fn as_int(value: &Value) -> Option<i64> {
-    // SAFETY: an Int is its tag, and then its bits in the second word.
-    (value.tag() == INT as u8).then(|| unsafe { *std::ptr::from_ref(value).cast::<i64>().add(1) })
+    int_of(value).copied()
 }
 
 #[inline(always)]
 pub(super) fn as_float(value: &Value) -> Option<f64> {
-    // SAFETY: as for an Int.
-    (value.tag() == FLOAT as u8).then(|| unsafe { *std::ptr::from_ref(value).cast::<f64>().add(1) })
+    float_of(value).copied()
 }
 
+#[inline(always)]
+pub(super) fn as_bool(value: &Value) -> Option<bool> {
+    (value.tag() == BOOL as u8).then(|| matches!(value, Value::Bool(true)))
+}
+
+#[inline(always)]
+pub(super) fn is_builtin(value: &Value) -> bool {
+    value.tag() == FLOAT as u8 + 1
+}
+
+/// Gives an Int or a Float other bits.
+#[inline(always)]
+pub(super) fn replace_number(number: &mut Value, bits: u64) {
+    debug_assert!(matches!(number, Value::Int(_) | Value::Float(_)));
+    // SAFETY: as for `as_int`.
+    unsafe { std::ptr::from_mut(number).cast::<u64>().add(1).write(bits) }
+}
+
+/// A value in two words, which own its count. Dropping this leaks it.
+pub(super) struct Held((Word, Word));
+
+impl Held {
+    /// None for a variable that has been unset, which costs a plain value no second test.
+    #[inline(always)]
+    fn copy_of(value: &Value) -> Option<Held> {
+        if value.is_counted_or_undefined() {
+            let count = value.count()?;
+            count.set(count.get() + 1);
+        }
+        // SAFETY: a reference is valid to read.
+        Some(Held(unsafe { read_words(value) }))
+    }
+
+    #[inline(always)]
+    pub fn into_value(self) -> Value {
+        // SAFETY: see the type.
+        unsafe { Value::from_words(self.0) }
+    }
+
+    #[inline(always)]
+    pub unsafe fn put(self, slot: *mut Value) {
+        // SAFETY: the caller's slot is valid.
+        unsafe { overwrite(slot, self.0) }
+    }
+}
+
+/// The slot gets its new value first, since the old one's drop may run an embedder's code.
 #[cold]
 #[inline(never)]
-unsafe fn drop_counted(slot: *mut Value) {
-    // SAFETY: the caller overwrites the slot next.
-    unsafe { slot.drop_in_place() }
+unsafe fn replace_last(slot: *mut Value, low: Word, high: Word) {
+    // SAFETY: as for `overwrite`.
+    drop(unsafe { slot.replace(Value::from_words((low, high))) })
 }
 
 #[inline(always)]
@@ -48,7 +117,7 @@ unsafe fn overwrite(slot: *mut Value, words: (Word, Word)) {
     // SAFETY: the slot is valid, and the words are a `Value` that nothing else owns.
     unsafe {
         if !(*slot).release_unless_last() {
-            drop_counted(slot);
+            return replace_last(slot, words.0, words.1);
         }
         write_words(slot, words);
     }
@@ -61,17 +130,11 @@ pub(super) unsafe fn assign(slot: *mut Value, value: Value) {
     unsafe { overwrite(slot, value.into_words()) }
 }
 
-/// `*slot = from.clone()`. `from` may be inside what the slot holds.
+/// `*slot = from.clone()`, unless that is `Undef`. `from` may be inside what the slot holds.
 #[inline(always)]
-pub(super) unsafe fn assign_copy(slot: *mut Value, from: *const Value) {
-    // SAFETY: both are valid; the count is raised before the old value is dropped.
-    unsafe {
-        let words = read_words(from);
-        if let Some(count) = (*from).count() {
-            count.set(count.get() + 1);
-        }
-        overwrite(slot, words);
-    }
+pub(super) unsafe fn assign_if_defined(slot: *mut Value, from: &Value) -> bool {
+    // SAFETY: the caller's slot is valid; the count is raised before the old value is dropped.
+    Held::copy_of(from).map(|held| unsafe { held.put(slot) }).is_some()
 }
 
 impl Window {
@@ -106,8 +169,29 @@ impl Window {
 
     #[inline(always)]
     pub fn set_copy(self, register: Register, value: &Value) {
+        self.set(register, value.clone())
+    }
+
+    #[inline(always)]
+    pub fn set_if_defined(self, register: Register, value: &Value) -> bool {
         // SAFETY: see the module's comment.
-        unsafe { assign_copy(self.slot(register), value) }
+        unsafe { assign_if_defined(self.slot(register), value) }
+    }
+
+    #[inline(always)]
+    pub fn copy_if_defined(self, register: Register) -> Option<Held> {
+        Held::copy_of(self.get(register))
+    }
+
+    #[inline(always)]
+    pub fn set_null(self, register: Register) {
+        // SAFETY: null is only its tag.
+        unsafe { overwrite(self.slot(register), (word(NULL), Word::uninit())) }
+    }
+
+    #[inline(always)]
+    pub fn set_bool(self, register: Register, truth: bool) {
+        self.set_copy(register, if truth { &Value::Bool(true) } else { &Value::Bool(false) })
     }
 
     #[inline(always)]
@@ -165,6 +249,27 @@ impl Window {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn each_payload_is_found_in_its_own_variant_and_no_other() {
+        let mut vm = crate::Vm::without_host(&[]);
+        let origin = syntax::Origin::Label("test".into());
+        let (source, tree) = syntax::parse_expression(origin, b"|| 1", vm.options()).unwrap();
+        let quoted = crate::Quotation::of_expression(source, tree, vm.main_frame().clone());
+        let func = vm.run_in(&quoted, &quoted.frame).unwrap();
+        let obj = Obj::new(Dict::default(), None);
+        let values =
+            [List::default().into(), Dict::default().into(), obj.into(), func, Value::from(0..1)];
+        for (index, value) in values.iter().enumerate() {
+            let found = [
+                as_list(value).map(List::id),
+                as_dict(value).map(Dict::id),
+                as_obj(value).map(|obj| Rc::as_ptr(obj).addr()),
+                as_func(value).map(|func| Rc::as_ptr(func).addr()),
+            ];
+            assert_eq!(found, std::array::from_fn(|at| value.id().filter(|_| at == index)));
+        }
+    }
 
     #[test]
     fn values_written_as_words_read_back() {

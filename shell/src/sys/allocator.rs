@@ -11,8 +11,8 @@ use std::cell::Cell;
 use std::ptr::{self, null_mut};
 
 /// The step between the sizes of small blocks, and their alignment.
-const GRAIN: usize = 16;
-const CLASSES: usize = 16;
+const GRAIN: usize = 8;
+const CLASSES: usize = 32;
 const CHUNK: Layout = Layout::new::<[u128; 2048]>();
 /// Address space that is set aside, and never touched, once a script has made many values.
 const RESERVE: Layout = Layout::new::<[u8; 16 << 20]>();
