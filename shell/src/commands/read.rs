@@ -145,20 +145,29 @@ impl Reader {
         Ok(true)
     }
 
-    /// A line of at most `most` bytes, without its delimiter, NUL bytes and continuations. With
-    /// `escapes`, each backslash left in it protects a byte. The flag is as for [`Self::read`].
-    fn line(&mut self, call: &mut Call, most: usize, escapes: bool) -> Result<(Vec<u8>, bool)> {
+    /// Fills `line` with at most `most` bytes, without its delimiter, NUL bytes and continuations. With
+    /// `escapes`, each backslash left in it protects a byte. The result is as for [`Self::read`].
+    fn line(
+        &mut self,
+        call: &mut Call,
+        most: usize,
+        escapes: bool,
+        line: &mut Vec<u8>,
+    ) -> Result<bool> {
         let delimiter = delimiter(call);
-        let (mut line, mut chunk, mut left, mut is_escaped) = (Vec::new(), Vec::new(), most, false);
-        while left > 0 {
-            chunk.clear();
-            let until = Until { length: left, ..Until::delimiter(delimiter) };
-            let goes_on = self.read(call, until, &mut chunk)?;
+        let until = |length| Until { length, ..Until::delimiter(delimiter) };
+        let mut goes_on = self.read(call, until(most), line)?;
+        let text = line.strip_suffix(&[delimiter]).unwrap_or(line);
+        if memchr::memchr2(0, if escapes { b'\\' } else { 0 }, text).is_none() {
+            line.truncate(text.len());
+            return Ok(goes_on);
+        }
+        let (mut chunk, mut left, mut is_escaped) = (std::mem::take(line), most, false);
+        loop {
             limits::check_bytes(line.len() + chunk.len())?;
-            line.reserve(chunk.len());
             for &byte in &chunk {
                 match (std::mem::take(&mut is_escaped), byte) {
-                    (false, _) if byte == delimiter => return Ok((line, true)),
+                    (false, _) if byte == delimiter => return Ok(true),
                     (false, b'\\') if escapes => is_escaped = true,
                     (true, b'\n') => {}
                     (_, 0) => left -= 1,
@@ -169,12 +178,13 @@ impl Reader {
                     }
                 }
             }
-            if !goes_on {
-                return Ok((line, false));
+            if !goes_on || left == 0 {
+                return Ok(goes_on);
             }
             call.vm.poll()?;
+            chunk.clear();
+            goes_on = self.read(call, until(left), &mut chunk)?;
         }
-        Ok((line, true))
     }
 }
 
@@ -224,16 +234,16 @@ fn read(call: &mut Call) -> Result<i32> {
         }
         let is_plain = ["--all", "--raw-line", "--num-bytes"].iter().any(|flag| call.has(flag));
         if is_plain || call.has("-0") && !call.typed().is_empty() {
-            read_bytes(call, &mut reader)
+            call.shell.with_buffer(|bytes| read_bytes(call, &mut reader, bytes))
         } else {
-            read_fields(call, &mut reader)
+            call.shell.with_buffer(|line| read_fields(call, &mut reader, line))
         }
     };
     let succeeded = if modes.is_empty() { work() } else { without_modes(fd, modes, work) }?;
     Ok(if reader.timed_out { TIMED_OUT } else { (!succeeded).into() })
 }
 
-fn read_bytes(call: &mut Call, reader: &mut Reader) -> Result<bool> {
+fn read_bytes(call: &mut Call, reader: &mut Reader, bytes: &mut Vec<u8>) -> Result<bool> {
     call.at_most(0)?;
     if let Some(place) = call.typed().first() {
         call.convert::<&expr::Place>(place, "the typed argument")?;
@@ -243,16 +253,15 @@ fn read_bytes(call: &mut Call, reader: &mut Reader) -> Result<bool> {
         Some(length) => Until { length, ..Until::END },
         None => Until::END,
     };
-    let mut bytes = Vec::new();
-    let is_whole = reader.read(call, until, &mut bytes)?;
+    let is_whole = reader.read(call, until, bytes)?;
     let succeeded = until.delimiter.is_none() || !bytes.is_empty();
     if is_whole && until.delimiter.is_some() && !call.has("--with-eol") {
         bytes.pop();
     }
-    call.reply(bytes.into()).map(|()| succeeded)
+    call.reply(Str::new(bytes).into()).map(|()| succeeded)
 }
 
-fn read_fields(call: &mut Call, reader: &mut Reader) -> Result<bool> {
+fn read_fields(call: &mut Call, reader: &mut Reader, line: &mut Vec<u8>) -> Result<bool> {
     if !call.typed().is_empty() {
         return Err(call.usage("only takes a Place with --all, --raw-line, --num-bytes or -0"));
     }
@@ -263,25 +272,20 @@ fn read_fields(call: &mut Call, reader: &mut Reader) -> Result<bool> {
     array.iter().try_for_each(|name| check_name(call, name))?;
     let exact = count(call, "-N")?;
     let escapes = exact.is_none() && !call.has("-r") && !call.has("-0");
-    let (line, succeeded) = match exact {
-        Some(length) => {
-            let mut bytes = Vec::new();
-            let is_whole = reader.read(call, Until { length, ..Until::END }, &mut bytes)?;
-            (bytes, is_whole)
-        }
-        None => reader.line(call, count(call, "-n")?.unwrap_or(usize::MAX), escapes)?,
+    let succeeded = match exact {
+        Some(length) => reader.read(call, Until { length, ..Until::END }, line)?,
+        None => reader.line(call, count(call, "-n")?.unwrap_or(usize::MAX), escapes, line)?,
     };
     let splits = array.is_some() || !call.operands.is_empty() && exact.is_none() && !call.has("-0");
     let ifs = if splits { special::ifs(call.vm) } else { Str::EMPTY };
     if let Some(name) = array {
         let fields = List::default();
-        builtins::ifs::fields(&line, &ifs, escapes).try_for_each(|it| fields.push(it.into()))?;
+        builtins::ifs::fields(line, &ifs, escapes).try_for_each(|it| fields.push(it.into()))?;
         return call.vm.assign_shell(&name, Value::BashArray(fields)).map(|()| succeeded);
     }
     let reply = ["REPLY".into()];
     let names = if call.operands.is_empty() { &reply } else { call.operands };
-    for (name, field) in names.iter().zip(builtins::ifs::shares(&line, &ifs, escapes, names.len()))
-    {
+    for (name, field) in names.iter().zip(builtins::ifs::shares(line, &ifs, escapes, names.len())) {
         call.vm.assign_shell(name, field.into())?;
     }
     Ok(succeeded)

@@ -23,32 +23,50 @@ pub struct Call<'a> {
 }
 
 impl<'a> Call<'a> {
+    #[inline]
     pub(super) fn new(
         command: &'static Command,
         shell: &'a Shell,
         vm: &'a mut Vm,
         invocation: Invocation<'a>,
-    ) -> Result<Call<'a>> {
-        let mut call = Call {
+    ) -> Call<'a> {
+        Call {
             shell,
             vm,
             command,
             invocation,
             operands: &invocation.words[1..],
             flags: Given::new(),
-        };
-        if let Some(flags) = command.flags.filter(|_| !command.reads_own_flags) {
-            match flags::parse(flags, invocation.words, &mut call.flags) {
-                Ok(taken) => call.operands = &invocation.words[taken..],
+        }
+    }
+
+    /// Reads the flags, and fails unless they and the typed arguments fit.
+    #[inline]
+    pub(super) fn check(&mut self) -> Result<()> {
+        let (command, invocation) = (self.command, self.invocation);
+        if let Some(flags) = command.flags.filter(|_| !command.reads_own_flags)
+            && self.operands.first().is_some_and(|word| word.starts_with(b"-"))
+        {
+            self.flags = self.shell.commands.spare_flags.take();
+            match flags::parse(flags, invocation.words, &mut self.flags) {
+                Ok(taken) => self.operands = &invocation.words[taken..],
                 Err(Misuse(problem, index)) => {
-                    return Err(call.usage(problem).at(call.vm.locate(invocation.span(index))));
+                    return Err(self.usage(problem).at(self.vm.locate(invocation.span(index))));
                 }
             }
         }
         if !invocation.typed.is_empty() || command.typed.least > 0 {
-            call.check_typed(command.typed)?;
+            self.check_typed(command.typed)?;
         }
-        Ok(call)
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn end(mut self) {
+        if self.flags.capacity() > 0 {
+            self.flags.clear();
+            self.shell.commands.spare_flags.set(self.flags);
+        }
     }
 
     /// Fails unless the typed arguments fit.
@@ -94,11 +112,13 @@ impl<'a> Call<'a> {
     }
 
     /// Whether a flag was given. `name` is the first of its names.
+    #[inline]
     pub fn has(&self, name: &str) -> bool {
         self.value(name).is_some()
     }
 
     /// The last value given for a flag.
+    #[inline]
     pub fn value(&self, name: &str) -> Option<&Str> {
         self.flags.iter().rev().find(|(given, _)| *given == name).map(|(_, value)| value)
     }

@@ -8,20 +8,37 @@ pub struct Flag {
     /// What the flag's value is called, if it takes one.
     pub value: Option<&'static str>,
     pub help: &'static str,
+    /// The first name, and the others.
+    split: (&'static str, &'static str),
 }
 
 impl Flag {
     pub const fn switch(names: &'static str, help: &'static str) -> Flag {
-        Flag { names, value: None, help }
+        Flag { names, value: None, help, split: split_first(names) }
     }
 
     pub const fn valued(names: &'static str, value: &'static str, help: &'static str) -> Flag {
-        Flag { names, value: Some(value), help }
+        Flag { names, value: Some(value), help, split: split_first(names) }
     }
 
     fn first_name(&self) -> &'static str {
-        self.names.split(' ').next().unwrap_or_default()
+        self.split.0
     }
+
+    #[inline]
+    fn is_named(&self, name: &[u8]) -> bool {
+        let (first, others) = self.split;
+        first.len() == name.len() && first.bytes().eq(name.iter().copied())
+            || others.len() > name.len() && others.split(' ').any(|each| each.as_bytes() == name)
+    }
+}
+
+const fn split_first(names: &str) -> (&str, &str) {
+    let mut at = 0;
+    while at < names.len() && names.as_bytes()[at] != b' ' {
+        at += 1;
+    }
+    names.split_at(at)
 }
 
 /// The flags that were given, by their first names, in order.
@@ -38,8 +55,7 @@ pub fn parse(flags: &[Flag], words: &[Str], given: &mut Given) -> Result<usize, 
         next += 1;
         let find = |name: &[u8]| {
             let all_names = || flags.iter().flat_map(|flag| flag.names.split(' '));
-            let found =
-                flags.iter().find(|flag| flag.names.split(' ').any(|each| each.as_bytes() == name));
+            let found = flags.iter().find(|flag| flag.is_named(name));
             let hint =
                 || if name.len() > 2 { expr::suggestion(name, all_names()) } else { String::new() };
             found.ok_or_else(|| Misuse(format!("has no flag {}{}", Str::new(name), hint()), at))

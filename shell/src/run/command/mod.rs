@@ -113,26 +113,34 @@ impl Command {
         if let Effects::Any = self.effects {
             shell.before_effect(vm)?;
         }
-        let outcome =
-            Call::new(self, shell, vm, invocation).and_then(|mut call| (self.run)(&mut call));
+        let mut call = Call::new(self, shell, vm, invocation);
+        let outcome = call.check().and_then(|()| (self.run)(&mut call));
+        call.end();
         shell.status_of(vm, outcome)
     }
 }
 
 const BUCKETS: usize = 256;
+type Buckets = [Option<(Str, &'static Command)>; BUCKETS];
 
 #[derive(Default)]
 pub struct Table {
     sections: Vec<&'static [Section]>,
     /// Every command that runs is looked up, so the names are spread over buckets, once.
-    buckets: OnceCell<Box<[Option<&'static Command>; BUCKETS]>>,
+    buckets: OnceCell<Box<Buckets>>,
+    /// Kept for its capacity.
+    spare_flags: Cell<flags::Given>,
     /// How many commands such as `builtin` are running another.
     prefixes: Cell<usize>,
 }
 
-fn probes(name: &[u8]) -> impl Iterator<Item = usize> {
-    let start = name.iter().take(4).fold(name.len(), |hash, &byte| hash * 31 + usize::from(byte));
-    (start..start + BUCKETS).map(|probe| probe % BUCKETS)
+#[inline]
+fn first_bucket(name: &[u8]) -> u8 {
+    let [first, last] = [name.first(), name.last()].map(|byte| byte.copied().unwrap_or(0));
+    first
+        .wrapping_mul(37)
+        .wrapping_add(last.wrapping_mul(5))
+        .wrapping_add((name.len() as u8).wrapping_mul(17))
 }
 
 impl Table {
@@ -148,16 +156,29 @@ impl Table {
         self.sections().flat_map(|(_, commands)| commands.iter())
     }
 
-    /// Private commands too.
-    pub fn find(&self, name: &Str) -> Option<&'static Command> {
-        let buckets = self.buckets.get_or_init(|| {
-            let mut buckets = Box::new([None; BUCKETS]);
-            for command in self.all() {
-                let free = probes(command.name.as_bytes()).find(|&probe| buckets[probe].is_none());
-                buckets[free.expect("there are more buckets than commands")] = Some(command);
+    #[cold]
+    fn spread(&self) -> Box<Buckets> {
+        assert!(self.all().count() < BUCKETS, "a search ends at an empty bucket");
+        let mut buckets = Box::new([const { None }; BUCKETS]);
+        for command in self.all() {
+            let mut at = first_bucket(command.name.as_bytes());
+            while buckets[usize::from(at)].is_some() {
+                at = at.wrapping_add(1);
             }
-            buckets
-        });
-        probes(name).map_while(|probe| buckets[probe]).find(|command| *name == *command.name)
+            buckets[usize::from(at)] = Some((command.name.into(), command));
+        }
+        buckets
+    }
+
+    /// Private commands too.
+    #[inline]
+    pub fn find(&self, name: &Str) -> Option<&'static Command> {
+        let (buckets, mut at) = (self.buckets.get_or_init(|| self.spread()), first_bucket(name));
+        loop {
+            match buckets[usize::from(at)].as_ref()? {
+                (known, command) if known == name => return Some(command),
+                _ => at = at.wrapping_add(1),
+            }
+        }
     }
 }

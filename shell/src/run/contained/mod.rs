@@ -5,17 +5,20 @@
 //! is passed around, and none may assign or change anything but its own variables. Whatever is not
 //! known to be harmless, or takes too long to look at, fails the proof.
 
+mod harmless;
+
 use std::rc::Rc;
 
 use expr::regex::Eggex;
-use expr::{Builtin, Closure, Frame, Reach, Str, Topic, Value, Vm};
+use expr::{Closure, Frame, Reach, Str, Topic, Value, Vm};
 use syntax::Opt;
 use syntax::ast::{
     Access, Command, CommandKind, Definition, DefinitionKind, Expr, ExprKind, FlowKeyword, Name,
-    Part, PartKind, SimpleCommand, Subscript, VarOp, VarPrefix, VarSub, VarTest, Word,
+    Part, PartKind, SimpleCommand,
 };
 use syntax::visit::{Visitor, walk_command, walk_expr, walk_part};
 
+use self::harmless::{is_new_container, is_shallow, only_computes, only_reads, operand};
 use super::Shell;
 use super::command::{Effects, Kind, Operand};
 use super::simple::{Target, invokable};
@@ -62,75 +65,6 @@ impl Shell {
         proof.command(body);
         proof.steps_left > 0 && proof.scope.changed.is_empty()
     }
-}
-
-/// The functions that only compute. `save`, `getVar` and the methods of `io` are among the others.
-fn only_computes(topic: &Topic, builtin: &Builtin) -> bool {
-    match topic.library {
-        _ if matches!(topic.reach, Reach::Mutator(_) | Reach::ObjectMutator(_)) => false,
-        "query" | "std" => true,
-        "formats" => builtin.name.starts_with("to") || builtin.name.starts_with("from"),
-        _ => builtins::core::TOPICS.iter().any(|each| std::ptr::eq(*each, topic)),
-    }
-}
-
-/// Whether the `->` method changes only its receiver, and nothing inside it as `d->append(k, v)` does.
-fn is_shallow(method: &str, argument_count: usize) -> bool {
-    matches!(
-        method,
-        "extend" | "insert" | "pop" | "remove" | "reverse" | "clear" | "erase" | "update" | "inc"
-    ) || method == "append" && argument_count == 1
-}
-
-fn is_new_container(value: &Expr) -> bool {
-    use ExprKind::{Comprehension, Dict, List, Words};
-    matches!(value.kind, List(_) | Dict(_) | Words(_) | Comprehension(_))
-}
-
-/// False for what assigns, runs arithmetic or a prompt, or is another in a subshell.
-fn only_reads(sub: &VarSub) -> bool {
-    !matches!(&*sub.name.text, "BASHPID" | "-")
-        && sub.prefix != Some(VarPrefix::Indirect)
-        && !matches!(sub.subscript, Some(Subscript::Index(_)))
-        && !matches!(
-            sub.op,
-            Some(
-                VarOp::Test { test: VarTest::Assign, .. }
-                    | VarOp::Slice { .. }
-                    | VarOp::Format(b'P')
-            )
-        )
-}
-
-fn operand(word: &Word) -> Operand {
-    fn add(parts: &[Part], known: &mut Operand) {
-        for part in parts {
-            match (&part.kind, &mut *known) {
-                (_, Operand::AnyWords) => return,
-                (PartKind::Literal(text), _)
-                    if expr::pattern::has_wildcards(text) || text.contains(&b'[') =>
-                {
-                    *known = Operand::AnyWords
-                }
-                (PartKind::Literal(more) | PartKind::Quoted(more), Operand::Constant(text)) => {
-                    text.extend_from_slice(more)
-                }
-                (PartKind::Literal(_) | PartKind::Quoted(_), _) => {}
-                (PartKind::DoubleQuoted(parts), _) => add(parts, known),
-                (PartKind::Var(sub), _)
-                    if sub.plain_name().is_some()
-                        || sub.op.is_none() && sub.name.text.parse::<u8>().is_ok() =>
-                {
-                    *known = Operand::OneWord
-                }
-                (PartKind::ExprSub(_) | PartKind::CommandSub(_), _) => *known = Operand::OneWord,
-                _ => *known = Operand::AnyWords,
-            }
-        }
-    }
-    let mut known = Operand::Constant(Vec::new());
-    add(&word.parts, &mut known);
-    known
 }
 
 impl Proof<'_> {

@@ -1,15 +1,17 @@
 //! `printf`.
 
+mod numbers;
+
 use std::ops::ControlFlow;
 
 use expr::{Error, Number, Result, Str, limits};
 
+use self::numbers::{digits, fixed_point, format_float, parse_integer};
 use super::escapes::{self, Dialect};
 use super::{Call, Command, Effects, Flag};
 use crate::run::command::Operand;
 use crate::run::names::Reference;
 use crate::run::trace::quote_word;
-use crate::sys;
 
 pub const COMMANDS: &[Command] = &[Command {
     usage: "printf FLAG* FORMAT WORD*",
@@ -24,9 +26,6 @@ stores the count of bytes so far in the variable that it names.
     flags: Some(&[Flag::valued("-v", "NAME", "store the text in this variable")]),
     effects: Effects::NoneIf(only_prints), ..Command::new("printf", printf)
 }];
-
-/// A float's text is never longer than this, besides the digits of its precision.
-const LONGEST_FLOAT: usize = 400;
 
 /// What stands between a `%` and its letter.
 #[derive(Default)]
@@ -61,47 +60,13 @@ struct Printer<'c, 'a> {
     call: &'c mut Call<'a>,
     /// The operand that the next directive takes.
     next: usize,
-    out: Vec<u8>,
+    out: &'c mut Vec<u8>,
 }
 
 fn take_while<'a>(text: &mut &'a [u8], belongs: impl Fn(&u8) -> bool) -> &'a [u8] {
     let taken;
     (taken, *text) = text.split_at(text.iter().take_while(|byte| belongs(byte)).count());
     taken
-}
-
-/// As C writes them, or a quote and the character whose code is meant.
-fn parse_integer(word: &[u8]) -> Option<i128> {
-    if let [b'\'' | b'"', rest @ ..] = word {
-        let code = expr::char_class::first_char(rest).map(u32::from);
-        return Some(code.or(rest.first().map(|&byte| byte.into())).unwrap_or(0).into());
-    }
-    let text = std::str::from_utf8(word.trim_ascii_start()).ok()?;
-    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
-    let (digits, radix) = match digits.as_bytes() {
-        [b'0', b'x' | b'X', ..] => (&digits[2..], 16),
-        [b'0', ..] => (digits, 8),
-        _ => (digits, 10),
-    };
-    let size = u64::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
-    Some(if text.starts_with('-') { -i128::from(size) } else { size.into() })
-}
-
-/// The float as C's `printf` writes it with these flags and this letter.
-fn format_float(float: f64, layout: &Layout, letter: u8) -> Result<Vec<u8>> {
-    let room = layout.precision.unwrap_or(0).saturating_add(LONGEST_FLOAT);
-    limits::check_bytes(room)?;
-    let mut text = vec![0_u8; room];
-    let format: &[u8] = if layout.has(b'#') { b"%#.*" } else { b"%.*" };
-    let format = sys::c_string(&[format, &[letter]].concat());
-    let precision = layout.precision.map_or(-1, |precision| precision as libc::c_int);
-    // SAFETY: the format takes an int and a double, and at most `room` bytes are written.
-    let length = unsafe {
-        libc::snprintf(text.as_mut_ptr().cast(), room, format.as_ptr(), precision, float)
-    };
-    let length = usize::try_from(length).map_err(|_| Error::new("Out of memory for a float"))?;
-    text.truncate(length);
-    Ok(text)
 }
 
 impl<'a> Printer<'_, 'a> {
@@ -159,6 +124,9 @@ impl<'a> Printer<'_, 'a> {
     /// Writes the prefix, the zeros and the body, with spaces to fill the width.
     fn pad(&mut self, layout: &Layout, prefix: &[u8], zeros: usize, body: &[u8]) -> Result<()> {
         let length = zeros.saturating_add(prefix.len() + body.len());
+        if length == body.len() && layout.width <= length {
+            return limits::extend(self.out, body);
+        }
         limits::check_bytes(self.out.len().saturating_add(length.max(layout.width)))?;
         let spaces = std::iter::repeat_n(b' ', layout.width.saturating_sub(length));
         if !layout.is_left {
@@ -185,17 +153,21 @@ impl<'a> Printer<'_, 'a> {
             ("", self.integer("an unsigned integer")?)
         };
         let is_marked = layout.has(b'#') && size != 0;
+        let mut room = [0; 24];
         let (prefix, digits) = match letter {
-            b'o' => (sign, format!("{}{size:o}", if is_marked { "0" } else { "" })),
-            b'x' => (if is_marked { "0x" } else { "" }, format!("{size:x}")),
-            b'X' => (if is_marked { "0X" } else { "" }, format!("{size:X}")),
-            _ => (sign, size.to_string()),
+            b'o' => (sign, digits::<8>(size, &mut room, is_marked)),
+            b'x' => (if is_marked { "0x" } else { "" }, digits::<16>(size, &mut room, false)),
+            b'X' => (if is_marked { "0X" } else { "" }, digits::<16>(size, &mut room, false)),
+            _ => (sign, digits::<10>(size, &mut room, false)),
         };
+        if letter == b'X' {
+            digits.make_ascii_uppercase();
+        }
         let zeros = match layout.precision {
             Some(precision) => precision.saturating_sub(digits.len()),
             None => layout.leading_zeros(prefix.len() + digits.len()),
         };
-        self.pad(layout, prefix.as_bytes(), zeros, digits.as_bytes())
+        self.pad(layout, prefix.as_bytes(), zeros, digits)
     }
 
     fn print_float(&mut self, layout: &Layout, letter: u8) -> Result<()> {
@@ -204,10 +176,18 @@ impl<'a> Printer<'_, 'a> {
             std::str::from_utf8(word).ok().and_then(|text| text.trim_start().parse().ok());
         let float: f64 = (decimal.or_else(|| Some(parse_integer(word)? as f64)))
             .ok_or_else(|| self.expected("a number"))?;
-        let text = format_float(float.abs(), layout, letter)?;
+        let sign = layout.sign(float.is_sign_negative()).as_bytes();
+        if letter == b'f'
+            && !layout.has(b'#')
+            && let Some(digits) =
+                fixed_point(float.abs(), layout.precision.unwrap_or(6), &mut [0; 24])
+        {
+            return self.pad(layout, sign, layout.leading_zeros(sign.len() + digits.len()), digits);
+        }
+        let text = format_float(float.abs(), layout.precision, layout.has(b'#'), letter)?;
         let is_hex = float.is_finite() && letter.eq_ignore_ascii_case(&b'a');
         let (base, digits) = text.split_at(if is_hex { "0x".len() } else { 0 });
-        let prefix = [layout.sign(float.is_sign_negative()).as_bytes(), base].concat();
+        let prefix = [sign, base].concat();
         let zeros = layout.leading_zeros(prefix.len() + digits.len());
         self.pad(layout, &prefix, if float.is_finite() { zeros } else { 0 }, digits)
     }
@@ -236,6 +216,11 @@ impl<'a> Printer<'_, 'a> {
 
     /// Prints the directive that `format` starts with, after its `%`. Breaks at a `\c`.
     fn directive(&mut self, format: &mut &[u8]) -> Result<ControlFlow<()>> {
+        if let Some(rest) = format.strip_prefix(b"s") {
+            *format = rest;
+            let word = self.word();
+            return limits::extend(self.out, word).map(ControlFlow::Continue);
+        }
         let whole = *format;
         let layout = self.layout(format)?;
         let letter = format.split_off_first().copied().unwrap_or(0);
@@ -288,7 +273,11 @@ impl<'a> Printer<'_, 'a> {
         loop {
             let text = take_while(&mut format, |&byte| byte != b'%');
             limits::check_bytes(self.out.len() + text.len())?;
-            _ = escapes::expand(text, Dialect::Format, &mut self.out);
+            if text.contains(&b'\\') {
+                _ = escapes::expand(text, Dialect::Format, self.out);
+            } else {
+                self.out.extend_from_slice(text);
+            }
             if format.split_off_first().is_none() {
                 return Ok(ControlFlow::Continue(()));
             }
@@ -312,17 +301,18 @@ fn only_prints(operands: &[Operand]) -> bool {
 fn printf(call: &mut Call) -> Result<i32> {
     let format = call.operand(0, "a format")?;
     let target = call.value("-v").map(|name| Reference::writable(call.vm, name)).transpose()?;
-    let mut printer = Printer { call, next: 1, out: Vec::new() };
-    loop {
-        let first = printer.next;
-        let was_ended = printer.pass(format)?.is_break();
-        if was_ended || printer.next == first || printer.next >= printer.call.operands.len() {
-            break;
+    call.shell.with_buffer(|out| {
+        let mut printer = Printer { call, next: 1, out };
+        loop {
+            let first = printer.next;
+            let was_ended = printer.pass(format)?.is_break();
+            if was_ended || printer.next == first || printer.next >= printer.call.operands.len() {
+                break;
+            }
         }
-    }
-    let text = printer.out;
-    match target {
-        Some(target) => target.set(call.vm, text.into()).map(|()| 0),
-        None => call.print(text),
-    }
+        match target {
+            Some(target) => target.set(call.vm, Str::new(out)).map(|()| 0),
+            None => call.print(out),
+        }
+    })
 }
