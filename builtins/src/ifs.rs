@@ -17,7 +17,7 @@ pub fn split(text: &[u8], ifs: &[u8]) -> Vec<Str> {
 
 /// As [`split`], one field at a time. With `escapes`, a backslash makes the next character plain.
 pub fn fields<'a>(text: &'a [u8], ifs: &'a [u8], escapes: bool) -> impl Iterator<Item = Str> + 'a {
-    let mut splitter = Splitter { rest: text, ifs, escapes };
+    let mut splitter = Splitter::new(text, ifs, escapes);
     splitter.skip_white_space();
     std::iter::from_fn(move || (!splitter.rest.is_empty()).then(|| splitter.field()))
 }
@@ -29,14 +29,14 @@ pub fn shares<'a>(
     escapes: bool,
     count: usize,
 ) -> impl Iterator<Item = Str> + 'a {
-    let mut splitter = Splitter { rest: text, ifs, escapes };
+    let mut splitter = Splitter::new(text, ifs, escapes);
     splitter.skip_white_space();
     (1..=count).map(move |number| {
         let (rest, field) = (splitter.rest, splitter.field());
         if number < count || splitter.rest.is_empty() {
             return field;
         }
-        let whole = Splitter { rest, ifs: b"", escapes }.field();
+        let whole = Splitter::new(rest, b"", escapes).field();
         let trailing = whole.iter().rev().take_while(|byte| splitter.is_white(byte)).count();
         Str::new(&whole[..(whole.len() - trailing).max(field.len())])
     })
@@ -45,12 +45,26 @@ pub fn shares<'a>(
 struct Splitter<'a> {
     rest: &'a [u8],
     ifs: &'a [u8],
+    /// A bit for each ASCII byte of `ifs`.
+    ascii: u128,
     escapes: bool,
 }
 
 impl<'a> Splitter<'a> {
+    fn new(rest: &'a [u8], ifs: &'a [u8], escapes: bool) -> Splitter<'a> {
+        let ascii = ifs.iter().filter(|byte| byte.is_ascii()).fold(0, |bits, byte| bits | 1 << byte);
+        Splitter { rest, ifs, ascii, escapes }
+    }
+
     fn is_white(&self, byte: &u8) -> bool {
-        DEFAULT.contains(byte) && self.ifs.contains(byte)
+        matches!(byte, b' ' | b'\t' | b'\n') && self.ascii >> byte & 1 == 1
+    }
+
+    /// Passes over ASCII that neither separates nor escapes.
+    fn skip_plain(&mut self) {
+        let stops = self.ascii | u128::from(self.escapes) << b'\\';
+        let is_plain = |byte: &&u8| byte.is_ascii() && stops >> *byte & 1 == 0;
+        self.rest = &self.rest[self.rest.iter().take_while(is_plain).count()..];
     }
 
     fn skip_white_space(&mut self) {
@@ -65,8 +79,9 @@ impl<'a> Splitter<'a> {
 
     fn is_at_separator(&self) -> bool {
         let is_next = |at: usize| first_unit(&self.ifs[at..]) == first_unit(self.rest);
-        self.rest.first().is_some_and(|first| {
-            self.ifs.iter().enumerate().any(|(at, byte)| byte == first && is_next(at))
+        self.rest.first().is_some_and(|first| match first.is_ascii() {
+            true => self.ascii >> first & 1 == 1,
+            false => self.ifs.iter().enumerate().any(|(at, byte)| byte == first && is_next(at)),
         })
     }
 
@@ -74,12 +89,14 @@ impl<'a> Splitter<'a> {
     fn field(&mut self) -> Str {
         let mut unescaped = Vec::new();
         let mut run = self.rest;
+        self.skip_plain();
         while !self.rest.is_empty() && !self.is_at_separator() {
             if self.take_unit() == b"\\" && self.escapes && !self.rest.is_empty() {
                 unescaped.extend_from_slice(&run[..run.len() - self.rest.len() - 1]);
                 run = self.rest;
                 self.take_unit();
             }
+            self.skip_plain();
         }
         let run = &run[..run.len() - self.rest.len()];
         self.skip_white_space();
