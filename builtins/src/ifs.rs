@@ -52,7 +52,8 @@ struct Splitter<'a> {
 
 impl<'a> Splitter<'a> {
     fn new(rest: &'a [u8], ifs: &'a [u8], escapes: bool) -> Splitter<'a> {
-        let ascii = ifs.iter().filter(|byte| byte.is_ascii()).fold(0, |bits, byte| bits | 1 << byte);
+        let ascii =
+            ifs.iter().filter(|byte| byte.is_ascii()).fold(0, |bits, byte| bits | 1 << byte);
         Splitter { rest, ifs, ascii, escapes }
     }
 

@@ -68,6 +68,8 @@ pub fn from_command_line(shell: &Shell, vm: &mut Vm, words: &[Str]) -> Result<i3
     }
     let text = if request.operands.is_empty() { ".".into() } else { request.operands.remove(0) };
     request.check().map_err(usage)?;
+    // Only inside parentheses may an expression go on over lines.
+    let text = if text.contains(&b'\n') { [b"(", &*text, b"\n)"].concat().into() } else { text };
     let (source, tree) =
         syntax::parse_expression(Origin::Label("[ query ]".into()), &text, vm.options())
             .map_err(syntax_error)?;

@@ -55,7 +55,12 @@ impl Results {
             }
             "csv" | "tsv" => {
                 let options = Options { headless: !self.columns.is_empty(), ..options };
-                codec.encode(&self.under_one_header(rows_of(result))?.into(), &options)
+                let mut rows = rows_of(result);
+                if !rows.is_empty() && rows.iter().all(|cell| cell.id().is_none()) {
+                    // A List of cells is one row, as for jq's `@csv`.
+                    rows = vec![rows.into()];
+                }
+                codec.encode(&self.under_one_header(rows)?.into(), &options)
             }
             "ndjson" => codec.encode(&rows_of(result).into(), &options),
             "yaml" if follows => Ok([b"---\n", &*codec.encode(result, &options)?].concat()),

@@ -12,7 +12,7 @@ use crate::run::host::output_style;
 pub struct Query<'a> {
     shell: &'a Shell,
     request: &'a Request,
-    /// An Expr, a func of the value, or else the result itself.
+    /// An Expr, or what one without a dot gave. If it gives a func, that is called on the value.
     code: &'a Value,
     /// Holds the value and the variables of `--arg`.
     frame: Frame,
@@ -109,13 +109,19 @@ impl<'a> Query<'a> {
 
     fn evaluate(&mut self, vm: &mut Vm, value: Value) -> Result<Value> {
         vm.poll()?;
-        let evaluate = |vm: &mut Vm| match self.code {
-            Value::Expr(code) => {
-                self.frame.declare(&ITEM.into(), value)?;
-                vm.run_in(code, &self.frame)
+        let evaluate = |vm: &mut Vm| {
+            let result = match self.code {
+                Value::Expr(code) => {
+                    self.frame.declare(&ITEM.into(), value.clone())?;
+                    vm.run_in(code, &self.frame)?
+                }
+                evaluated => evaluated.clone(),
+            };
+            match result {
+                Value::Bound(_) => Err(Error::new("The query ends in a func; call it with ()")),
+                func if func.is_callable() => vm.call(&func, &[value]),
+                result => Ok(result),
             }
-            func if func.is_callable() => vm.call(func, &[value]),
-            result => Ok(result.clone()),
         };
         self.last_result = if self.is_pure { vm.purely(evaluate) } else { evaluate(vm) }?;
         Ok(self.last_result.clone())
