@@ -1,6 +1,7 @@
 //! What the VM needs from the outside.
 
 use std::any::Any;
+use std::fs::File;
 use std::rc::Rc;
 
 use syntax::Span;
@@ -173,6 +174,11 @@ pub trait Host: Any {
     /// opened, looked at or written, since it may be a standard stream's.
     fn settle(&self, _vm: &mut Vm) -> Result<()> {
         Ok(())
+    }
+
+    /// Moves a file that stays open while a script runs away from the descriptors that scripts name.
+    fn set_aside(&self, file: File) -> File {
+        file
     }
 
     fn write(&self, _vm: &mut Vm, _stream: Stream, _bytes: &[u8]) -> Result<()> {

@@ -14,7 +14,9 @@ use crate::sys::spawn::Wiring;
 use crate::sys::streams;
 
 /// Each is a process, so a proc that calls itself in a pipeline must be stopped early.
-const DEEPEST_SUBSHELL: usize = 256;
+pub(super) const DEEPEST_SUBSHELL: usize = 256;
+/// Deeper ones leave it to their parents to say that a command failed, or its cause would scroll away.
+const DEEPEST_SPEAKER: usize = 8;
 
 #[cold]
 fn too_deep(vm: &Vm) -> Error {
@@ -108,7 +110,7 @@ impl Shell {
 
         let outcome = wired.and_then(|()| work(vm));
         let outcome = self.flush(vm).and(outcome);
-        let outcome = subshell_status(vm, outcome, only.is_some());
+        let outcome = self.subshell_status(vm, outcome, only.is_some());
         let is_interrupted =
             outcome.as_ref().is_err_and(|error| matches!(error.kind(), Unwind::Interrupt));
         let status = self.finish(vm, outcome);
@@ -116,6 +118,27 @@ impl Shell {
             _ = nix::sys::signal::raise(nix::sys::signal::SIGINT);
         }
         sys::exit(status)
+    }
+
+    /// The status that a subshell's code ended with, or else the error that it has to show.
+    pub(super) fn subshell_status(
+        &self,
+        vm: &Vm,
+        outcome: Result<()>,
+        is_lone: bool,
+    ) -> Result<i32> {
+        outcome.map(|()| vm.registers.status).or_else(|error| match error.kind() {
+            // The parent shows the failure of a lone command, or `try` wants none shown.
+            Unwind::Failure(failure)
+                if failure.cause == Cause::Status
+                    && (vm.is_trying()
+                        || self.subshell_depth.get() > DEEPEST_SPEAKER
+                        || is_lone && failure.calls.is_empty()) =>
+            {
+                Ok(failure.code)
+            }
+            _ => Err(error),
+        })
     }
 
     /// `forkwait` and `( ... )`. Returns the status.
@@ -159,20 +182,6 @@ pub(super) fn lone_command(body: &Command) -> Option<*const SimpleCommand> {
         CommandKind::Simple(simple) => Some(std::rc::Rc::as_ptr(simple)),
         _ => None,
     }
-}
-
-/// The status that a subshell's code ended with, or else the error that it has to show.
-pub(super) fn subshell_status(vm: &Vm, outcome: Result<()>, is_lone: bool) -> Result<i32> {
-    outcome.map(|()| vm.registers.status).or_else(|error| match error.kind() {
-        // The parent shows the failure of a lone command, or `try` wants none shown.
-        Unwind::Failure(failure)
-            if failure.cause == Cause::Status
-                && (vm.is_trying() || is_lone && failure.calls.is_empty()) =>
-        {
-            Ok(failure.code)
-        }
-        _ => Err(error),
-    })
 }
 
 /// The first line of a job's code, which is in the source of the command at `location`.

@@ -1,5 +1,7 @@
 //! What the shell does for the VM.
 
+use std::fs::File;
+use std::os::fd::AsRawFd;
 use std::rc::Rc;
 
 use builtins::pretty::{self, Style};
@@ -106,6 +108,10 @@ impl Host for Shell {
 
     fn settle(&self, vm: &mut Vm) -> Result<()> {
         self.before_effect(vm)
+    }
+
+    fn set_aside(&self, file: File) -> File {
+        sys::duplicate_high(file.as_raw_fd()).map_or(file, File::from)
     }
 
     fn flush(&self, vm: &mut Vm) -> Result<()> {

@@ -72,7 +72,7 @@ pub struct Shell {
     /// `$!`
     last_background: Cell<Option<Pid>>,
     process_subs: RefCell<ProcessSubs>,
-    /// How many subshells this process is inside.
+    /// How many subshells the running code is inside, with those that run in place.
     subshell_depth: Cell<usize>,
     /// `exec` has just made its redirects last.
     kept_redirects: Cell<bool>,

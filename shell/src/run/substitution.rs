@@ -11,7 +11,7 @@ use syntax::Opt;
 use syntax::ast::{Command, CommandKind, FileMode, Redirect, RedirectKind, ShellCommand, Word};
 
 use super::children::Job;
-use super::fork::{Fork, lone_command, subshell_status};
+use super::fork::{DEEPEST_SUBSHELL, Fork, lone_command};
 use super::pipeline::pipeline_status;
 use crate::run::{Shell, script};
 use crate::sys;
@@ -117,7 +117,7 @@ impl Shell {
         }
         let inherits = [(Opt::Errexit, false)];
         let changes = if vm.option(Opt::InheritErrexit) { &inherits[..0] } else { &inherits };
-        if self.is_contained(vm, body) {
+        if self.subshell_depth.get() < DEEPEST_SUBSHELL && self.is_contained(vm, body) {
             return self.capture_in_place(vm, body, changes);
         }
         self.capture_with(vm, false, |vm, job, fork| {
@@ -136,14 +136,17 @@ impl Shell {
     ) -> Result<Captured> {
         let (registers, last_word) = (vm.registers.clone(), self.last_word.borrow().clone());
         let (launch, reported) = (self.launch.take(), self.reported.take());
+        let depth = self.subshell_depth.replace(self.subshell_depth.get() + 1);
         let outer = self.output.replace_capture(Some(Vec::new()));
         let outcome = vm.with_options(options, |vm| vm.run_embedded(body));
         let stdout = self.output.replace_capture(outer).unwrap_or_default();
         // Ctrl-C and a hang-up are for the caller too.
-        let status = subshell_status(vm, outcome, lone_command(body).is_some()).or_else(|error| {
-            if error.failure().is_some() { Ok(self.report(vm, error)) } else { Err(error) }
-        });
+        let status =
+            self.subshell_status(vm, outcome, lone_command(body).is_some()).or_else(|error| {
+                if error.failure().is_some() { Ok(self.report(vm, error)) } else { Err(error) }
+            });
         vm.registers = registers;
+        self.subshell_depth.set(depth);
         self.last_word.replace(last_word);
         self.launch.set(launch);
         self.reported.set(reported);
