@@ -239,6 +239,14 @@ pub fn transcode<'a>(
     }
 }
 
+/// Reads bytes that are not UTF-8 as Windows-1252, with a warning. Line ends stay as they are.
+pub fn forgiving_text(bytes: &[u8], reading: &mut Reading) -> Result<String> {
+    let mut decoder = Decoder::new(reading.options.encoding, true);
+    let text = decoder.whole(bytes)?;
+    decoder.report(&text, Position::START, reading);
+    Ok(text)
+}
+
 /// UTF-8 text whose lines end in LF.
 pub fn text<'a>(bytes: &'a [u8], encoding: Option<&'static Encoding>) -> Result<Cow<'a, str>> {
     let is_plain = |text: &&str| {

@@ -2,6 +2,7 @@
 
 use expr::{Error, Result, Value, limits, status};
 
+use super::edit::editor::Editor;
 use super::message::{Position, prefixed};
 use super::options::Options;
 use super::{data, gzip};
@@ -22,6 +23,27 @@ pub struct Codec {
     pub(super) refuses: fn(&Value) -> Option<&'static str>,
     /// Is only given plain data of a bounded size, of which `refuses` refused nothing.
     pub(super) write: fn(&Value, &Options) -> Result<Vec<u8>>,
+    /// For a format whose files are patched, not written anew.
+    pub(super) editing: Option<Editing>,
+    /// Bytes that are not UTF-8 are read as Windows-1252.
+    pub(super) forgives_bytes: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Editing {
+    /// Given the old bytes and the value to save, sets the options to read the old and new text with.
+    pub prepare: fn(&[u8], &Value, &mut Options),
+    /// Given the old value, gives the value to save as it will be read back: a number in CSV as a Str.
+    pub settle: fn(&Value, &Value, &Options) -> Result<Value>,
+    /// Changes the text from the old value to the settled one. It need not be right: the result is
+    /// read back, and what is wrong is asked for anew.
+    pub patch: fn(&mut Editor, &Value, &Value) -> Result<()>,
+}
+
+impl Editing {
+    pub const fn with(patch: fn(&mut Editor, &Value, &Value) -> Result<()>) -> Editing {
+        Editing { prepare: |_, _, _| {}, settle: |_, value, _| Ok(value.clone()), patch }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -36,7 +58,7 @@ pub(super) enum SeriesKind {
     Documents,
     /// The file's value is the List of them.
     Lines,
-    /// The same, but they belong together, and may come from a spreadsheet.
+    /// The same, but they belong together.
     Rows,
 }
 
@@ -128,6 +150,8 @@ impl Codec {
         series: None,
         refuses: data::refuses_nothing,
         write: |_, _| Err(Error::new("This format is only for reading")),
+        editing: None,
+        forgives_bytes: false,
     };
 
     pub(super) fn decode(&self, bytes: &[u8], reading: &mut Reading) -> Result<Value> {

@@ -115,6 +115,29 @@ pub fn as_list(value: &Value, what: impl std::fmt::Display) -> Result<&List> {
     }
 }
 
+/// Whether this is a List that starts with a Dict.
+pub fn holds_dicts(value: &Value) -> bool {
+    matches!(value, Value::List(list) if matches!(list.get(0), Some(Value::Dict(_))))
+}
+
+/// The entries of a Dict, and none for any other value.
+pub fn entries(value: &Value) -> Map {
+    if let Value::Dict(dict) = value { dict.to_map() } else { Map::new() }
+}
+
+/// The items of a List, or the keys and values of a Dict.
+pub fn members(value: &Value) -> Vec<(Option<Str>, Value)> {
+    match value {
+        Value::List(list) => list.iter().map(|item| (None, item)).collect(),
+        _ => entries(value).into_entries().map(|(key, item)| (Some(key), item)).collect(),
+    }
+}
+
+/// A Str that is known to be UTF-8.
+pub fn utf8(text: &Str) -> &str {
+    text.to_str().unwrap_or_default()
+}
+
 /// The value of `key`, for a format that holds only text. Null is empty.
 pub fn scalar_text(value: &Value, key: &[u8]) -> Result<Str> {
     match value {
@@ -158,7 +181,15 @@ impl Output {
         pieces.iter().try_for_each(|piece| self.put(piece))
     }
 
-    pub fn indent(&mut self, levels: usize) -> Result<()> {
-        (0..levels).try_for_each(|_| self.put("  "))
+    /// Starts a line.
+    pub fn new_line(&mut self, indent: &str) -> Result<()> {
+        self.put_all(&[b"\n", indent.as_bytes()])
+    }
+
+    /// The text that `write` gives, for a writer that gives only UTF-8.
+    pub fn text(write: impl FnOnce(&mut Output) -> Result<()>) -> Result<String> {
+        let mut out = Output::default();
+        write(&mut out)?;
+        Ok(String::from_utf8_lossy(&out.0).into_owned())
     }
 }

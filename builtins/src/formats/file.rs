@@ -42,9 +42,14 @@ pub fn write(path: &Str, bytes: &[u8]) -> Result<()> {
     outcome.map_err(|error| failed("write", path, &error))
 }
 
+/// Whether `path` leads to a regular file that [`write`] would replace.
+pub fn is_replaced(path: &Str) -> bool {
+    replaceable(as_path(path)).is_ok_and(|target| target.is_some_and(|target| target.is_file()))
+}
+
 /// The file at the end of any symlinks, which need not exist. None for a device, a pipe or an open
 /// descriptor, which can only be written in place.
-pub fn replaceable(path: &Path) -> io::Result<Option<PathBuf>> {
+fn replaceable(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
         if statfs(folder_of(&path)).is_ok_and(|system| system.f_type == PROC_SUPER_MAGIC) {

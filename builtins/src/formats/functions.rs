@@ -7,7 +7,8 @@ use super::list::{self, CODECS};
 use super::message::warn;
 use super::options::{Given, Options};
 use super::records::Records;
-use super::{file, input};
+use super::save::save_like;
+use super::{file, input, patch};
 
 pub static FORMATS: Topic = Topic {
     library: "formats",
@@ -31,7 +32,10 @@ fn options(given: &Given, codec: &Codec, format: Option<&str>) -> Result<Options
 }
 
 fn codec_for(path: &Str, format: Option<&str>) -> Result<&'static Codec> {
-    format.map_or_else(|| list::for_path(path), list::named)
+    let Some(format) = format else { return list::for_path(path) };
+    let codec = list::named(format)?;
+    // The name may show a dialect of the format.
+    Ok(list::for_path(path).ok().filter(|shown| shown.name == codec.name).unwrap_or(codec))
 }
 
 /// Standard input is JSON unless a format is given.
@@ -81,16 +85,20 @@ fn parse(
 
 /// Writes a value as text in a format.
 ///
-/// `space` indents JSON. For CSV and TSV, `sep` is the separator, `header=false` leaves the header
-/// out, and `raw=true` puts no `'` before a formula. For YAML, `documents=true` writes each item of
-/// a List as a document.
+/// `like` is a text to patch, as `save()` patches a file. `space` indents JSON. For CSV and TSV,
+/// `sep` is the separator, `header=false` leaves the header out, and `raw=true` puts no `'` before a
+/// formula. For YAML, `documents=true` writes each item of a List as a document, and `tags=true`
+/// writes `{'!Ref': x}` as a tag.
 ///
 ///     stringify({a: [1, 2]}, 'json')  # => '{"a":[1,2]}'
 ///     stringify({country: 'no'}, 'yaml')  # => u'country: "no"\n'
 ///     stringify([{a: 1, b: 2}], 'csv', sep=';')  # => u'a;b\n1;2\n'
+///     stringify({size: 2}, 'toml', like='size=1 # why')  # => 'size=2 # why'
 ///     stringify({a: null}, 'toml')  # => error
 #[builtin]
+#[expect(clippy::too_many_arguments, reason = "each is an option in the signature")]
 fn stringify(
+    vm: &mut Vm,
     value: &Value,
     #[default("json")] format: &str,
     #[named] space: Option<i64>,
@@ -98,10 +106,15 @@ fn stringify(
     #[named] header: Option<bool>,
     #[named] raw: Option<bool>,
     #[named] documents: Option<bool>,
+    #[named] tags: Option<bool>,
+    #[named] like: Option<&[u8]>,
 ) -> Result<Vec<u8>> {
     let codec = list::named(format)?;
-    let given = Given { space, sep, header, raw, documents, ..Given::default() };
-    codec.encode(value, &options(&given, codec, None)?)
+    let given = Given { space, sep, header, raw, documents, tags, ..Given::default() };
+    let options = options(&given, codec, None)?;
+    let Some(like) = like else { return codec.encode(value, &options) };
+    let patched = patch::patch(codec, like, value, &options)?;
+    warn(vm, codec.name, patched.warnings).map(|()| patched.bytes)
 }
 
 /// Gives the bytes of a value in a format, as a Str.
@@ -188,11 +201,19 @@ fn records(
 
 /// Writes a value to a file, in the format that its name shows unless one is given.
 ///
+/// Over a file of that format, only the text of what differs is changed: comments, order, quotes
+/// and layout stay. `fresh=true`, `space` or `sep` writes the file anew, and `like` is a text to
+/// patch in its stead. `encoding` and `skip` say how to read the old file, as in `load()`. The other
+/// options are those of `stringify()`, but JSON is indented.
+///
 /// The file is replaced in one step and keeps its mode; a symlink is followed. If anything fails,
-/// the old file stays as it was. The options are those of `stringify()`, but JSON is indented.
+/// the old file stays as it was.
 ///
 ///     call save([{id: 7}], 'rows.csv')
 ///     load('rows.csv')  # => [{id: '7'}]
+///     echo 'port: 80  # public' > app.yaml
+///     call save({port: 443}, 'app.yaml')
+///     load('app.yaml', 'text')  # => u'port: 443  # public\n'
 ///     save({a: null}, 'app.toml')  # => error
 #[builtin]
 #[expect(clippy::too_many_arguments, reason = "each is an option in the signature")]
@@ -206,11 +227,17 @@ fn save(
     #[named] header: Option<bool>,
     #[named] raw: Option<bool>,
     #[named] documents: Option<bool>,
+    #[named] tags: Option<bool>,
+    #[named] like: Option<&[u8]>,
+    #[named] fresh: Option<bool>,
+    #[named] encoding: Option<&str>,
+    #[named] skip: Option<i64>,
 ) -> Result<()> {
     vm.require_io("save()")?;
     let codec = codec_for(path, format)?;
-    let given = Given { space, sep, header, raw, documents, ..Given::default() };
-    super::save::save(vm, value, path, codec, &options(&given, codec, None)?)
+    let given = Given { space, sep, header, raw, documents, tags, encoding, skip, types: None };
+    let options = Options { fresh: fresh == Some(true), ..options(&given, codec, None)? };
+    save_like(vm, value, path, codec, &options, like)
 }
 
 /// Lists the names of the formats.

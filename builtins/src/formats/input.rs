@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{ErrorKind, Read};
+use std::os::unix::fs::FileExt;
 
 use expr::{Result, Str, Vm, limits};
 use rustix::fs::{FileType, fstat};
@@ -34,6 +35,20 @@ pub struct Input {
     pub is_at_end: bool,
 }
 
+/// Keeps its own offset, since a subshell shares the descriptor's.
+struct Regular {
+    file: File,
+    offset: u64,
+}
+
+impl Read for Regular {
+    fn read(&mut self, out: &mut [u8]) -> std::io::Result<usize> {
+        let count = self.file.read_at(out, self.offset)?;
+        self.offset += count as u64;
+        Ok(count)
+    }
+}
+
 fn size_if_regular(file: impl std::os::fd::AsFd) -> Option<usize> {
     let status = fstat(file).ok()?;
     FileType::from_raw_mode(status.st_mode).is_file().then_some(status.st_size as usize)
@@ -60,13 +75,24 @@ impl Input {
             return Ok(Input { size, ..Input::new("stdin".into(), None, codec) });
         }
         vm.host().settle(vm)?;
+        Input::of_file(vm, path, codec)
+    }
+
+    pub fn of_file(vm: &Vm, path: &Str, codec: &'static Codec) -> Result<Input> {
         let file = File::open(file::as_path(path)).map_err(|it| file::failed("read", path, &it))?;
         let size = size_if_regular(&file);
-        Ok(Input { size, ..Input::new(path.clone(), Some(Box::new(file)), codec) })
+        let file = vm.host().set_aside(file);
+        let reader: Box<dyn Read> =
+            if size.is_some() { Box::new(Regular { file, offset: 0 }) } else { Box::new(file) };
+        Ok(Input { size, ..Input::new(path.clone(), Some(reader), codec) })
     }
 
     pub fn can_start_again(&self) -> bool {
         self.reader.is_some() && self.size.is_some()
+    }
+
+    pub fn is_packed(&self) -> bool {
+        self.unpacker.is_some()
     }
 
     /// Appends what one read gives, which may be nothing yet.

@@ -3,10 +3,10 @@
 use expr::{Error, Result, Str, suggestion};
 
 use super::codec::Codec;
-use super::codecs::{ini, json, plain, table, toml, urlencoded, xml, yaml};
+use super::codecs::{env, ini, json, plain, properties, table, toml, urlencoded, xml, yaml};
 use super::message::shown;
 
-pub static CODECS: [&Codec; 13] = [
+pub static CODECS: [&Codec; 16] = [
     &json::JSON,
     &json::JSON8,
     &json::NDJSON,
@@ -20,7 +20,13 @@ pub static CODECS: [&Codec; 13] = [
     &plain::TEXT,
     &plain::BYTES,
     &json::JSONC,
+    &env::ENV,
+    &properties::PROPERTIES,
+    &plain::TABLE,
 ];
+
+/// Found only by a file's name.
+static DIALECTS: [&Codec; 1] = [&ini::UNINDENTED];
 
 /// By name, by extension, or by a content type such as `application/ld+json; charset=utf-8`.
 pub fn find(format: &str) -> Option<&'static Codec> {
@@ -59,7 +65,7 @@ pub fn for_path(path: &[u8]) -> Result<&'static Codec> {
         _ => whole.strip_suffix(pattern).is_some_and(|folder| folder.ends_with('/')),
     };
     let by_extension = CODECS.iter().find(|codec| codec.extensions.contains(&extension));
-    let by_name = || CODECS.iter().find(|codec| codec.file_names.iter().any(fits));
+    let by_name = || CODECS.iter().chain(&DIALECTS).find(|codec| codec.file_names.iter().any(fits));
     by_extension.or_else(by_name).copied().ok_or_else(|| {
         let path = Str::new(path);
         let problem = format!("'{path}' doesn't show a format; pass one, as in format='json'");

@@ -20,6 +20,10 @@ pub fn warn(vm: &mut Vm, source: &str, warnings: Vec<String>) -> Result<()> {
     })
 }
 
+pub fn repeated_key(key: &[u8], position: Position) -> String {
+    position.describe(format!("The key {} is repeated; the last is kept", shown(key)))
+}
+
 /// Quoted for a message, and cut if it is long.
 pub fn shown(text: impl AsRef<[u8]>) -> String {
     const LONGEST: usize = 60;

@@ -4,6 +4,7 @@ mod charset;
 mod codec;
 mod codecs;
 mod data;
+mod edit;
 mod file;
 mod functions;
 mod gzip;
@@ -11,8 +12,10 @@ mod input;
 mod list;
 mod message;
 mod options;
+mod patch;
 mod records;
 mod save;
+mod source;
 
 use expr::{Result, Topic, Value};
 

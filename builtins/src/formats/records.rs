@@ -61,7 +61,7 @@ impl Records {
             input,
             codec,
             splitter: codec.series.map(|series| (series.splitter)(&options)),
-            decoder: Decoder::new(options.encoding, codec.holds(SeriesKind::Rows)),
+            decoder: Decoder::new(options.encoding, codec.forgives_bytes),
             reading: Reading::new(options),
             block: Vec::new(),
             text: String::new(),
@@ -172,7 +172,8 @@ impl Records {
         (self.at, self.start) = (self.at - used, 0);
         // A file that is one large value is looked at a few times, not once for each block.
         if self.input.size.is_some() && self.text.len() >= BLOCK {
-            least = least.max(7 * self.text.len());
+            let is_first = self.origin.line == 1 && self.origin.column == 1;
+            least = least.max(self.text.len() * if is_first { 30 } else { 1 });
         }
         let mut count = 0;
         while count <= least && !self.input.is_at_end && self.fault.is_none() {

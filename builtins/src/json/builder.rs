@@ -77,7 +77,7 @@ impl Builder {
             self.items.shrink_to_fit();
             return std::mem::take(&mut self.items).into();
         }
-        self.items.drain(opened..).collect::<Vec<_>>().into()
+        self.items.split_off(opened).into()
     }
 
     #[inline]
@@ -93,7 +93,7 @@ impl Builder {
             }
             if let Some(keys) = shape {
                 self.keys.truncate(first);
-                return Map::with_keys(keys, self.items.drain(opened..).collect()).into();
+                return Map::with_keys(keys, self.items.split_off(opened)).into();
             }
         }
         let map: Map = self.keys.drain(first..).zip(self.items.drain(opened..)).collect();

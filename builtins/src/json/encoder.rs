@@ -7,6 +7,8 @@ use expr::{Error, Map, Result, Str, Value, status};
 use super::escape::encode_string;
 use super::rules::Dialect;
 
+const USUAL_DEPTH: usize = 8;
+
 #[derive(Debug, Clone, Copy)]
 pub struct Encoding {
     pub dialect: Dialect,
@@ -28,7 +30,7 @@ struct Encoder<'a> {
     out: Vec<u8>,
     /// The output is known to be allowed up to this length.
     checked: usize,
-    /// The containers being written.
+    /// The deep containers being written.
     open: Vec<usize>,
 }
 
@@ -66,14 +68,11 @@ impl Encoder<'_> {
     }
 
     fn compound(&mut self, value: &Value, depth: Depth) -> Result<()> {
-        let id = value.id().unwrap_or_default();
-        if self.open.contains(&id) {
-            return Err(Error::new(format!(
-                "This {} contains itself, so its text would never end",
-                value.type_name()
-            )));
+        // A cycle goes on without end, so only deep containers need to be noted.
+        let is_noted = depth.0 >= USUAL_DEPTH;
+        if is_noted {
+            self.note_open(value)?;
         }
-        self.open.push(id);
         depth.descend(|inner| match value {
             Value::List(list) => {
                 self.members(*b"[]", list.items().iter().map(|item| (None, item)), inner)
@@ -92,7 +91,20 @@ impl Encoder<'_> {
             ))),
             _ => self.value(&Value::Null, inner),
         })?;
-        self.open.pop();
+        self.open.pop_if(|_| is_noted);
+        Ok(())
+    }
+
+    #[cold]
+    fn note_open(&mut self, value: &Value) -> Result<()> {
+        let id = value.id().unwrap_or_default();
+        if self.open.contains(&id) {
+            let name = value.type_name();
+            return Err(Error::new(format!(
+                "This {name} contains itself, so its text would never end"
+            )));
+        }
+        self.open.push(id);
         Ok(())
     }
 

@@ -16,6 +16,7 @@ mod tests;
 
 pub use encoder::{Encoding, encode};
 pub use escape::{encode_byte_string, encode_string};
+pub(crate) use lexer::{Lexer, Token};
 pub use lines::decode_lines;
 pub(crate) use position::Position;
 pub(crate) use reader::Reader;

@@ -1,6 +1,7 @@
 //! The formats, through seeded random values. `FORMATS_SAMPLES` sets how many each test tries.
 
 mod damage;
+mod editing;
 mod generate;
 mod layers;
 mod peers;

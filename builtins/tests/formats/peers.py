@@ -8,7 +8,8 @@ def read(format_name: str, text: str) -> object:
     if format_name == "yaml":
         import yaml
 
-        return yaml.safe_load(text)
+        documents = list(yaml.safe_load_all(text))
+        return documents[0] if len(documents) == 1 else documents
     import tomllib
 
     return tomllib.loads(text)
@@ -27,7 +28,10 @@ def main() -> str:
     count = 0
     for line in sys.stdin.buffer:
         text, expected = json.loads(line)
-        got = read(sys.argv[1], text)
+        try:
+            got = read(sys.argv[1], text)
+        except Exception as error:
+            return f"{text!a} was refused: {error}"
         if exact(got) != exact(expected):
             return f"{text!a} was read as {got!a}"
         count += 1

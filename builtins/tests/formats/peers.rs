@@ -15,6 +15,15 @@ fn assert_python_agrees(
     allow: Allow,
     make: fn(&mut Generator) -> Value,
 ) {
+    let sample = |seed| {
+        let value = make(&mut Generator::new(seed, allow));
+        (stringify(&value, format).unwrap().to_str().unwrap().to_owned(), value)
+    };
+    assert_python_reads(format, module, (0..samples()).map(sample).collect());
+}
+
+/// Each text must give its value.
+pub fn assert_python_reads(format: &str, module: &str, texts: Vec<(String, Value)>) {
     let probe = Command::new("python3").args(["-c", &format!("import {module}")]).output();
     if !probe.is_ok_and(|output| output.status.success()) {
         assert!(std::env::var_os("CI").is_none(), "CI needs python3 with the module {module}");
@@ -29,16 +38,15 @@ fn assert_python_agrees(
         .spawn()
         .unwrap();
     let mut input = python.stdin.take().unwrap();
-    for seed in 0..samples() {
-        let value = make(&mut Generator::new(seed, allow));
-        let text = stringify(&value, format).unwrap();
+    let count = texts.len();
+    for (text, value) in texts {
         if writeln!(input, "{}", exact(&vec![text.into(), value].into())).is_err() {
             break;
         }
     }
     drop(input);
     let report = python.wait_with_output().unwrap().stdout;
-    assert_eq!(String::from_utf8_lossy(&report).trim(), format!("{} agree", samples()));
+    assert_eq!(String::from_utf8_lossy(&report).trim(), format!("{count} agree"));
 }
 
 #[test]

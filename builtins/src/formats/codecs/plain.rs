@@ -1,4 +1,4 @@
-//! The formats without structure: `text` and `bytes`.
+//! The formats without structure: `text`, `bytes` and `table`.
 
 use expr::{Error, List, Result, Value, limits};
 
@@ -44,3 +44,11 @@ fn write_bytes(value: &Value, _: &Options) -> Result<Vec<u8>> {
         _ => Err(data::wrong_type("The value", "a Str or a List of Ints", value)),
     }
 }
+
+/// Aligned columns, for people to read.
+pub static TABLE: Codec = Codec {
+    name: "table",
+    options: &[],
+    write: |value, _| crate::pretty::table::whole(value),
+    ..Codec::USUAL
+};

@@ -1,13 +1,15 @@
 //! JSON, JSONC, JSON8 and NDJSON.
 
+mod patch;
 mod read;
 
 use expr::{Result, Value};
 
 use self::read::{Kind, Values, read};
 use crate::formats::charset;
-use crate::formats::codec::{self, Codec, Series, SeriesKind};
+use crate::formats::codec::{self, Codec, Editing, Series, SeriesKind};
 use crate::formats::data::{self, Output};
+use crate::formats::edit::editor::Editor;
 use crate::formats::options::Options;
 use crate::json::{self, Dialect, Encoding};
 
@@ -47,6 +49,8 @@ pub static JSON: Codec = Codec {
     }),
     refuses,
     write: |value, options| write(value, Dialect::Json, options),
+    editing: Some(editing(|editor, old, new| patch::document(editor, Dialect::Json, old, new))),
+    ..Codec::USUAL
 };
 
 pub static JSONC: Codec = Codec {
@@ -70,6 +74,7 @@ pub static JSON8: Codec = Codec {
     }),
     refuses: refuses_non_finite,
     write: |value, options| write(value, Dialect::Json8, options),
+    editing: Some(editing(|editor, old, new| patch::document(editor, Dialect::Json8, old, new))),
     ..Codec::USUAL
 };
 
@@ -88,8 +93,17 @@ pub static NDJSON: Codec = Codec {
     }),
     refuses,
     write: write_lines,
+    editing: Some(Editing {
+        settle: |_, value, _| data::as_list(value, "The top level").map(|_| value.clone()),
+        ..editing(patch::series)
+    }),
     ..Codec::USUAL
 };
+
+/// A huge integer in the old text must not stand in the way.
+const fn editing(patch: fn(&mut Editor, &Value, &Value) -> Result<()>) -> Editing {
+    Editing { prepare: |_, _, options| options.raw = true, ..Editing::with(patch) }
+}
 
 fn refuses_non_finite(value: &Value) -> Option<&'static str> {
     matches!(value, Value::Float(float) if !float.is_finite())

@@ -4,7 +4,7 @@ use expr::{Result, Value};
 
 use crate::formats::charset;
 use crate::formats::codec::{Reading, Splitter, Window};
-use crate::formats::message::shown;
+use crate::formats::message::repeated_key;
 use crate::formats::options::Options;
 use crate::json::{Dialect, Reader, Rules};
 
@@ -45,9 +45,7 @@ impl Values {
     #[inline]
     fn report(&self, reading: &mut Reading) {
         if let Some((key, position)) = &self.0.repeated_key {
-            reading.warn("key", || {
-                position.describe(format!("The key {} is repeated; the last is kept", shown(key)))
-            });
+            reading.warn("key", || repeated_key(key, *position));
         }
     }
 }

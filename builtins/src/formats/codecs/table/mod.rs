@@ -4,12 +4,13 @@ mod doubts;
 mod formula;
 mod header;
 mod layout;
+mod patch;
 mod read;
 mod rows;
 mod types;
 mod write;
 
-use crate::formats::codec::{Codec, Series, SeriesKind};
+use crate::formats::codec::{Codec, Editing, Series, SeriesKind};
 use crate::formats::data;
 
 const OPTIONS: &[&str] = &["encoding", "sep", "skip", "header", "raw", "types"];
@@ -23,6 +24,12 @@ pub static CSV: Codec = Codec {
     refuses: data::refuses_binary,
     write: |value, options| write::write(value, b',', options),
     series: Some(Series { kind: SeriesKind::Rows, splitter: |_| Box::new(read::Table::new(b',')) }),
+    editing: Some(Editing {
+        prepare: patch::prepare,
+        settle: patch::settle,
+        patch: |editor, old, new| patch::patch(editor, b',', old, new),
+    }),
+    forgives_bytes: true,
     ..Codec::USUAL
 };
 
@@ -38,5 +45,11 @@ pub static TSV: Codec = Codec {
         kind: SeriesKind::Rows,
         splitter: |_| Box::new(read::Table::new(b'\t')),
     }),
+    editing: Some(Editing {
+        prepare: patch::prepare,
+        settle: patch::settle,
+        patch: |editor, old, new| patch::patch(editor, b'\t', old, new),
+    }),
+    forgives_bytes: true,
     ..Codec::USUAL
 };

@@ -6,7 +6,7 @@ use super::doubts;
 use super::header::Header;
 use super::rows::Row;
 use super::types::Kind;
-use crate::formats::charset::Decoder;
+use crate::formats::charset;
 use crate::formats::codec::{self, Reading, Splitter, Window};
 use crate::formats::message::Position;
 
@@ -16,9 +16,7 @@ const SAMPLE_BYTES: usize = 60_000;
 const LONG_ROW: usize = 1 << 18;
 
 pub fn read(bytes: &[u8], usual_separator: u8, reading: &mut Reading) -> Result<Value> {
-    let mut decoder = Decoder::new(reading.options.encoding, true);
-    let text = decoder.whole(bytes)?;
-    decoder.report(&text, Position::START, reading);
+    let text = charset::forgiving_text(bytes, reading)?;
     codec::split_all(Table::new(usual_separator), &text, reading)
 }
 

@@ -11,6 +11,7 @@ pub const SEPARATORS: [u8; 4] = *b",;\t|";
 /// In TSV, a quote that is still open after this many bytes was never meant as one.
 const LONGEST_QUOTED_TSV: usize = 4 << 20;
 
+#[derive(Clone)]
 pub struct Cell {
     pub text: Str,
     pub is_quoted: bool,

@@ -13,7 +13,11 @@ pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Ve
     let separator = options.sep.unwrap_or(usual_separator);
     let holds_lists = matches!(rows.first(), Some(Value::List(_)));
     let has_header = !holds_lists && !options.headless;
-    let mut writer = Writer { out: Output::default(), separator, is_raw: options.raw, has_header };
+    let mut writer = Writer {
+        out: Output::default(),
+        quoting: Quoting { separator, is_raw: options.raw },
+        has_header,
+    };
     if holds_lists {
         for (index, row) in rows.iter().enumerate() {
             let cells = data::as_list(row, format_args!("Row {index}"))?.iter().enumerate();
@@ -22,22 +26,28 @@ pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Ve
         }
         return Ok(writer.out.0);
     }
+    let columns = column_names(&rows)?;
+    if !rows.is_empty() && has_header {
+        let names = columns.iter().map(|name| writer.text(&name.into(), name));
+        writer.row(&names.collect::<Result<Vec<_>>>()?, true)?;
+    }
+    for (index, row) in rows.iter().enumerate() {
+        let row = data::as_dict(row, "A row")?;
+        let cells = columns.iter().map(|name| writer.text(&row.get(name).into(), name));
+        writer.row(&in_row(index, cells.collect())?, writer.out.0.is_empty())?;
+    }
+    Ok(writer.out.0)
+}
+
+/// Every key of the rows, in the order of its first use.
+pub fn column_names(rows: &[Value]) -> Result<Vec<Str>> {
     let mut columns = Map::new();
     for (index, row) in rows.iter().enumerate() {
         for name in data::as_dict(row, format_args!("Row {index}"))?.map().keys() {
             columns.insert(name.clone(), Value::Null);
         }
     }
-    if !rows.is_empty() && has_header {
-        let names = columns.keys().map(|name| writer.text(&name.into(), name));
-        writer.row(&names.collect::<Result<Vec<_>>>()?, true)?;
-    }
-    for (index, row) in rows.iter().enumerate() {
-        let row = data::as_dict(row, "A row")?;
-        let cells = columns.keys().map(|name| writer.text(&row.get(name).into(), name));
-        writer.row(&in_row(index, cells.collect())?, writer.out.0.is_empty())?;
-    }
-    Ok(writer.out.0)
+    Ok(columns.keys().cloned().collect())
 }
 
 fn in_row(index: usize, cells: Result<Vec<Str>>) -> Result<Vec<Str>> {
@@ -46,17 +56,14 @@ fn in_row(index: usize, cells: Result<Vec<Str>>) -> Result<Vec<Str>> {
 
 struct Writer {
     out: Output,
-    separator: u8,
-    is_raw: bool,
+    quoting: Quoting,
     has_header: bool,
 }
 
 impl Writer {
     fn text(&self, value: &Value, column: &[u8]) -> Result<Str> {
         match value {
-            Value::Str(text) if !self.is_raw && formula::needs_guard(text) => {
-                Str::from("'").concat(text)
-            }
+            Value::Str(text) => Ok(self.quoting.guarded(text)),
             _ => data::scalar_text(value, column),
         }
     }
@@ -69,36 +76,60 @@ impl Writer {
             && is_first
             && self.has_header
             && unnamed.is_empty()
-            && self.needs_quotes(name, true)
+            && self.quoting.is_needed(name, true)
         {
             return Err(Error::new("The header would be read as a title; name the second column"));
         }
         let shows_layout = is_first || cells.len() == 1;
         let is_blank = cells.iter().all(|cell| cell.is_empty());
-        // One quoted cell that spans lines could pass for a stray quote.
-        let quotes_all = cells.iter().any(|cell| {
-            cell.contains(&self.separator) && cell.iter().any(|byte| b"\r\n".contains(byte))
-        });
+        let quotes_all = self.quoting.could_pass_for_stray(cells);
         for (index, cell) in cells.iter().enumerate() {
             if index > 0 {
-                self.out.put([self.separator])?;
+                self.out.put([self.quoting.separator])?;
             }
             let needs_quotes = if cell.is_empty() {
                 if is_blank { index == 0 } else { is_first && self.has_header }
             } else {
-                self.needs_quotes(cell, shows_layout)
+                self.quoting.is_needed(cell, shows_layout)
             };
             if needs_quotes || quotes_all && !is_first {
-                let doubled = String::from_utf8_lossy(cell).replace('"', "\"\"");
-                self.out.put_all(&[b"\"", doubled.as_bytes(), b"\""])?;
+                self.out.put(quoted(cell))?;
             } else {
                 self.out.put(cell)?;
             }
         }
         self.out.put("\n")
     }
+}
 
-    fn needs_quotes(&self, cell: &[u8], shows_layout: bool) -> bool {
+pub fn quoted(cell: &Str) -> String {
+    format!("\"{}\"", data::utf8(cell).replace('"', "\"\""))
+}
+
+pub struct Quoting {
+    pub separator: u8,
+    pub is_raw: bool,
+}
+
+impl Quoting {
+    /// With a `'` before a formula.
+    pub fn guarded(&self, text: &Str) -> Str {
+        if self.is_raw || !formula::needs_guard(text) {
+            text.clone()
+        } else {
+            [b"'", &**text].concat().into()
+        }
+    }
+
+    /// Whether a cell spans lines that may look like rows. Quoting the others too shows that it is one.
+    pub fn could_pass_for_stray(&self, cells: &[Str]) -> bool {
+        cells.iter().any(|cell| {
+            cell.contains(&self.separator) && cell.iter().any(|it| b"\r\n".contains(it))
+        })
+    }
+
+    /// A row that `shows_layout` is the first, or has one cell.
+    pub fn is_needed(&self, cell: &[u8], shows_layout: bool) -> bool {
         // Where the separator is `;`, a spreadsheet starts a new cell after any bare one.
         let hides_formula = || cell.split(|&byte| byte == b';').skip(1).any(formula::needs_guard);
         cell.iter().any(|byte| {

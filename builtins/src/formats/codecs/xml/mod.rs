@@ -1,10 +1,12 @@
 //! XML: attributes are `@name`, text beside them is `#text`, and repeated children are a List.
 
 mod names;
+mod outline;
+mod patch;
 mod read;
 mod write;
 
-use crate::formats::codec::Codec;
+use crate::formats::codec::{Codec, Editing, Reading};
 
 pub static XML: Codec = Codec {
     name: "xml",
@@ -36,5 +38,13 @@ pub static XML: Codec = Codec {
     read: read::read,
     refuses: names::refuses,
     write: write::write,
+    editing: Some(Editing {
+        prepare: |old, _, options| {
+            let declared = || read::declared_encoding(old, &mut Reading::default()).ok().flatten();
+            options.encoding = options.encoding.or_else(declared);
+        },
+        settle: write::settle,
+        patch: patch::patch,
+    }),
     ..Codec::USUAL
 };

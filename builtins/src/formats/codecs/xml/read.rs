@@ -47,16 +47,18 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Value> {
     }
 }
 
+pub fn declared_label(bytes: &[u8]) -> Option<String> {
+    let head = bytes.trim_ascii_start();
+    let end = memchr::memchr(b'>', head).filter(|_| head.starts_with(b"<?xml"))?;
+    let head = String::from_utf8_lossy(&head[..=end]);
+    let Ok(Event::Decl(declaration)) = Reader::from_str(&head).read_event() else { return None };
+    Some(declaration.encoding()?.ok()?.into_owned())
+}
+
 /// An editor that saves in another encoding leaves the declaration as it was, so a byte-order
 /// mark, or text that is plainly UTF-8, counts for more.
-fn declared_encoding(bytes: &[u8], reading: &mut Reading) -> Result<Option<&'static Encoding>> {
-    let head = bytes.trim_ascii_start();
-    let end = memchr::memchr(b'>', head).filter(|_| head.starts_with(b"<?xml"));
-    let head = String::from_utf8_lossy(&head[..end.map_or(0, |end| end + 1)]);
-    let Ok(Event::Decl(declaration)) = Reader::from_str(&head).read_event() else {
-        return Ok(None);
-    };
-    let Some(Ok(label)) = declaration.encoding() else { return Ok(None) };
+pub fn declared_encoding(bytes: &[u8], reading: &mut Reading) -> Result<Option<&'static Encoding>> {
+    let Some(label) = declared_label(bytes) else { return Ok(None) };
     let Some(encoding) = Encoding::for_label_no_replacement(label.as_bytes()) else {
         return Err(Position::of("", 0).error(format!("Unknown encoding {}", shown(&*label))));
     };

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use expr::{Result, Value};
 
 use super::read;
+use super::text::starts_with_marker;
 use crate::formats::charset;
 use crate::formats::codec::{Reading, Splitter, Window};
 use crate::formats::message::Position;
@@ -22,14 +23,14 @@ pub struct Documents {
 impl Documents {
     fn length_of_piece(&mut self, text: &str, is_complete: bool) -> Option<usize> {
         for line in text[self.scanned..].split_inclusive('\n') {
-            if self.is_begun && read::starts_with_marker(line, "---") && line.len() > "---".len() {
+            if self.is_begun && starts_with_marker(line, "---") && line.len() > "---".len() {
                 return Some(self.scanned);
             }
             if !line.ends_with('\n') {
                 break;
             }
             self.scanned += line.len();
-            if read::starts_with_marker(line, "...") {
+            if starts_with_marker(line, "...") {
                 return Some(self.scanned);
             }
             let is_prefix =

@@ -1,11 +1,19 @@
 //! YAML: reads 1.2, and writes what 1.1 and 1.2 read alike.
 
 mod documents;
+mod errors;
+mod habits;
+mod outline;
+mod patch;
+mod quoting;
 mod read;
+mod relax;
+mod replace;
 mod scalar;
+mod text;
 mod write;
 
-use crate::formats::codec::{Codec, Series, SeriesKind};
+use crate::formats::codec::{Codec, Editing, Series, SeriesKind};
 
 pub static YAML: Codec = Codec {
     name: "yaml",
@@ -25,7 +33,7 @@ pub static YAML: Codec = Codec {
         ".kube/config",
     ],
     content_types: &["application/yaml", "application/x-yaml", "text/yaml", "text/x-yaml"],
-    options: &["encoding", "documents", "raw"],
+    options: &["encoding", "documents", "raw", "tags"],
     read: read::read,
     series: Some(Series {
         kind: SeriesKind::Documents,
@@ -33,4 +41,10 @@ pub static YAML: Codec = Codec {
     }),
     refuses: crate::formats::data::refuses_nothing,
     write: write::write,
+    editing: Some(Editing {
+        prepare: |_, _, options| options.documents = true,
+        settle: patch::settle,
+        patch: patch::patch,
+    }),
+    ..Codec::USUAL
 };

@@ -6,6 +6,8 @@ use expr::limits::{self, Depth, MAX_DATA_DEPTH};
 use expr::{Map, Result, Str, Value};
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
 
+use super::errors::explain;
+use super::relax::relax;
 use super::scalar;
 use crate::formats::codec::Reading;
 use crate::formats::message::{Position, shown};
@@ -26,64 +28,89 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Value> {
     Ok(documents.pop().into())
 }
 
-/// `marker` is `---` or `...`.
-pub fn starts_with_marker(line: &str, marker: &str) -> bool {
-    line.strip_prefix(marker).is_some_and(|rest| rest.bytes().next().is_none_or(|it| it <= b' '))
+pub fn documents(text: &str, lines_above: usize, reading: &mut Reading) -> Result<Vec<Value>> {
+    parse(text, lines_above, reading, false).map(|(documents, _)| documents)
 }
 
-pub fn documents(text: &str, lines_above: usize, reading: &mut Reading) -> Result<Vec<Value>> {
-    let mut reader = Reader {
-        parser: Parser::new_from_str(text),
-        lines_above,
-        position: Position { line: 1, column: 1 },
-        anchors: HashMap::new(),
-        copies_left: (FREE_COPIES + COPIES_PER_BYTE * text.len()).min(limits::MAX_ITEMS),
-        reading,
+/// What the reader saw of each node, in order.
+pub enum Seen {
+    Start { what: What, has_anchor: bool, has_tag: bool },
+    End(Value),
+}
+
+pub enum What {
+    Scalar(String, ScalarStyle),
+    Alias,
+    Sequence,
+    Mapping,
+}
+
+pub fn trace(text: &str, reading: &mut Reading) -> Result<Vec<Seen>> {
+    parse(text, 0, reading, true).map(|(_, seen)| seen)
+}
+
+fn parse(
+    text: &str,
+    lines_above: usize,
+    reading: &mut Reading,
+    traces: bool,
+) -> Result<(Vec<Value>, Vec<Seen>)> {
+    let mut attempt = |text: &str, padding: &HashMap<usize, usize>| {
+        let mut reader = Reader {
+            parser: Parser::new_from_str(text),
+            lines_above,
+            padding,
+            position: Position::START,
+            anchors: HashMap::new(),
+            copies_left: (FREE_COPIES + COPIES_PER_BYTE * text.len()).min(limits::MAX_ITEMS),
+            seen: traces.then(Vec::new),
+            reading,
+        };
+        Ok((reader.documents()?, reader.seen.unwrap_or_default()))
     };
-    let mut documents = Vec::new();
-    loop {
-        match reader.next()? {
-            Event::StreamEnd => return Ok(documents),
-            Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd => {}
-            first => limits::push(&mut documents, reader.node(first, Depth::default())?)?,
-        }
-    }
+    attempt(text, &HashMap::new()).or_else(|error| match relax(text) {
+        relaxed if relaxed.text.len() == text.len() => Err(error),
+        relaxed => attempt(&relaxed.text, &relaxed.padding),
+    })
 }
 
 struct Reader<'a, 'r> {
-    lines_above: usize,
     parser: Parser<'a, StrInput<'a>>,
+    lines_above: usize,
+    padding: &'r HashMap<usize, usize>,
     /// Where the last event starts.
     position: Position,
     anchors: HashMap<usize, Value>,
     copies_left: usize,
+    seen: Option<Vec<Seen>>,
     reading: &'r mut Reading,
 }
 
-fn position_of(marker: &Marker, lines_above: usize) -> Position {
-    Position { line: lines_above + marker.line(), column: marker.col() + 1 }
-}
-
-/// Text pasted from a web page has spaces that YAML takes for letters.
-fn looks_misspaced(text: &str) -> bool {
-    !text.is_ascii()
-        && (text.starts_with(['\u{a0}', '\u{3000}', '\u{feff}'])
-            || text.starts_with("-\u{a0}")
-            || text.contains(":\u{a0}"))
-}
-
 impl<'a> Reader<'a, '_> {
+    fn documents(&mut self) -> Result<Vec<Value>> {
+        let mut documents = Vec::new();
+        loop {
+            match self.next()? {
+                Event::StreamEnd => return Ok(documents),
+                Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd => {}
+                first => limits::push(&mut documents, self.node(first, Depth::default())?)?,
+            }
+        }
+    }
+
+    fn position_of(&self, marker: &Marker) -> Position {
+        let padding = self.padding.get(&marker.line()).copied().unwrap_or_default();
+        let column = marker.col().saturating_sub(padding) + 1;
+        Position { line: self.lines_above + marker.line(), column }
+    }
+
     fn next(&mut self) -> Result<Event<'a>> {
         let Some(next) = self.parser.next_event() else { return Ok(Event::StreamEnd) };
-        let (event, span) = next.map_err(|error| {
-            position_of(error.marker(), self.lines_above).error(match error.info() {
-                "recursion limit exceeded" => "Brackets nest more than 255 levels deep",
-                other => other,
-            })
-        })?;
-        self.position = position_of(&span.start, self.lines_above);
+        let (event, span) =
+            next.map_err(|error| self.position_of(error.marker()).error(explain(error.info())))?;
+        self.position = self.position_of(&span.start);
         if let Event::Scalar(text, ScalarStyle::Plain, ..) = &event
-            && looks_misspaced(text)
+            && scalar::looks_misspaced(text)
         {
             return Err(self.position.error(
                 "Found a no-break space or a byte-order mark; use plain spaces, or quote the text",
@@ -92,30 +119,76 @@ impl<'a> Reader<'a, '_> {
         Ok(event)
     }
 
+    fn note_start(&mut self, event: &Event) {
+        let Some(seen) = &mut self.seen else { return };
+        let (what, anchor, tag) = match event {
+            Event::Scalar(text, style, anchor, tag) => {
+                (What::Scalar(text.to_string(), *style), anchor, tag)
+            }
+            Event::SequenceStart(anchor, tag) => (What::Sequence, anchor, tag),
+            Event::MappingStart(anchor, tag) => (What::Mapping, anchor, tag),
+            _ => (What::Alias, &0, &None),
+        };
+        seen.push(Seen::Start { what, has_anchor: *anchor != 0, has_tag: tag.is_some() });
+    }
+
     fn node(&mut self, first: Event, depth: Depth) -> Result<Value> {
+        self.note_start(&first);
+        let value = self.value(first, depth)?;
+        self.seen.iter_mut().for_each(|seen| seen.push(Seen::End(value.clone())));
+        Ok(value)
+    }
+
+    fn value(&mut self, first: Event, depth: Depth) -> Result<Value> {
         let (anchor, value) = match first {
             Event::Scalar(text, style, anchor, tag) => {
                 (anchor, self.scalar(&text, style, tag.as_deref())?)
             }
             Event::SequenceStart(anchor, tag) => {
-                self.check_collection_tag(tag.as_deref(), &["seq", "omap", "pairs"])?;
-                (anchor, self.descend(depth, Self::sequence)?)
+                let tag = tag.filter(|tag| !is_among(tag, &["seq", "omap", "pairs"]));
+                (
+                    anchor,
+                    self.tagged(tag.as_deref(), depth, |it, depth| {
+                        it.descend(depth, Self::sequence)
+                    })?,
+                )
             }
             Event::MappingStart(anchor, tag) => {
-                self.check_collection_tag(tag.as_deref(), &["map", "set"])?;
-                (anchor, self.descend(depth, Self::mapping)?)
+                let tag = tag.filter(|tag| !is_among(tag, &["map", "set"]));
+                (
+                    anchor,
+                    self.tagged(tag.as_deref(), depth, |it, depth| {
+                        it.descend(depth, Self::mapping)
+                    })?,
+                )
             }
             Event::Alias(anchor) => {
                 let target = self.anchors.get(&anchor).cloned();
                 let cyclic = || self.position.error("An alias is inside the value that it names");
                 return self.copy(&target.ok_or_else(cyclic)?, depth);
             }
-            _ => return Err(self.position.error("Expected a value")),
+            _ => return Err(self.position.error("A value is missing here")),
         };
         if anchor != 0 {
             self.anchors.insert(anchor, value.clone());
         }
         Ok(value)
+    }
+
+    /// A value with a tag of its own is a Dict of one key.
+    fn tagged(
+        &mut self,
+        tag: Option<&Tag>,
+        depth: Depth,
+        read: impl FnOnce(&mut Self, Depth) -> Result<Value>,
+    ) -> Result<Value> {
+        let Some(tag) = tag.filter(|_| !self.reading.options.raw) else { return read(self, depth) };
+        let name = match (core_name(tag), &*tag.handle) {
+            (Some(name), _) => format!("!!{name}"),
+            (None, "!") => format!("!{}", tag.suffix),
+            (None, prefix) => format!("!<{prefix}{}>", tag.suffix),
+        };
+        Ok(Map::from_iter([(name, self.descend(depth, read)?)]).into())
     }
 
     fn descend(
@@ -136,7 +209,10 @@ impl<'a> Reader<'a, '_> {
             match core_name(tag).and_then(|name| scalar::resolve_tagged(text, name)) {
                 Some(value) => return value.map_err(|problem| self.position.error(problem)),
                 None if is_non_specific(tag) => return Ok(text.into()),
-                None => self.drop_unknown_tag(tag)?,
+                None => {
+                    return self
+                        .tagged(Some(tag), Depth::default(), |it, _| it.scalar(text, style, None));
+                }
             }
         }
         if style != ScalarStyle::Plain {
@@ -154,20 +230,6 @@ impl<'a> Reader<'a, '_> {
             });
         }
         Ok(value)
-    }
-
-    fn check_collection_tag(&self, tag: Option<&Tag>, known: &[&str]) -> Result<()> {
-        let is_known =
-            |tag| is_non_specific(tag) || core_name(tag).is_some_and(|name| known.contains(&name));
-        tag.filter(|tag| !is_known(tag)).map_or(Ok(()), |tag| self.drop_unknown_tag(tag))
-    }
-
-    fn drop_unknown_tag(&self, tag: &Tag) -> Result<()> {
-        if self.reading.options.raw {
-            return Ok(());
-        }
-        let name = shown(format!("{}{}", tag.handle, tag.suffix));
-        Err(self.position.error(format!("A value can't hold the tag {name}; raw=true drops tags")))
     }
 
     fn sequence(&mut self, depth: Depth) -> Result<Value> {
@@ -212,12 +274,19 @@ impl<'a> Reader<'a, '_> {
         let position = self.position;
         if let Event::Scalar(text, _, anchor, None) = &first {
             if *anchor != 0 {
-                self.node(first.clone(), depth)?;
+                self.value(first.clone(), depth)?;
             }
+            self.note_start(&first);
+            self.seen.iter_mut().for_each(|seen| seen.push(Seen::End((&**text).into())));
             return Ok((&**text).into());
         }
         let key = self.node(first, depth)?;
-        key.stringify().map_err(|_| position.error(format!("A key can't be a {}", key.type_name())))
+        key.stringify().map_err(|_| {
+            position.error(format!(
+                "A key can't be a {}; quote it if it is text, such as {{{{ name }}}}",
+                key.type_name()
+            ))
+        })
     }
 
     /// An alias is a copy, so that changing one place leaves the others alone.
@@ -252,6 +321,10 @@ impl<'a> Reader<'a, '_> {
 fn core_name(tag: &Tag) -> Option<&str> {
     let verbatim = || tag.suffix.strip_prefix("tag:yaml.org,2002:");
     if tag.is_yaml_core_schema() { Some(&tag.suffix) } else { verbatim() }
+}
+
+fn is_among(tag: &Tag, core_names: &[&str]) -> bool {
+    is_non_specific(tag) || core_name(tag).is_some_and(|name| core_names.contains(&name))
 }
 
 /// A lone `!`.

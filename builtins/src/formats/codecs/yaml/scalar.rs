@@ -63,3 +63,11 @@ pub fn resolve_tagged(text: &str, name: &str) -> Option<Result<Value, String>> {
     };
     Some(value.ok_or_else(|| format!("{} is not a valid !!{name}", shown(text))))
 }
+
+/// Text pasted from a web page has spaces that YAML takes for letters.
+pub fn looks_misspaced(text: &str) -> bool {
+    !text.is_ascii()
+        && (text.starts_with(['\u{a0}', '\u{3000}', '\u{feff}'])
+            || text.starts_with("-\u{a0}")
+            || text.contains(":\u{a0}"))
+}

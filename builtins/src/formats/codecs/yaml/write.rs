@@ -1,146 +1,245 @@
-//! Writes block-style YAML, quoting `no`, `1_000`, `12:30` and whatever else a 1.1 reader takes
-//! for another type.
+//! Writes YAML, in block style unless it is asked for brackets.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
+use std::collections::HashMap;
+
 use expr::limits::Depth;
-use expr::value::number::format_float;
 use expr::{Result, Str, Value};
 
+use super::quoting::{self, Quotes};
 use crate::formats::data::{self, Output};
+use crate::formats::edit::compare::fingerprint;
 use crate::formats::options::Options;
 
 /// A key of over 1024 characters needs a `?` before it.
 const LONGEST_SIMPLE_KEY: usize = 1000;
-const WORDS_WITH_A_MEANING: [&str; 9] =
-    ["y", "n", "yes", "no", "on", "off", "true", "false", "null"];
 
 pub fn write(value: &Value, options: &Options) -> Result<Vec<u8>> {
+    let style = Style { has_tags: options.tags, ..Style::USUAL };
     let mut out = Output::default();
-    if options.documents {
-        for document in data::as_list(value, "With documents=true, the top level")?.iter() {
-            out.put("---\n")?;
-            node(&document, Depth::default(), &mut out)?;
-        }
-    } else {
-        node(value, Depth::default(), &mut out)?;
+    let documents = match options.documents {
+        true => data::as_list(value, "With documents=true, the top level")?.to_vec(),
+        false => vec![value.clone()],
+    };
+    for document in documents {
+        out.put(if options.documents { "---\n" } else { "" })?;
+        style.node(&document, After::Nothing, 0, Depth::default(), &mut out)?;
+        out.put("\n")?;
     }
     Ok(out.0)
 }
 
-fn has_members(value: &Value) -> bool {
+#[derive(Clone, Copy)]
+pub struct Style<'a> {
+    /// How much deeper a mapping is than its key, and a sequence.
+    pub unit: usize,
+    pub sequence_unit: usize,
+    /// The width of a dash and the spaces after it.
+    pub dash: usize,
+    pub quotes: Quotes,
+    pub key_quotes: Quotes,
+    /// Whether `{'!Ref': x}` is written as a tag.
+    pub has_tags: bool,
+    /// Whether a Str of several lines may be a `|` block.
+    pub has_blocks: bool,
+    /// How an old text spells scalars, by the [`fingerprint`] of their key and value.
+    pub spellings: Option<&'a HashMap<u64, &'a str>>,
+}
+
+/// What comes before a node on its line.
+#[derive(Clone, Copy, PartialEq)]
+pub enum After {
+    Nothing,
+    /// `---`, or a tag at the top.
+    Marker,
+    Dash,
+    /// A `:`, or a dash with an anchor or a tag.
+    Key,
+}
+
+pub fn has_members(value: &Value) -> bool {
     matches!(value, Value::List(_) | Value::Dict(_)) && value.is_truthy()
 }
 
-/// Writes whole lines, of which the first is indented already.
-fn node(value: &Value, depth: Depth, out: &mut Output) -> Result<()> {
-    let start_member = |index, out: &mut Output| out.indent(if index > 0 { depth.0 } else { 0 });
-    match value {
-        Value::List(list) if !list.is_empty() => depth.descend(|inner| {
-            list.iter().enumerate().try_for_each(|(index, item)| {
-                start_member(index, out)?;
-                out.put("- ")?;
-                node(&item, inner, out)
-            })
-        }),
-        Value::Dict(dict) if !dict.is_empty() => depth.descend(|inner| {
-            dict.map().iter().enumerate().try_for_each(|(index, (key, item))| {
-                start_member(index, out)?;
-                entry(key, item, inner, out)
-            })
-        }),
-        Value::Str(text) if text.to_str().is_some_and(fits_a_block) => {
-            out.put(if text.ends_with(b"\n") { "|\n" } else { "|-\n" })?;
-            for line in text.trim_ascii_end().split(|&byte| byte == b'\n') {
-                out.indent(if line.is_empty() { 0 } else { depth.0.max(1) })?;
-                out.put_all(&[line, b"\n"])?;
-            }
-            Ok(())
+/// The tag and the value that a Dict such as `{'!Ref': x}` stands for.
+pub fn tagged(value: &Value) -> Option<(Str, Value)> {
+    let Value::Dict(dict) = value else { return None };
+    let (key, inner) = dict.map().iter().next().map(|(key, inner)| (key.clone(), inner.clone()))?;
+    let is_in_name = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_:./".contains(byte);
+    let is_tag = match key.as_bytes() {
+        [b'!', b'<', uri @ .., b'>'] => {
+            !uri.is_empty() && uri.iter().all(|it| is_in_name(it) || b",#".contains(it))
         }
-        _ => out.put_all(&[&one_line(value)?, b"\n"]),
-    }
-}
-
-fn entry(key: &Str, value: &Value, inner: Depth, out: &mut Output) -> Result<()> {
-    let key = string(key);
-    if key.len() > LONGEST_SIMPLE_KEY {
-        out.put_all(&[b"? ", &key, b"\n"])?;
-        out.indent(inner.0 - 1)?;
-    } else {
-        out.put(key)?;
-    }
-    if has_members(value) {
-        out.put(":\n")?;
-        out.indent(inner.0)?;
-    } else {
-        out.put(": ")?;
-    }
-    node(value, inner, out)
-}
-
-fn one_line(value: &Value) -> Result<Str> {
-    Ok(match value {
-        Value::List(_) => "[]".into(),
-        Value::Dict(_) => "{}".into(),
-        Value::Str(text) => string(text),
-        Value::Float(float) => match format_float(*float) {
-            text if !float.is_finite() => text.replace("inf", ".inf").replace("nan", ".nan").into(),
-            // To 1.1, a number without a point is no Float.
-            text if !text.contains('.') => text.replace('e', ".0e").into(),
-            text => text.into(),
-        },
-        _ => value.stringify()?,
-    })
-}
-
-fn string(text: &Str) -> Str {
-    match text.to_str() {
-        None => format!("!!binary {}", BASE64_STANDARD.encode(text)).into(),
-        Some(plain) if can_be_plain(plain) => text.clone(),
-        Some(text) => double_quoted(text).into(),
-    }
-}
-
-/// Control characters, and those that 1.1 takes for line breaks.
-fn needs_escape(character: char) -> bool {
-    character.is_control()
-        || matches!(character, '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
-}
-
-fn can_be_plain(text: &str) -> bool {
-    let starts_a_word = |it: char| it.is_alphabetic() || matches!(it, '_' | '/' | '$' | '(');
-    let is_in_no_number = |it: char| it.is_alphabetic() && !"abcdefotxzABCDEFOTXZ".contains(it);
-    let starts_safely = if text.starts_with(|first: char| first.is_ascii_digit()) {
-        text.contains(is_in_no_number)
-    } else {
-        let unprefixed = ["--", "./", "../"].iter().find_map(|prefix| text.strip_prefix(prefix));
-        unprefixed.unwrap_or(text).starts_with(starts_a_word)
+        [b'!', b'!', name @ ..] => {
+            name.iter().all(is_in_name) && name.iter().any(|it| b"/.".contains(it))
+        }
+        [b'!', name @ ..] => {
+            name.first().is_some_and(u8::is_ascii_alphabetic) && name.iter().all(is_in_name)
+        }
+        _ => false,
     };
-    starts_safely
-        && !WORDS_WITH_A_MEANING.iter().any(|word| word.eq_ignore_ascii_case(text))
-        && !text.ends_with([' ', ':'])
-        && !text.contains(": ")
-        && !text.contains(":\u{a0}")
-        && !text.contains(" #")
-        && !text.contains(needs_escape)
+    let has_own_tag = matches!(&inner, Value::Str(text) if text.to_str().is_none());
+    (dict.len() == 1 && is_tag && !has_own_tag).then_some((key, inner))
 }
 
-/// Whether a `|` block holds this exactly, with no indentation mark and no space at a line's end.
-fn fits_a_block(text: &str) -> bool {
-    text.contains('\n')
-        && !text.starts_with([' ', '\t', '\n'])
-        && !text.ends_with("\n\n")
-        && !text.contains(|each| needs_escape(each) && !matches!(each, '\n' | '\t'))
-        && !text.lines().any(|line| line.ends_with([' ', '\t']))
-}
+impl Style<'_> {
+    pub const USUAL: Style<'static> = Style {
+        unit: 2,
+        sequence_unit: 2,
+        dash: 2,
+        quotes: Quotes::Cautious,
+        key_quotes: Quotes::Cautious,
+        has_tags: false,
+        has_blocks: true,
+        spellings: None,
+    };
 
-fn double_quoted(text: &str) -> String {
-    let mut quoted = String::from('"');
-    for character in text.chars() {
-        match character {
-            '"' | '\\' | '\n' | '\r' | '\t' => quoted.extend(character.escape_default()),
-            _ if needs_escape(character) => quoted += &format!("\\u{:04x}", u32::from(character)),
-            _ => quoted.push(character),
+    /// Writes from the end of what is before it, and ends no line. `column` is that of its key or dash.
+    pub fn node(
+        &self,
+        value: &Value,
+        after: After,
+        column: usize,
+        depth: Depth,
+        out: &mut Output,
+    ) -> Result<()> {
+        let Some((tag, inner)) = tagged(value).filter(|_| self.has_tags) else {
+            return self.untagged(value, after, column, depth, out);
+        };
+        out.put_all(&[if after == After::Nothing { b"" } else { b" " }, &tag])?;
+        let (after, style) = match after {
+            After::Nothing | After::Marker => (After::Marker, *self),
+            After::Dash => (After::Key, Style { sequence_unit: self.unit, ..*self }),
+            After::Key => (After::Key, *self),
+        };
+        style.untagged(&inner, after, column, depth, out)
+    }
+
+    pub fn untagged(
+        &self,
+        value: &Value,
+        after: After,
+        column: usize,
+        depth: Depth,
+        out: &mut Output,
+    ) -> Result<()> {
+        let gap = match after {
+            After::Nothing => 0,
+            After::Dash => self.dash - 1,
+            _ => 1,
+        };
+        if !has_members(value) {
+            out.put(" ".repeat(gap))?;
+            return match value {
+                Value::Str(text)
+                    if self.has_blocks && text.to_str().is_some_and(reads_best_as_block) =>
+                {
+                    block(data::utf8(text), '|', &" ".repeat(column + self.unit.max(gap + 1)), out)
+                }
+                _ => out.put(quoting::one_line(value, self.quotes, false)?),
+            };
+        }
+        let column = match (after, value) {
+            (After::Nothing | After::Marker, _) => column,
+            (After::Dash, _) => column + self.dash,
+            (After::Key, Value::List(_)) => column + self.sequence_unit,
+            (After::Key, _) => column + self.unit,
+        };
+        let indent = " ".repeat(column);
+        for (index, (key, item)) in data::members(value).iter().enumerate() {
+            match index == 0 && matches!(after, After::Nothing | After::Dash) {
+                true => out.put(" ".repeat(gap))?,
+                false => out.new_line(&indent)?,
+            }
+            depth.descend(|depth| self.member(key.as_ref(), item, column, depth, out))?;
+        }
+        Ok(())
+    }
+
+    /// From its key or dash on.
+    pub fn member(
+        &self,
+        key: Option<&Str>,
+        value: &Value,
+        column: usize,
+        depth: Depth,
+        out: &mut Output,
+    ) -> Result<()> {
+        let Some(key) = key else {
+            out.put("-")?;
+            return self.node(value, After::Dash, column, depth, out);
+        };
+        let name = quoting::one_line(&key.into(), self.key_quotes, false)?;
+        if name.len() > LONGEST_SIMPLE_KEY {
+            out.put_all(&[b"? ", name.as_bytes()])
+                .and_then(|()| out.new_line(&" ".repeat(column)))?;
+        } else {
+            out.put(name)?;
+        }
+        out.put(":")?;
+        match self.spelling(key, value) {
+            Some(text) => out.put_all(&[b" ", text.as_bytes()]),
+            None => self.node(value, After::Key, column, depth, out),
         }
     }
-    quoted + "\""
+
+    /// A scalar that is copied or moved keeps its spelling: `3.10` does not become `3.1`.
+    pub fn spelling(&self, key: &[u8], value: &Value) -> Option<&str> {
+        let spellings = self.spellings.filter(|_| !has_members(value))?;
+        spellings.get(&fingerprint(key, value)).copied()
+    }
+
+    /// On one line.
+    pub fn flow(&self, value: &Value, depth: Depth, out: &mut Output) -> Result<()> {
+        let Some((tag, inner)) = tagged(value).filter(|_| self.has_tags) else {
+            return self.untagged_flow(value, depth, out);
+        };
+        out.put_all(&[&tag, b" "])?;
+        self.untagged_flow(&inner, depth, out)
+    }
+
+    pub fn untagged_flow(&self, value: &Value, depth: Depth, out: &mut Output) -> Result<()> {
+        if !has_members(value) {
+            return out.put(quoting::one_line(value, self.quotes, true)?);
+        }
+        let [opening, closing] =
+            if matches!(value, Value::List(_)) { ["[", "]"] } else { ["{", "}"] };
+        for (index, (key, item)) in data::members(value).iter().enumerate() {
+            out.put(if index == 0 { opening } else { ", " })?;
+            depth.descend(|depth| self.flow_member(key.as_ref(), item, depth, out))?;
+        }
+        out.put(closing)
+    }
+
+    pub fn flow_member(
+        &self,
+        key: Option<&Str>,
+        value: &Value,
+        depth: Depth,
+        out: &mut Output,
+    ) -> Result<()> {
+        if let Some(key) = key {
+            let name = quoting::one_line(&key.into(), self.key_quotes, true)?;
+            out.put_all(&[
+                if name.len() > LONGEST_SIMPLE_KEY { b"? " } else { b"" },
+                name.as_bytes(),
+                b": ",
+            ])?;
+        }
+        self.flow(value, depth, out)
+    }
+}
+
+/// A space at a line's end would not be seen.
+fn reads_best_as_block(text: &str) -> bool {
+    text.contains('\n')
+        && quoting::fits_a_block(text)
+        && !text.lines().any(|it| it.ends_with([' ', '\t']))
+}
+
+/// `kind` is `|` or `>`.
+pub fn block(text: &str, kind: char, indent: &str, out: &mut Output) -> Result<()> {
+    out.put(format!("{kind}{}", if text.ends_with('\n') { "" } else { "-" }))?;
+    text.lines().try_for_each(|line| {
+        out.new_line(if line.is_empty() { "" } else { indent }).and_then(|()| out.put(line))
+    })
 }

@@ -1,0 +1,172 @@
+//! Patches sections, entries, and the lines of a value.
+
+use std::collections::HashMap;
+
+use expr::{Result, Str, Value};
+
+use super::lines::{Dialect, Entry, Section, outline};
+use super::write::Style;
+use crate::formats::data;
+use crate::formats::edit::arrange::{self, Container, Home, Pieces, Spot};
+use crate::formats::edit::compare::{PathStep, same};
+use crate::formats::edit::editor::Editor;
+use crate::formats::edit::lines::Joint;
+use crate::formats::edit::plan;
+
+pub fn patch(editor: &mut Editor, dialect: Dialect, old: &Value, new: &Value) -> Result<()> {
+    let text = editor.text();
+    let found = outline(text, dialect)?;
+    editor.lines.comments = found.comments;
+    let Some((main, headed)) = found.sections.split_first() else { return Ok(()) };
+    let model = headed.iter().chain([main]).flat_map(|it| &it.entries).find(|it| has_value(it));
+    let style =
+        model.map_or(Style::usual(dialect), |entry| style_of(text, entry, Style::usual(dialect)));
+    let part =
+        |value: &Value, name| data::entries(value).field(name).cloned().unwrap_or(Value::Null);
+
+    let home = headed.first().map_or(text.len(), |first| editor.lines.top(first.header.start));
+    let (old_main, new_main) = (part(old, "main"), part(new, "main"));
+    editor.within(PathStep::Key("main".into()), |editor| {
+        entries(editor, &[main], home, Style { indent: "", ..style }, &old_main, &new_main)
+    })?;
+    if !headed.is_empty() && !old_main.is_truthy() && new_main.is_truthy() {
+        editor.insert(home, "\n");
+    }
+
+    // Sections with one name are one member.
+    let (mut groups, mut places) = (Vec::<Vec<&Section>>::new(), HashMap::<&Str, usize>::new());
+    for section in headed {
+        let at = *places.entry(&section.name).or_insert(groups.len());
+        groups.resize(groups.len().max(at + 1), Vec::new());
+        groups[at].push(section);
+    }
+    let span =
+        |it: &&Section| it.header.start..it.entries.last().map_or(it.header.end, |it| it.span.end);
+    let old = part(old, "sections");
+    let container = Container {
+        joint: Joint::Sections,
+        members: groups
+            .iter()
+            .map(|group| Pieces::Many(group.iter().map(span).collect()))
+            .collect(),
+        home: Home::Line(text.len(), ""),
+        patch: &|editor, at, step| {
+            let home = editor.lines.next_line(groups[at][0].header.end);
+            entries(editor, &groups[at], home, style, &step.was(&old), &step.value)
+        },
+        write: &|step, _| style.section(step.name(), &step.value),
+    };
+    let steps =
+        plan::entries(groups.iter().map(|it| &it[0].name), &data::entries(&part(new, "sections")));
+    editor.within(PathStep::Key("sections".into()), |editor| container.arrange(editor, &steps))
+}
+
+fn has_value(entry: &Entry) -> bool {
+    entry.lines.first().is_some_and(|line| !line.0.is_empty())
+}
+
+fn style_of<'a>(text: &'a str, entry: &Entry, usual: Style<'a>) -> Style<'a> {
+    let line_start = text[..entry.span.start].rfind('\n').map_or(0, |newline| newline + 1);
+    let gap = entry.lines.first().map_or("", |line| &text[entry.key_end..line.1.start]);
+    let equals = match gap {
+        "=" | " = " | "= " | " =" | ": " | " : " | ":" if has_value(entry) => gap,
+        _ if has_value(entry) => " = ",
+        _ => usual.equals,
+    };
+    Style { indent: &text[line_start..entry.span.start], equals, ..usual }
+}
+
+fn entries(
+    editor: &mut Editor,
+    sections: &[&Section],
+    home: usize,
+    usual: Style,
+    old: &Value,
+    new: &Value,
+) -> Result<()> {
+    if same(old, new) {
+        return Ok(());
+    }
+    let text = editor.text();
+    let entries: Vec<&Entry> = sections.iter().flat_map(|section| &section.entries).collect();
+    let (steps, values) =
+        plan::repeats(entries.iter().map(|it| &it.key), &data::entries(old), &data::entries(new));
+    let container = Container {
+        joint: Joint::Lines,
+        members: arrange::spans(&entries, |entry| &entry.span),
+        home: Home::Line(home, usual.indent),
+        patch: &|editor, at, step| match same(&values[at], &step.value) {
+            true => Ok(()),
+            false => value(editor, entries[at], style_of(text, entries[at], usual), &step.value),
+        },
+        write: &|step, spot: &Spot| {
+            let style = spot.neighbour.map_or(usual, |at| style_of(text, entries[at], usual));
+            Style { indent: spot.indent, ..style }.entry(step.name(), &step.value)
+        },
+    };
+    container.arrange(editor, &steps)
+}
+
+fn value(editor: &mut Editor, entry: &Entry, style: Style, new: &Value) -> Result<()> {
+    let whole = style.entry(&entry.key, new)?;
+    let (Some((first, below)), Value::Str(new)) = (entry.lines.split_first(), new) else {
+        editor.replace(entry.span.clone(), whole);
+        return Ok(());
+    };
+    let mut lines = data::utf8(new).split('\n');
+    let head = lines.next().unwrap_or_default();
+    if head != first.0 {
+        let is_tight = first.0.is_empty()
+            && style.equals.ends_with(' ')
+            && editor.lines.byte(first.1.start - 1) != b' ';
+        let start =
+            if head.is_empty() { editor.lines.before_spaces(first.1.start) } else { first.1.start };
+        match changed_part(editor.text(), first, head) {
+            Some((range, part)) => editor.replace(range, part),
+            None => editor
+                .replace(start..first.1.end, format!("{}{head}", if is_tight { " " } else { "" })),
+        }
+    }
+    let old: Vec<Value> = below.iter().map(|line| (&*line.0).into()).collect();
+    let indent = format!("{}    ", style.indent);
+    let container = Container {
+        joint: Joint::Lines,
+        members: arrange::spans(below, |line| &line.1),
+        home: Home::Line(editor.lines.next_line(first.1.end), &indent),
+        patch: &|editor, at, step| {
+            let line = step.value.stringify()?;
+            if line != *below[at].0 {
+                let whole = (below[at].1.clone(), data::utf8(&line));
+                let (range, part) =
+                    changed_part(editor.text(), &below[at], data::utf8(&line)).unwrap_or(whole);
+                editor.replace(range, part);
+            }
+            Ok(())
+        },
+        write: &|step, _| Ok(data::utf8(&step.value.stringify()?).to_owned()),
+    };
+    container.arrange(editor, &plan::items(&old, &lines.map(Value::from).collect::<Vec<_>>()))
+}
+
+/// In a value that backslashes join, the one line of the text that has to change, and its new text.
+fn changed_part<'n>(
+    text: &str,
+    (old, span): &(String, std::ops::Range<usize>),
+    new: &'n str,
+) -> Option<(std::ops::Range<usize>, &'n str)> {
+    let source = &text[span.clone()];
+    let lines = source.split('\n').map(|line| line.trim().trim_end_matches('\\').trim_end());
+    let mut at = 0;
+    for line in lines
+        .filter(|line| source.contains('\n') && !line.is_empty() && !line.starts_with([';', '#']))
+    {
+        let start = at + old[at..].find(line)?;
+        at = start + line.len();
+        let part = new.strip_prefix(&old[..start]).and_then(|rest| rest.strip_suffix(&old[at..]));
+        if let Some(part) = part.filter(|part| !part.is_empty() && part.trim() == *part) {
+            let offset = line.as_ptr().addr() - text.as_ptr().addr();
+            return Some((offset..offset + line.len(), part));
+        }
+    }
+    None
+}
