@@ -62,7 +62,7 @@ pub struct Param {
 }
 
 /// A function of the core library whose commonest case the VM does itself.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Inline {
     No,
     Len,
@@ -70,6 +70,20 @@ pub(crate) enum Inline {
     Max,
     Abs,
     Append,
+}
+
+impl Inline {
+    /// What a name stands for in the core library, and with how many arguments.
+    pub fn named(name: &str) -> (Inline, usize) {
+        match name {
+            "len" => (Inline::Len, 1),
+            "min" => (Inline::Min, 2),
+            "max" => (Inline::Max, 2),
+            "abs" => (Inline::Abs, 1),
+            "append" => (Inline::Append, 2),
+            _ => (Inline::No, 0),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -18,8 +18,14 @@ use syntax::{Opt, Options, Source, Span};
 use crate::frame::{Enclosing, Layout};
 use crate::{Frame, Str, Vm, compile};
 
+#[repr(C)]
+pub(crate) struct Instruction {
+    pub handler: crate::vm::Handler,
+    pub op: Op,
+}
+
 pub(crate) struct Code {
-    pub ops: Vec<Op>,
+    pub ops: Vec<Instruction>,
     /// Bytes of registers, for the check at each call.
     pub frame_bytes: usize,
     pub register_count: u32,

@@ -121,7 +121,10 @@ pub(crate) struct Quick {
 #[derive(Clone, Copy)]
 pub(crate) struct QuickCall {
     pub count: u8,
+    /// How many bytes on the general call is.
     pub skipped: u8,
+    /// What the callee is expected to be.
+    pub inline: Inline,
     pub dst: Register,
     /// Those past `count` repeat the first.
     pub operands: [Register; 3],
@@ -155,7 +158,10 @@ impl Divisor {
     pub fn quotient_of(self, dividend: i64) -> i64 {
         match self.serves(dividend) {
             true => ((u128::from(self.inverse) * dividend as u64 as u128) >> 64) as i64,
-            false => dividend.wrapping_div(self.get()),
+            false => {
+                std::hint::cold_path();
+                dividend / self.get().max(1)
+            }
         }
     }
 

@@ -6,6 +6,8 @@ use syntax::ast::{Access, Arguments, Expr, ExprKind, Name};
 use super::Compiler;
 
 use super::scan::Effects;
+use crate::builtin::Inline;
+use crate::bytecode::Instruction;
 use crate::bytecode::{
     ArgumentKind, CallSpans, Field, FragmentTree, Member, MethodCache, Offset, Op, QuickCall,
     Reader, Register, Storage,
@@ -276,8 +278,17 @@ impl Compiler {
         }
         if let Some(quick) = quick {
             let operands = std::array::from_fn(|at| *sources.get(at).unwrap_or(&sources[0]));
-            let (count, skipped) = (sources.len() as u8, copies.len() as u8 + 1);
-            self.emit(quick(QuickCall { count, skipped, dst, operands }), span);
+            let skipped = ((copies.len() + 1) * size_of::<Instruction>()) as u8;
+            let inline =
+                match Inline::named(&String::from_utf8_lossy(&self.code.source.text[span.range()]))
+                {
+                    (inline, count) if count == sources.len() => inline,
+                    _ => Inline::No,
+                };
+            self.emit(
+                quick(QuickCall { count: sources.len() as u8, skipped, inline, dst, operands }),
+                span,
+            );
         }
         copies.into_iter().for_each(|(copy, span)| self.emit(copy, span));
     }

@@ -198,7 +198,7 @@ impl Compiler {
 
     /// Turns "jump to the body if it matches; jump past it" into one jump, where the test can be inverted.
     fn merge_with_last_test(&mut self, unmatched: Pending, matched: &mut Vec<Pending>) -> Pending {
-        match matched.last().map(|Pending(at)| &mut self.code.ops[*at]) {
+        match matched.last().map(|Pending(at)| &mut self.code.ops[*at].op) {
             Some(
                 Op::JumpEqualInt { when, .. }
                 | Op::JumpEqualStr { when, .. }

@@ -44,7 +44,7 @@ impl Compiler {
         self.land(breaks);
         // A return inside the loop can come after any of its code has run.
         for &at in self.returns.iter().rev().take_while(|&&at| at >= start) {
-            if let Op::Return { used, .. } = &mut self.code.ops[at] {
+            if let Op::Return { used, .. } = &mut self.code.ops[at].op {
                 *used = self.code.register_count;
             }
         }

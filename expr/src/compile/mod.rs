@@ -21,9 +21,11 @@ use syntax::visit::Visitor;
 use syntax::{Options, Source, Span};
 
 use crate::bytecode::{
-    Binding, Code, Fragment, FragmentTree, Offset, Op, Register, Round, Routine, splits_words,
+    Binding, Code, Fragment, FragmentTree, Instruction, Offset, Op, Register, Round, Routine,
+    splits_words,
 };
 use crate::frame::{Enclosing, Layout};
+use crate::vm::{Handler, handler_for};
 use crate::{Str, Value};
 
 pub(crate) struct Settings {
@@ -176,6 +178,7 @@ impl Compiler {
 
     fn finish(mut self) -> Code {
         self.shorten_jumps();
+        self.code.ops.iter_mut().for_each(|each| each.handler = handler_for(&each.op));
         self.code.frame_bytes = self.code.register_count as usize * size_of::<Value>();
         self.code
     }
@@ -183,13 +186,14 @@ impl Compiler {
     /// Replaces a jump to the end of a loop's round with a copy of that op.
     fn shorten_jumps(&mut self) {
         for at in 0..self.here() {
-            let Op::Jump { to: Offset(distance) } = self.code.ops[at] else { continue };
-            let target = (at as i32 + 1 + distance / size_of::<Op>() as i32) as usize;
-            let shift =
-                |Offset(from_target)| Offset(from_target + distance + size_of::<Op>() as i32);
+            let Op::Jump { to: Offset(distance) } = self.code.ops[at].op else { continue };
+            let target = (at as i32 + 1 + distance / size_of::<Instruction>() as i32) as usize;
+            let shift = |Offset(from_target)| {
+                Offset(from_target + distance + size_of::<Instruction>() as i32)
+            };
             let moved =
                 |round: &Round| Round { to: shift(round.to), exit: shift(round.exit), ..*round };
-            self.code.ops[at] = match &self.code.ops[target] {
+            self.code.ops[at].op = match &self.code.ops[target].op {
                 Op::RangeNext(round) => Op::RangeNext(moved(round)),
                 Op::IterNext(round) => Op::IterNext(moved(round)),
                 _ => continue,
@@ -227,7 +231,7 @@ impl Compiler {
 
     fn emit(&mut self, op: Op, span: Span) {
         self.code.positions.push((span, self.own_layout().cloned()));
-        self.code.ops.push(op);
+        self.code.ops.push(Instruction { handler: Handler::DECLINE, op });
     }
 
     fn emit_jump(&mut self, op: Op, span: Span) -> Pending {
@@ -241,8 +245,8 @@ impl Compiler {
 
     fn aim(&mut self, jumps: impl IntoIterator<Item = Pending>, target: usize) {
         for Pending(at) in jumps {
-            let distance = (target as i32 - at as i32 - 1) * size_of::<Op>() as i32;
-            *self.code.ops[at].target_mut().expect("only jumps are pending") = Offset(distance);
+            let distance = (target as i32 - at as i32 - 1) * size_of::<Instruction>() as i32;
+            *self.code.ops[at].op.target_mut().expect("only jumps are pending") = Offset(distance);
         }
     }
 

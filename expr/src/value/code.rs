@@ -1,5 +1,6 @@
 //! Code as values.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use syntax::Location;
@@ -7,8 +8,8 @@ use syntax::Source;
 use syntax::ast::{Command, Definition, DefinitionKind, Expr, Program};
 
 use super::Value;
-use crate::bytecode::{Fragment, FragmentTree, Routine};
-use crate::{Frame, gc};
+use crate::bytecode::{Code, Fragment, FragmentTree, Instruction, Routine};
+use crate::{Frame, Vm, gc};
 
 /// A func, proc or lambda with the scope it was made in.
 pub struct Closure {
@@ -16,9 +17,47 @@ pub struct Closure {
     pub(crate) frame: Frame,
     /// One for each of the signature's `params()`, or none if no parameter has a default.
     pub(crate) defaults: Box<[Value]>,
+    pub(crate) entry: Cell<Entry>,
+}
+
+/// What a call needs of a func's code, copied here to save it two loads that wait on each other.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub code: *const Code,
+    pub first: *const Instruction,
+    /// As [`Code::plain_arity`].
+    pub arity: u32,
+    /// The variables that follow that many arguments.
+    pub other_variables: u32,
+    pub frame_bytes: u32,
+}
+
+impl Entry {
+    /// Fits no call.
+    pub const UNPREPARED: Entry = Entry {
+        code: std::ptr::null(),
+        first: std::ptr::null(),
+        arity: u32::MAX,
+        other_variables: 0,
+        frame_bytes: u32::MAX,
+    };
 }
 
 impl Closure {
+    /// Compiles a func if need be, and notes its entry.
+    #[inline(never)]
+    pub(crate) fn prepare(&self, vm: &Vm) -> Entry {
+        let code = self.routine.code(vm);
+        self.entry.set(Entry {
+            code,
+            first: code.ops.as_ptr(),
+            arity: code.plain_arity,
+            other_variables: code.variable_count.saturating_sub(code.plain_arity),
+            frame_bytes: code.frame_bytes.try_into().unwrap_or(u32::MAX),
+        });
+        self.entry.get()
+    }
+
     pub fn definition(&self) -> &Definition {
         &self.routine.definition
     }

@@ -92,10 +92,16 @@ impl Drop for ListCell {
 
 #[inline]
 pub(super) fn drop_items(mut items: Vec<Value>) {
-    while let Some(item) = items.last() {
+    while let Some(item) = items.last_mut() {
         if item.holds_others() {
             return gc::drop_nested(items);
         }
-        items.pop().into_iter().for_each(Value::discard);
+        // SAFETY: it is dropped once, where it lies; `pop` would copy it in pieces, which stalls.
+        unsafe {
+            if !item.release_unless_last() {
+                std::ptr::drop_in_place(item);
+            }
+            items.set_len(items.len() - 1);
+        }
     }
 }

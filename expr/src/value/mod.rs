@@ -18,6 +18,7 @@ use std::rc::Rc;
 
 use syntax::Location;
 
+pub(crate) use code::Entry;
 pub use code::{Bound, Closure, Quotation};
 pub(crate) use dict::DictCell;
 pub use dict::{Dict, Obj};
@@ -108,19 +109,23 @@ impl Value {
     #[inline(always)]
     pub(crate) fn count(&self) -> Option<&Cell<usize>> {
         // SAFETY: see above.
-        self.is_counted().then(|| unsafe {
-            &*std::ptr::from_ref(self).cast::<*const Cell<usize>>().add(1).read()
-        })
+        self.is_counted()
+            .then(|| unsafe { std::ptr::from_ref(self).cast::<&Cell<usize>>().add(1).read() })
     }
 
     /// Gives up this reference, unless it is the last: only then is there anything to drop.
     #[inline(always)]
     pub(crate) fn release_unless_last(&self) -> bool {
-        match self.count() {
-            Some(count) if count.get() == 1 => return false,
-            Some(count) => count.set(count.get() - 1),
-            None => {}
+        if !self.is_counted() {
+            return true;
         }
+        // SAFETY: see `count`, whose Option the compiler would test a second time.
+        let count =
+            unsafe { &*std::ptr::from_ref(self).cast::<*const Cell<usize>>().add(1).read() };
+        if count.get() == 1 {
+            return false;
+        }
+        count.set(count.get() - 1);
         true
     }
 

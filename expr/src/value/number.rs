@@ -13,8 +13,9 @@ pub enum Number {
 
 /// `1`, or `1_000`.
 fn is_digit_run(text: &[u8]) -> bool {
-    text.split(|&byte| byte == b'_')
-        .all(|run| !run.is_empty() && run.iter().all(u8::is_ascii_digit))
+    let is_digit = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_digit);
+    let is_between_digits = |at: usize| at > 0 && text[at] == b'_' && is_digit(text.get(at + 1));
+    !text.is_empty() && (0..text.len()).all(|at| text[at].is_ascii_digit() || is_between_digits(at))
 }
 
 /// The Int that YSH sees in a Str: decimal digits, with an optional `-`, `_` between digits and
@@ -33,7 +34,10 @@ pub fn parse_int(text: &[u8]) -> Option<i64> {
 
 /// The Float that YSH sees in a Str: an Int's digits, then a fraction, an exponent or neither.
 pub fn parse_float(text: &[u8]) -> Option<f64> {
-    let text = std::str::from_utf8(text.trim_ascii()).ok()?;
+    let text = text.trim_ascii();
+    // A long text that is no number is seen to be none at its start.
+    text.iter().all(|byte| byte.is_ascii_digit() || b"_.eE+-".contains(byte)).then_some(())?;
+    let text = std::str::from_utf8(text).ok()?;
     let unsigned = text.strip_prefix('-').unwrap_or(text);
     let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, "0"));

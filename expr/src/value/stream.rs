@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::snapshot::Snapshot;
-use super::{Dict, Value};
+use super::{Dict, Str, Value};
 use crate::{Error, Result, Vm};
 
 type Pass = Box<dyn FnMut(&mut Vm) -> Result<Option<Value>>>;
@@ -19,6 +19,18 @@ enum Source {
     Once(RefCell<Option<Pass>>),
     /// The state of a loop over a Dict, which scripts never see.
     Entries(Snapshot),
+}
+
+impl Dict {
+    /// The entries as they are now, without copying them. User code may run between steps.
+    pub fn entries(&self) -> impl Iterator<Item = (Str, Value)> + use<> {
+        let (stream, mut next) = (ValueStream::of_entries(self), 0);
+        std::iter::from_fn(move || {
+            let (at, key, value) = stream.entries()?.entry_from(next)?;
+            next = at + 1;
+            Some((key, value))
+        })
+    }
 }
 
 impl ValueStream {

@@ -196,6 +196,25 @@ impl Str {
             .then_some(Short { bytes: bits >> 8, length: self.form as usize })
     }
 
+    /// `==`, unless that takes a look at the bytes of two long Strs.
+    #[inline(always)]
+    pub(crate) fn equals_at_a_glance(&self, other: &Str) -> Option<bool> {
+        let (same_low, same_high) = (self.low_word() == other.low_word(), self.high == other.high);
+        (self.form != Form::Shared || !same_low || same_high).then_some(same_low && same_high)
+    }
+
+    /// `Str::new(&text[range])`. Where the text goes on, a short part takes one load and a mask.
+    #[inline(always)]
+    pub fn part(text: &[u8], range: std::ops::Range<usize>) -> Str {
+        match text[range.start..].first_chunk() {
+            Some(chunk) if range.len() <= INLINE => Str::inline(
+                u128::from_le_bytes(*chunk) & !(u128::MAX << (8 * range.len())),
+                range.len(),
+            ),
+            _ => Str::new(&text[range]),
+        }
+    }
+
     /// [`limits::extend`], with one store for an inline Str.
     #[inline(always)]
     pub fn append_to(&self, bytes: &mut Vec<u8>) -> Result<()> {
@@ -406,6 +425,7 @@ mod tests {
             for cut in 0..=length {
                 let joined = Str::new(&text[..cut]).concat(&text[cut..length]).unwrap();
                 assert_eq!(joined, whole);
+                assert_eq!(Str::part(&text, cut..length), Str::new(&text[cut..length]));
                 assert_eq!(joined.key_hash(), whole.key_hash());
             }
         }

@@ -14,7 +14,7 @@ pub(crate) type Word = MaybeUninit<*const u8>;
 const FAILED: u8 = u8::MAX;
 
 #[inline(always)]
-pub(crate) fn word(bits: u64) -> Word {
+pub(crate) const fn word(bits: u64) -> Word {
     Word::new(std::ptr::without_provenance(bits as usize))
 }
 

@@ -5,15 +5,16 @@ use std::rc::Rc;
 use syntax::{Location, Span};
 
 use super::window::Window;
-use crate::bytecode::{Code, Op};
+use crate::bytecode::{Code, Instruction, Op};
 use crate::frame::Layout;
+use crate::value::Entry;
 use crate::{Closure, Frame, Value};
 
 /// Code that is running. `closure` keeps `code` and `outer` alive, or else whoever started it does.
-pub(super) struct Activation {
+pub(crate) struct Activation {
     code: *const Code,
     /// The op after the one that is running; up to date whenever the dispatch loop calls out.
-    pub next: *const Op,
+    pub next: *const Instruction,
     pub window: Window,
     /// The frame around the code's own scopes.
     outer: *const Frame,
@@ -25,17 +26,39 @@ pub(super) struct Activation {
 }
 
 impl Activation {
-    /// `call` is the closure and the result's place, where the dispatch loop makes the call.
+    /// For native code, which waits for it.
     #[inline(always)]
-    pub fn new(
-        code: &Code,
-        outer: &Frame,
+    pub fn new(code: &Code, outer: &Frame, window: Window) -> Activation {
+        let (next, result) = (code.ops.as_ptr(), std::ptr::null_mut());
+        Activation { code, next, window, outer, open: None, result, closure: None }
+    }
+
+    #[inline(always)]
+    pub fn of_call(
+        closure: Rc<Closure>,
+        entry: Entry,
         window: Window,
-        call: Option<(Rc<Closure>, *mut Value)>,
+        result: *mut Value,
     ) -> Activation {
-        let (closure, result) = call.unzip();
-        let result = result.unwrap_or_default();
-        Activation { code, next: code.ops.as_ptr(), window, outer, open: None, result, closure }
+        let (Entry { code, first: next, .. }, outer) = (entry, &raw const closure.frame);
+        Activation { code, next, window, outer, open: None, result, closure: Some(closure) }
+    }
+
+    /// Lets go of the closure, unless that would drop it. If it does, the activation must be forgotten.
+    #[inline(always)]
+    pub fn release_closure_unless_last(&mut self) -> bool {
+        let Some(closure) = self.closure.as_ref().filter(|it| Rc::strong_count(it) > 1) else {
+            return false;
+        };
+        // SAFETY: the activation is being popped, which forgets it, and the count stays above 0.
+        unsafe { Rc::decrement_strong_count(Rc::as_ptr(closure)) };
+        true
+    }
+
+    /// The op that is running.
+    #[inline(always)]
+    pub fn op<'a>(&self) -> &'a Op {
+        &self.code().ops[self.position()].op
     }
 
     #[inline(always)]
@@ -68,7 +91,8 @@ impl Activation {
 
     /// The index of the op that is running.
     pub fn position(&self) -> usize {
-        ((self.next.addr() - self.code().ops.as_ptr().addr()) / size_of::<Op>()).saturating_sub(1)
+        ((self.next.addr() - self.code().ops.as_ptr().addr()) / size_of::<Instruction>())
+            .saturating_sub(1)
     }
 
     pub fn go_to(&mut self, position: usize) {

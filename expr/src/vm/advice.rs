@@ -5,7 +5,7 @@ use syntax::{Span, advice};
 
 use super::Vm;
 use crate::bytecode::{CallSpans, Op};
-use crate::{Error, Str, Value, suggestion};
+use crate::{Dict, Error, Str, Value, suggestion};
 
 /// An error that `try` will catch is seldom shown, so it is not worth a search of much data.
 const CANDIDATES_WHEN_CAUGHT: usize = 12;
@@ -88,7 +88,7 @@ impl Vm {
     fn member_call(&self) -> Option<&CallSpans> {
         let top = self.stack.activations().last()?;
         let calls = &top.code().calls;
-        match top.code().ops[top.position()] {
+        match top.op() {
             Op::GetMember { .. } => {
                 calls.values().find(|it| it.parentheses.start == top.span().end)
             }
@@ -119,12 +119,38 @@ impl Vm {
         if habit.is_some() {
             return habit;
         }
-        if let Value::Null = receiver {
-            return Some(format!("where it may be null, write ?.{name}"));
+        let has_key = |item| matches!(item, Value::Dict(dict) if dict.map().contains(name));
+        match receiver {
+            Value::Null => return Some(format!("where it may be null, write ?.{name}")),
+            Value::List(list) if list.get(0).is_some_and(has_key) => {
+                return Some(format!("for that of each item, write {object} => map(.{name})"));
+            }
+            _ => {}
         }
         let Value::Builtin(function) = self.builtin(name)? else { return None };
         let fits = function.params.first().is_some_and(|param| (param.accepts)(receiver));
         fits.then(|| format!("did you mean {object} => {name}({arguments})?"))
+    }
+
+    /// The rest of a key such as `content-type`, whose dash was read as a minus.
+    fn dashed_key(&self, dict: &Dict) -> Option<Str> {
+        let location = self.location()?;
+        let (line, column) = location.line();
+        let is_in_key = |byte: &u8| byte.is_ascii_alphanumeric() || b"_-".contains(byte);
+        let key = Str::new(line.get(column..)?.split(|byte| !is_in_key(byte)).next()?);
+        dict.map().contains(&key).then_some(key)
+    }
+
+    pub(super) fn missing_key_hint(&self, dict: &Dict, key: &Str, is_name: bool) -> String {
+        if let Some(whole) = self.dashed_key(dict).filter(|_| is_name) {
+            return format!("; for a key with a dash, write ['{whole}']");
+        }
+        match self.suggestion(key, dict.map().keys()) {
+            none if none.is_empty() && is_name => {
+                format!("; where it may be missing, write ?.{key}")
+            }
+            hint => hint,
+        }
     }
 
     #[cold]
@@ -145,7 +171,7 @@ impl Vm {
                 format!("; did you mean {}{name}?", if mutating { "." } else { "->" })
             }
             _ if let Some(advice) = self.member_advice(receiver, name) => with_semicolon(advice),
-            Value::Dict(dict) if !mutating => self.suggestion(name, dict.map().keys()),
+            Value::Dict(dict) if !mutating => self.missing_key_hint(dict, name, true),
             _ => suggestion(name, members(self, mutating)),
         };
         Error::new(match receiver {

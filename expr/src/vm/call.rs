@@ -5,13 +5,13 @@ use std::rc::Rc;
 use syntax::Span;
 use syntax::ast::DefinitionKind;
 
-use super::activation::Activation;
 use super::bind::{self, Given};
 use super::window::Window;
-use super::{Vm, fast, poll_requested};
+use super::{Vm, fast};
 use crate::builtin::ParamKind;
-use crate::bytecode::{ArgumentKind, Code, Op, Reader, Register, Routine};
+use crate::bytecode::{ArgumentKind, Code, Reader, Register, Routine};
 use crate::frame::Global;
+use crate::value::Entry;
 use crate::{
     Builtin, Closure, Error, Frame, Result, Str, TypedArguments, Unwind, Value, limits, status,
 };
@@ -227,31 +227,6 @@ impl Vm {
         outcome
     }
 
-    /// Pushes a func whose arguments are in place, unless anything about the call is unusual.
-    #[inline(always)]
-    pub(super) fn enter(
-        &mut self,
-        closure: &Rc<Closure>,
-        slot: *mut Activation,
-        window: Window,
-        count: u32,
-        result: *mut Value,
-    ) -> Option<*const Op> {
-        let code = closure.routine.codes[0].get()?;
-        if !self.stack.has_room(code, window, slot) || poll_requested() {
-            return None;
-        }
-        let count = if code.plain_arity == count {
-            count
-        } else {
-            std::hint::cold_path();
-            fast::add_defaults(closure, window, count)?
-        };
-        let call = Some((closure.clone(), result));
-        self.stack.push(slot, Activation::new(code, &closure.frame, window, call), count);
-        Some(code.ops.as_ptr())
-    }
-
     #[inline(always)]
     pub(super) fn builtin_to(
         &mut self,
@@ -279,7 +254,10 @@ impl Vm {
             Value::Builtin(builtin) if builtin.takes_in_place(arguments.len()) => {
                 self.builtin_to(r, dst, builtin, arguments, has_receiver)
             }
-            _ => self.call_from_op(function, arguments, &[], has_receiver).map(|it| r.set(dst, it)),
+            // A global's func could be replaced while it runs.
+            _ => self
+                .call_from_op(&function.clone(), arguments, &[], has_receiver)
+                .map(|it| r.set(dst, it)),
         }
     }
 
@@ -322,7 +300,12 @@ impl Vm {
         } else {
             self.frame()
         };
-        let closure = Rc::new(Closure { routine: routine.clone(), frame, defaults });
+        let closure = Rc::new(Closure {
+            routine: routine.clone(),
+            frame,
+            defaults,
+            entry: Entry::UNPREPARED.into(),
+        });
         Ok(if definition.kind == DefinitionKind::Func {
             Value::Func(closure)
         } else {

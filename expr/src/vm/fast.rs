@@ -5,9 +5,10 @@ use std::hint::cold_path;
 
 use syntax::ast::{Access, BinaryOp, CompareOp};
 
-use super::window::{self, Window, as_dict, as_float, as_int, as_list, as_obj};
-use crate::bytecode::{Amount, Field, Member, Register, Round};
+use super::window::{self, Held, Window, as_dict, as_float, as_int, as_list, as_obj};
+use crate::bytecode::{Amount, Field, Member, Register};
 use crate::frame::Global;
+use crate::value::Entry;
 use crate::value::words::write_words;
 use crate::{Closure, Dict, Keys, Map, Result, Str, Value};
 
@@ -16,39 +17,85 @@ pub(super) fn float(value: &Value) -> Option<f64> {
     as_float(value).or_else(|| as_int(value).map(|int| int as f64))
 }
 
+#[inline(always)]
+pub(super) fn floats(a: &Value, b: &Value) -> Option<(f64, f64)> {
+    Some((float(a)?, float(b)?))
+}
+
+#[inline(always)]
+pub(super) fn ints(a: &Value, b: &Value) -> Option<(i64, i64)> {
+    Some((as_int(a)?, as_int(b)?))
+}
+
 /// `+`, `-` or `*` of two numbers.
 #[inline(always)]
-pub(super) fn arithmetic(
-    r: Window,
-    dst: Register,
-    (a, b): (&Value, &Value),
+pub(super) fn numbers(
+    a: &Value,
+    b: &Value,
     on_ints: impl FnOnce(i64, i64) -> Option<i64>,
     on_floats: impl FnOnce(f64, f64) -> f64,
-) -> bool {
-    if let (Some(a), Some(b)) = (as_int(a), as_int(b)) {
-        return on_ints(a, b).map(|result| r.set_int(dst, result)).is_some();
+) -> Option<Held> {
+    if let Some((a, b)) = ints(a, b) {
+        return on_ints(a, b).map(Held::int);
     }
-    if let (Some(a), Some(b)) = (as_float(a), as_float(b)) {
-        r.set_float(dst, on_floats(a, b));
-        return true;
-    }
-    cold_path();
-    float(a).zip(float(b)).map(|(a, b)| r.set_float(dst, on_floats(a, b))).is_some()
+    floats(a, b).map(|(a, b)| Held::float(on_floats(a, b)))
 }
 
 /// The same, for an Int written in the code.
 #[inline(always)]
 pub(super) fn with_int(
-    r: Window,
-    dst: Register,
-    (a, b): (&Value, i64),
+    a: &Value,
+    b: i64,
     on_ints: impl FnOnce(i64, i64) -> Option<i64>,
     on_floats: impl FnOnce(f64, f64) -> f64,
-) -> bool {
+) -> Option<Held> {
     if let Some(a) = as_int(a) {
-        return on_ints(a, b).map(|result| r.set_int(dst, result)).is_some();
+        return on_ints(a, b).map(Held::int);
     }
-    as_float(a).map(|a| r.set_float(dst, on_floats(a, b as f64))).is_some()
+    cold_path();
+    as_float(a).map(|a| Held::float(on_floats(a, b as f64)))
+}
+
+type Test<T> = fn(&T, &T) -> bool;
+
+/// Orders two Ints, or two Floats.
+#[inline(always)]
+pub(super) fn order(
+    a: &Value,
+    b: &Value,
+    on_ints: Test<i64>,
+    on_floats: Test<f64>,
+) -> Option<bool> {
+    if let Some((a, b)) = ints(a, b) {
+        return Some(on_ints(&a, &b));
+    }
+    cold_path();
+    Some(on_floats(&as_float(a)?, &as_float(b)?))
+}
+
+/// The same, for an Int written in the code.
+#[inline(always)]
+pub(super) fn order_with_int(
+    a: &Value,
+    b: i64,
+    on_ints: Test<i64>,
+    on_floats: Test<f64>,
+) -> Option<bool> {
+    if let Some(a) = as_int(a) {
+        return Some(on_ints(&a, &b));
+    }
+    cold_path();
+    Some(on_floats(&as_float(a)?, &i32::try_from(b).ok()?.into()))
+}
+
+#[inline(always)]
+pub(super) fn text(value: &Value) -> Option<&Str> {
+    if let Value::Str(text) = value { Some(text) } else { None }
+}
+
+#[inline(always)]
+pub(super) fn is_text(value: &Value, expected: &Str) -> Option<bool> {
+    text(value)?.equals_at_a_glance(expected)
 }
 
 #[inline(always)]
@@ -127,10 +174,17 @@ pub(super) fn global_mut<'a>(global: &Global) -> Option<&'a mut Value> {
     (global.shadows.get() == 0 && !global.readonly.get() && value.is_defined()).then_some(value)
 }
 
-/// What `bool()` gives; None for a variable that has been unset.
+/// What `bool()` gives, for the values that are most often tested.
 #[inline(always)]
 pub(super) fn truth(value: &Value) -> Option<bool> {
-    window::as_bool(value).or_else(|| value.is_defined().then(|| value.is_truthy()))
+    window::as_bool(value).or_else(|| {
+        cold_path();
+        match value {
+            Value::Null => Some(false),
+            Value::Int(int) => Some(*int != 0),
+            _ => length(value).map(|length| length > 0),
+        }
+    })
 }
 
 #[inline(never)]
@@ -173,20 +227,25 @@ fn map_mut<'a>(dict: &Dict) -> Option<&'a mut Map> {
 }
 
 #[inline(always)]
-pub(super) fn length(value: &Value) -> Option<i64> {
-    match value {
-        Value::Str(text) => Some(text.len() as i64),
-        _ => Some(peek(&as_list(value)?.0.items)?.len() as i64),
-    }
+pub(super) fn items(list: &Value) -> Option<&[Value]> {
+    Some(peek(&as_list(list)?.0.items)?)
 }
 
 #[inline(always)]
-pub(super) fn item_at(container: &Value, at: i64) -> Option<&Value> {
-    let items = peek(&as_list(container)?.0.items)?;
-    items.get(at as usize).or_else(|| {
+pub(super) fn length(value: &Value) -> Option<i64> {
+    items(value).map(<[_]>::len).or_else(|| Some(text(value)?.len())).map(|length| length as i64)
+}
+
+/// An item of a List, or a byte of a Str.
+#[inline(always)]
+pub(super) fn item_at(container: &Value, at: i64) -> Option<Held> {
+    let Some(items) = items(container) else {
+        return text(container)?.get(at as usize).map(|&byte| Held::of(Str::of_byte(byte).into()));
+    };
+    Held::copy_of(items.get(at as usize).or_else(|| {
         cold_path();
         items.get(items.len().checked_add_signed(at as isize)?)
-    })
+    })?)
 }
 
 #[inline(never)]
@@ -195,36 +254,22 @@ fn position_of(dict: &Dict, key: &Str) -> Option<usize> {
 }
 
 #[inline(always)]
-pub(super) fn item<'a>(container: &'a Value, key: &Value) -> Option<&'a Value> {
-    match (as_int(key), key) {
-        (Some(at), _) => item_at(container, at),
-        (_, Value::Str(key)) => {
-            let dict = as_dict(container)?;
-            peek(&dict.0.map)?.values.get(position_of(dict, key)?)
-        }
-        _ => None,
-    }
+pub(super) fn entry_at<'a>(container: &'a Value, key: &Value) -> Option<&'a Value> {
+    let dict = as_dict(container)?;
+    peek(&dict.0.map)?.values.get(position_of(dict, text(key)?)?)
 }
 
-/// The caller may only store what the container [`can_hold`], here and in [`field_mut`].
+/// The caller may only store what the container [`can_hold`], here and below.
 #[inline(always)]
-pub(super) fn item_mut<'a>(container: &Value, key: &Value) -> Option<&'a mut Value> {
-    match (as_int(key), key) {
-        (Some(at), _) => peek_mut(&as_list(container)?.0.items)?.get_mut(at as usize),
-        (_, Value::Str(key)) => {
-            let dict = as_dict(container)?;
-            let at = position_of(dict, key)?;
-            map_mut(dict)?.values.get_mut(at)
-        }
-        _ => None,
-    }
+pub(super) fn item_mut<'a>(list: &Value, at: i64) -> Option<&'a mut Value> {
+    peek_mut(&as_list(list)?.0.items)?.get_mut(at as usize)
 }
 
-/// `text[at]`
 #[inline(always)]
-pub(super) fn byte_at(r: Window, dst: Register, text: &Value, at: &Value) -> bool {
-    let (Value::Str(text), Some(at)) = (text, as_int(at)) else { return false };
-    text.get(at as usize).map(|&byte| r.set(dst, Str::of_byte(byte).into())).is_some()
+pub(super) fn entry_mut<'a>(container: &Value, key: &Value) -> Option<&'a mut Value> {
+    let dict = as_dict(container)?;
+    let at = position_of(dict, text(key)?)?;
+    map_mut(dict)?.values.get_mut(at)
 }
 
 #[inline(always)]
@@ -275,12 +320,6 @@ pub(super) fn can_hold(container: &Value, value: &Value) -> bool {
         || own_entries(container).is_some_and(|dict| dict.0.watched.get())
 }
 
-#[inline(always)]
-pub(super) fn store(slot: Option<&mut Value>, value: &Value) -> bool {
-    // SAFETY: a live slot. A register holds its container, so dropping the old value cannot free that.
-    slot.is_some_and(|slot| unsafe { window::assign_if_defined(slot, value) })
-}
-
 /// Appends to a List that has room.
 #[inline(always)]
 pub(super) fn append(list: &Value, item: &Value) -> bool {
@@ -298,43 +337,26 @@ pub(super) fn append(list: &Value, item: &Value) -> bool {
     }
 }
 
-/// One step of a loop over `start ..< end`, whose registers hold the next number and the end.
-#[inline(always)]
-pub(super) fn count(r: Window, round: &Round) -> bool {
-    // SAFETY: `RangeStart` made both Ints, and nothing else names them.
-    let (next, end) = unsafe { (r.int_mut(round.state), *r.int_mut(round.state.plus(1))) };
-    let current = *next;
-    if current < end {
-        *next += 1;
-        r.set_int(round.dst, current);
-    }
-    current < end
-}
-
-/// One step of a loop with one name over a List. None for any other loop.
-#[inline(always)]
-pub(super) fn next_item(r: Window, round: &Round) -> Option<bool> {
-    let items = peek(&as_list(r.get(round.state)).filter(|_| round.names == 1)?.0.items)?;
-    // SAFETY: `IterStart` made it an Int, and nothing else names it.
-    let at = unsafe { r.int_mut(round.state.plus(1)) };
-    let Some(item) = items.get(*at as usize) else { return Some(false) };
-    *at += 1;
-    r.set_copy(round.dst, item);
-    Some(true)
-}
-
-/// Puts a func's defaults after its `given` arguments, if they are all that it lacks. Returns the
-/// new count.
+/// Sets up a func's variables after its `given` arguments, if defaults are all that it lacks.
 #[inline(never)]
-pub(super) fn add_defaults(closure: &Closure, window: Window, given: u32) -> Option<u32> {
-    let signature = closure.definition().signature.as_ref()?;
-    let missing = closure.defaults.get(given as usize..).filter(|missing| !missing.is_empty())?;
-    let fits = given as usize <= signature.positional.params.len()
-        && signature.positional.rest.is_none()
-        && signature.named.rest.is_none()
-        && missing.iter().all(Value::is_defined);
-    fits.then(|| {
-        (given..).zip(missing).for_each(|(at, value)| window.set_copy(Register(0).plus(at), value));
-        closure.defaults.len() as u32
-    })
+pub(super) fn complete_arguments(closure: &Closure, window: Window, given: u32) -> bool {
+    let Entry { arity, other_variables, .. } = closure.entry.get();
+    let Some(code) = closure.routine.codes[0].get() else { return false };
+    if arity == given {
+        window.unset(Register(0).plus(given), other_variables);
+        return true;
+    }
+    let missing = closure.defaults.get(given as usize..).unwrap_or_default();
+    let fits = closure.definition().signature.as_ref().is_some_and(|signature| {
+        given as usize <= signature.positional.params.len()
+            && signature.positional.rest.is_none()
+            && signature.named.rest.is_none()
+    });
+    if !fits || missing.is_empty() || !missing.iter().all(Value::is_defined) {
+        return false;
+    }
+    (given..).zip(missing).for_each(|(at, value)| window.set_copy(Register(0).plus(at), value));
+    let count = closure.defaults.len() as u32;
+    window.unset(Register(0).plus(count), code.variable_count - count);
+    true
 }

@@ -192,7 +192,7 @@ impl Vm {
                 self.call(&method, &[container.clone(), key.clone()])
             }
             Value::Dict(dict) if let Value::Str(key) = key => dict.get(key).ok_or_else(|| {
-                let hint = self.suggestion(key, dict.map().keys());
+                let hint = self.missing_key_hint(dict, key, false);
                 Error::new(format!("The Dict has no key '{key}'{hint}"))
             }),
             _ => ops::index(container, key),

@@ -13,10 +13,11 @@ mod member;
 mod prelude;
 mod print;
 mod proc;
-mod quick;
+
 mod stack;
 mod step;
 mod text;
+mod threaded;
 mod trace;
 mod unwind;
 mod variables;
@@ -29,6 +30,7 @@ use syntax::{Opt, Options, Span};
 
 pub(crate) use command::process_sub_key;
 pub use eval::Bindings;
+pub(crate) use threaded::{Handler, handler_for};
 pub use trace::StackEntry;
 
 use crate::host::NoHost;
@@ -94,6 +96,9 @@ pub struct Vm {
     checks: Vec<command::Check>,
     notes: Vec<trace::Note>,
     held_words: proc::HeldWords,
+    /// What one handler hands to the next, or to the outer loop, where its registers have no room.
+    failure: Option<Error>,
+    in_transit: window::Held,
     /// Kept for their capacity.
     spare_words: Vec<(Vec<Str>, Vec<Span>)>,
     spare_bytes: Vec<u8>,
@@ -118,6 +123,8 @@ impl Vm {
             checks: Vec::new(),
             notes: Vec::new(),
             held_words: Default::default(),
+            failure: None,
+            in_transit: window::Held::NULL,
             spare_words: Vec::new(),
             spare_bytes: Vec::new(),
         };

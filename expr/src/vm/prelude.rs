@@ -73,17 +73,7 @@ impl Prelude {
         let has_it =
             |topic: &&&Topic| topic.functions.as_ptr_range().contains(&std::ptr::from_ref(builtin));
         let core = self.topics.iter().find(has_it).filter(|topic| topic.library == "core");
-        let inline = match (core.map(|topic| topic.reach), builtin.name) {
-            (Some(Reach::Mutator("List")), "append") => Inline::Append,
-            (Some(Reach::Predefined | Reach::Expression), name) => match name {
-                "len" => Inline::Len,
-                "min" => Inline::Min,
-                "max" => Inline::Max,
-                "abs" => Inline::Abs,
-                _ => Inline::No,
-            },
-            _ => Inline::No,
-        };
+        let inline = core.map_or(Inline::No, |_| Inline::named(builtin.name).0);
         (!builtin.takes_vm).then_some(Quick { builtin, inline })
     }
 

@@ -125,11 +125,10 @@ impl Stack {
         self.memory.above.get().wrapping_sub(1)
     }
 
-    /// Whether `code` can run in `window`, with its activation in `slot`.
+    /// Whether code with that many bytes of registers can run in `window`, with its activation in `slot`.
     #[inline(always)]
-    pub fn has_room(&self, code: &Code, window: Window, slot: *mut Activation) -> bool {
-        slot < self.memory.ceiling
-            && window.0.wrapping_byte_add(code.frame_bytes) <= self.memory.end
+    pub fn has_room(&self, frame_bytes: usize, window: Window, slot: *mut Activation) -> bool {
+        slot < self.memory.ceiling && window.0.wrapping_byte_add(frame_bytes) <= self.memory.end
     }
 
     /// The registers above those of the running code, if `code` fits there.
@@ -140,7 +139,7 @@ impl Stack {
             true => self.memory.registers,
             false => self.top().window.0.wrapping_byte_add(self.top().code().frame_bytes),
         });
-        self.has_room(code, window, above).then_some(window)
+        self.has_room(code.frame_bytes, window, above).then_some(window)
     }
 
     /// Starts `code` for native code, in a [`Stack::free_window`] with `given` arguments.
@@ -151,38 +150,34 @@ impl Stack {
         if is_first {
             self.floor = slot;
         }
-        self.push(slot, Activation::new(code, outer, window, None), given);
+        window.unset(Register(0).plus(given), code.variable_count - given);
+        self.push(slot, Activation::new(code, outer, window));
         is_first
     }
 
     /// Puts an activation in the next slot, which [`Stack::has_room`] for it.
     #[inline(always)]
-    pub fn push(&mut self, slot: *mut Activation, activation: Activation, given: u32) {
-        let (code, window) = (activation.code(), activation.window);
-        debug_assert!(slot == self.memory.above.get() && self.has_room(code, window, slot));
-        if code.variable_count > given {
-            window.unset(Register(0).plus(given), code.variable_count - given);
-        }
+    pub fn push(&mut self, slot: *mut Activation, activation: Activation) {
+        debug_assert!(slot == self.memory.above.get());
+        debug_assert!(self.has_room(activation.code().frame_bytes, activation.window, slot));
         // SAFETY: the caller has checked that there is room.
         unsafe { slot.write(activation) };
         self.memory.above.set(slot.wrapping_add(1));
     }
 
     pub fn pop(&mut self) {
-        let count = self.top().code().register_count;
-        self.pop_having_used(self.top_pointer(), count);
+        let top = self.top();
+        top.close_from(1);
+        top.window.release(top.code().register_count);
+        let closure = top.closure.take();
+        self.forget_from(self.top_pointer());
+        drop(closure);
     }
 
-    /// Pops the top activation, which has written no more than its first `count` registers.
+    /// Pops an activation that owns nothing.
     #[inline(always)]
-    pub fn pop_having_used(&mut self, top: *mut Activation, count: u32) {
-        // SAFETY: it is live. With its frames closed, it owns only its closure.
-        unsafe {
-            (*top).close_from(1);
-            (*top).window.release(count);
-            self.memory.above.set(top);
-            drop((&raw const (*top).closure).read());
-        }
+    pub fn forget_from(&mut self, top: *mut Activation) {
+        self.memory.above.set(top);
     }
 
     pub fn hold_panic(&self, payload: Box<dyn Any + Send>) {

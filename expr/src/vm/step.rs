@@ -1,4 +1,4 @@
-//! The whole meaning of each op. The dispatch loop comes here for all but its common cases.
+//! The whole meaning of each op. All but the common cases come here.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -18,6 +18,7 @@ impl Vm {
     pub(super) fn step(&mut self, op: &Op, r: Window) -> Result<Option<Offset>> {
         op.inputs().into_iter().flatten().try_for_each(|input| self.expect_set(r, input))?;
         let (answer, when, to) = match op {
+            Op::JumpIf { when, a, to } => (r.get(*a).is_truthy(), *when, to),
             Op::JumpOrderFloat { when, wanted, a, to, b } => {
                 (ops::compare(self, wanted.op(), r.get(*a), &Value::Float(*b))?, *when, to)
             }
@@ -220,7 +221,7 @@ impl Vm {
             Op::ExpandPart { reader, dst, part } => {
                 (dst, self.host().expand_part(self, part, *reader == Reader::Expression)?)
             }
-            _ => unreachable!("the dispatch loop handles every case of the other ops"),
+            _ => unreachable!("the handlers take every case of the other ops"),
         };
         r.set(*dst, value);
         Ok(())

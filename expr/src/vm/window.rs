@@ -14,7 +14,7 @@ use crate::value::words::{Outcome, Word, read_words, word, write_words};
 use crate::{Closure, Dict, List, Obj, Result, Value};
 
 #[derive(Clone, Copy)]
-pub(super) struct Window(pub *mut Value);
+pub(crate) struct Window(pub *mut Value);
 
 const fn tag_word(value: &ManuallyDrop<Value>) -> u64 {
     // SAFETY: `ManuallyDrop` is transparent.
@@ -40,8 +40,6 @@ macro_rules! payloads {
 }
 
 payloads! {
-    int_of: INT as u8 => i64,
-    float_of: FLOAT as u8 => f64,
     as_list: FIRST_COUNTED_TAG + 1 => List,
     as_dict: FIRST_COUNTED_TAG + 2 => Dict,
     as_obj: FIRST_COUNTED_TAG + 3 => Rc<Obj>,
@@ -50,17 +48,24 @@ payloads! {
 
 #[inline(always)]
 pub(super) fn as_int(value: &Value) -> Option<i64> {
-    int_of(value).copied()
+    // SAFETY: as for the other payloads.
+    (value.tag() == INT as u8).then(|| unsafe { *std::ptr::from_ref(value).cast::<i64>().add(1) })
 }
 
 #[inline(always)]
 pub(super) fn as_float(value: &Value) -> Option<f64> {
-    float_of(value).copied()
+    // SAFETY: as for the other payloads.
+    (value.tag() == FLOAT as u8).then(|| unsafe { *std::ptr::from_ref(value).cast::<f64>().add(1) })
 }
 
 #[inline(always)]
 pub(super) fn as_bool(value: &Value) -> Option<bool> {
-    (value.tag() == BOOL as u8).then(|| matches!(value, Value::Bool(true)))
+    match value {
+        _ if value.tag() != BOOL as u8 => None,
+        Value::Bool(truth) => Some(*truth),
+        // SAFETY: that is a Bool's tag.
+        _ => unsafe { std::hint::unreachable_unchecked() },
+    }
 }
 
 #[inline(always)]
@@ -80,9 +85,32 @@ pub(super) fn replace_number(number: &mut Value, bits: u64) {
 pub(super) struct Held((Word, Word));
 
 impl Held {
+    pub const NULL: Held = Held((word(NULL), Word::uninit()));
+
+    #[inline(always)]
+    pub fn of(value: Value) -> Held {
+        Held(value.into_words())
+    }
+
+    #[inline(always)]
+    pub fn int(int: i64) -> Held {
+        Held((word(INT), word(int as u64)))
+    }
+
+    #[inline(always)]
+    pub fn float(float: f64) -> Held {
+        Held((word(FLOAT), word(float.to_bits())))
+    }
+
+    #[inline(always)]
+    pub fn bool(truth: bool) -> Held {
+        // SAFETY: a reference is valid to read, and a Bool has no count.
+        Held(unsafe { read_words(if truth { &Value::Bool(true) } else { &Value::Bool(false) }) })
+    }
+
     /// None for a variable that has been unset, which costs a plain value no second test.
     #[inline(always)]
-    fn copy_of(value: &Value) -> Option<Held> {
+    pub fn copy_of(value: &Value) -> Option<Held> {
         if value.is_counted_or_undefined() {
             let count = value.count()?;
             count.set(count.get() + 1);
@@ -91,16 +119,21 @@ impl Held {
         Some(Held(unsafe { read_words(value) }))
     }
 
-    #[inline(always)]
-    pub fn into_value(self) -> Value {
+    #[inline(never)]
+    pub fn release(self) {
         // SAFETY: see the type.
-        unsafe { Value::from_words(self.0) }
+        drop(unsafe { Value::from_words(self.0) })
     }
 
+    /// Puts this in a valid slot. Gives the old value if that must be dropped.
     #[inline(always)]
-    pub unsafe fn put(self, slot: *mut Value) {
+    pub unsafe fn exchange(self, slot: *mut Value) -> Option<Held> {
         // SAFETY: the caller's slot is valid.
-        unsafe { overwrite(slot, self.0) }
+        unsafe {
+            let last = (!(*slot).release_unless_last()).then(|| Held(read_words(slot)));
+            write_words(slot, self.0);
+            last
+        }
     }
 }
 
@@ -130,17 +163,11 @@ pub(super) unsafe fn assign(slot: *mut Value, value: Value) {
     unsafe { overwrite(slot, value.into_words()) }
 }
 
-/// `*slot = from.clone()`, unless that is `Undef`. `from` may be inside what the slot holds.
-#[inline(always)]
-pub(super) unsafe fn assign_if_defined(slot: *mut Value, from: &Value) -> bool {
-    // SAFETY: the caller's slot is valid; the count is raised before the old value is dropped.
-    Held::copy_of(from).map(|held| unsafe { held.put(slot) }).is_some()
-}
-
 impl Window {
     #[inline(always)]
     pub fn slot(self, register: Register) -> *mut Value {
-        self.0.wrapping_byte_add(register.0 as usize)
+        // SAFETY: see the module's comment.
+        unsafe { self.0.byte_add(register.0 as usize) }
     }
 
     #[inline(always)]
@@ -173,37 +200,9 @@ impl Window {
     }
 
     #[inline(always)]
-    pub fn set_if_defined(self, register: Register, value: &Value) -> bool {
-        // SAFETY: see the module's comment.
-        unsafe { assign_if_defined(self.slot(register), value) }
-    }
-
-    #[inline(always)]
-    pub fn copy_if_defined(self, register: Register) -> Option<Held> {
-        Held::copy_of(self.get(register))
-    }
-
-    #[inline(always)]
-    pub fn set_null(self, register: Register) {
-        // SAFETY: null is only its tag.
-        unsafe { overwrite(self.slot(register), (word(NULL), Word::uninit())) }
-    }
-
-    #[inline(always)]
-    pub fn set_bool(self, register: Register, truth: bool) {
-        self.set_copy(register, if truth { &Value::Bool(true) } else { &Value::Bool(false) })
-    }
-
-    #[inline(always)]
     pub fn set_int(self, register: Register, int: i64) {
         // SAFETY: see `as_int`.
         unsafe { overwrite(self.slot(register), (word(INT), word(int as u64))) }
-    }
-
-    #[inline(always)]
-    pub fn set_float(self, register: Register, float: f64) {
-        // SAFETY: as for an Int.
-        unsafe { overwrite(self.slot(register), (word(FLOAT), word(float.to_bits()))) }
     }
 
     /// The number in a register that is known to hold an Int.
@@ -232,6 +231,30 @@ impl Window {
             // SAFETY: `Undef` is only its tag.
             unsafe { overwrite(self.slot(first.plus(index)), (word(UNDEF), Word::uninit())) }
         }
+    }
+
+    /// The same, up to the first that has something to drop. Says whether there was none.
+    #[inline(always)]
+    pub fn unset_unless_last(self, first: Register, count: u32) -> bool {
+        (0..count as usize)
+            .all(|index| Window(self.slot(first).wrapping_add(index)).clear_unless_last())
+    }
+
+    /// [`Window::release`], in the same way.
+    #[inline(always)]
+    pub fn release_unless_last(self, count: u32) -> bool {
+        let registers = (0..count as usize).map(|index| Window(self.0.wrapping_add(index)));
+        registers.filter(|it| it.get(Register(0)).is_counted()).all(Window::clear_unless_last)
+    }
+
+    #[inline(always)]
+    fn clear_unless_last(self) -> bool {
+        let is_released = self.get(Register(0)).release_unless_last();
+        if is_released {
+            // SAFETY: the value has given up its count, and `Undef` is only its tag.
+            unsafe { self.0.cast::<u64>().write(UNDEF) };
+        }
+        is_released
     }
 
     /// Gives up what the first `count` registers hold. Those without a count can keep their bits.
@@ -278,7 +301,8 @@ mod tests {
         let [first, second, third] = [0, 1, 2].map(|index| Register(0).plus(index));
         window.set_copy(third, window.get(first));
         window.set_int(first, -7);
-        window.set_float(second, 0.5);
+        // SAFETY: a valid slot.
+        assert!(unsafe { Held::float(0.5).exchange(window.slot(second)) }.is_none());
         assert_eq!(format!("{:?}", window.take(third)), "'a string too long to be inline'");
         assert!(matches!(slots, [Value::Int(-7), Value::Float(0.5), Value::Undef]));
     }

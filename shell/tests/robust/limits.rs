@@ -65,6 +65,13 @@ fn endless_calls_are_refused() {
 }
 
 #[test]
+fn a_proc_that_hides_its_program_is_told_of_command() {
+    let codes = ["proc ls { ls -l }; ls", "proc ls { ls @ARGV @ARGV }; ls a"];
+    let run = |code: &&&str| confined(code, 1500 * MB, 8 * MB);
+    check_each(&codes, run, |_, outcome| outcome.fails(3, "write: command ls"));
+}
+
+#[test]
 fn ten_thousand_calls_are_allowed() {
     let code = "func f(n) { return (0 if n === 0 else f(n - 1) + 1) }
         proc p (; n) { if (n) { p (n - 1) } else { echo $[f(9000)] } }

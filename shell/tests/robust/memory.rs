@@ -51,6 +51,26 @@ fn cycles_have_the_same_peak_at_ten_times_the_rounds() {
     });
 }
 
+#[test]
+fn what_a_captured_frame_grew_to_is_freed_in_time() {
+    // Each round holds about 2 MB, in pieces that are all small.
+    let growths = [
+        "var xs = []; for i in (0 ..< 64) { call xs->extend(some) }",
+        "var d = {}; for i in (0 ..< 8000) { setvar d[\"k$i\"] = [i, i, i, i] }",
+        "var chain; for i in (0 ..< 8000) { setvar chain = [chain, text[i % 9:]] }",
+    ];
+    let run = |growth: &&&str| {
+        let code = format!(
+            "var some, text = list(0 ..< 2000), repeat('a', 200)
+            func grow() {{ {growth}; var f = || f }}
+            for round in (0 ..< 30) {{ call grow() }}
+            grep VmHWM /proc/$$/status | tr -d -c 0-9"
+        );
+        Script::new(&code).run()
+    };
+    check_each(&growths, run, |_, outcome| outcome.stdout.parse().is_ok_and(|kb: u64| kb < 35_000));
+}
+
 /// Each may fail, but only with an error.
 const USES: &str = "
     try { call a === b }; try { call sort([a, b]) }; try { call [a].indexOf(b) }
