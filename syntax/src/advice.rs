@@ -8,6 +8,8 @@ pub const COMMENT: &str = "a comment starts with #, and // divides";
 pub const LAMBDA: &str = "a lambda is written |x| x + 1, since => passes a value to a func";
 pub const PIPE: &str = "| in an expression is a bitwise or; pass a value to a func with x => f(), \
     or to a program with json write (x) | less";
+pub(crate) const QUOTED_KEY: &str = "A key in quotes needs brackets, as in .['my-key']";
+const SHORT_ENTRY: &str = "{key} takes a variable; for the item's field, write {key: .key}";
 pub const STRAY_ITEM: &str = "Nothing here gives the dot an item: it works in a query, and in the \
     callback of a library function such as select(). Write a lambda instead";
 
@@ -22,6 +24,9 @@ pub fn for_name(name: &str, before: &[u8], after: &[u8]) -> Option<&'static str>
     }
     if before.ends_with(b"|") && before.iter().filter(|&&byte| byte == b'|').count() % 2 == 1 {
         return Some(PIPE);
+    }
+    if is_short_entry(before, after) {
+        return Some(SHORT_ENTRY);
     }
     Some(match name {
         "True" => "write true",
@@ -48,6 +53,16 @@ pub fn for_name(name: &str, before: &[u8], after: &[u8]) -> Option<&'static str>
         "del" => "write omit(x, 'key'), or call d->erase('key')",
         _ => return None,
     })
+}
+
+/// Whether a name is alone in the braces of `map({name})`, or of a query that starts with them.
+fn is_short_entry(before: &[u8], after: &[u8]) -> bool {
+    let Some(opener) = before.iter().rposition(|byte| b"{}([".contains(byte)) else { return false };
+    let outside = before[..opener].trim_ascii();
+    before[opener] == b'{'
+        && matches!(before.last(), Some(b'{' | b','))
+        && matches!(after.trim_ascii_start().first(), Some(b'}' | b','))
+        && (outside.is_empty() || outside.ends_with(b"map(") || outside.ends_with(b"query ("))
 }
 
 /// Whether `name` comes before a `=>`, and again after it, as in `x => x + 1` and `(a, b) => a`.

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::advice;
 use crate::ast::*;
 use crate::parser::context::Context;
 use crate::parser::cursor::{Cursor, is_name_start, leading_name};
@@ -39,6 +40,7 @@ impl Cursor<'_> {
             (b'\\', _) => ExprKind::Str(self.bare_escape()?.encode(&mut [0; 4]).into()),
             (b'!', _) => return fail(self.ahead(1), "In an expression, write 'not' instead of !"),
             (b'.', b'0'..=b'9') => return fail(self.ahead(1), "Write a 0 before the point: 0.5"),
+            (b'.', b'"' | b'\'') => return fail(self.ahead(2), advice::QUOTED_KEY),
             (b'.', b'.') => {
                 return fail(self.ahead(2), "For every value inside the item, write recurse(.)");
             }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::advice;
 use crate::ast::*;
 use crate::parser::context::{Context, Receiver};
 use crate::parser::cursor::{Cursor, leading_name};
@@ -66,6 +67,9 @@ impl Cursor<'_> {
         });
         let length = leading_name(self.rest()).len();
         if length == 0 {
+            if access == Access::Dot && self.sees_string() {
+                return fail(self.ahead(1), advice::QUOTED_KEY);
+            }
             let is_number = matches!(object.kind, ExprKind::Int(_)) && access == Access::Dot;
             return self.unexpected(if is_number { "a digit after the point" } else { "a name" });
         }
