@@ -14,6 +14,10 @@ pub trait Visitor: Sized {
         walk_expr(self, expr);
     }
 
+    fn word(&mut self, word: &Word) {
+        word.parts.iter().for_each(|part| self.part(part));
+    }
+
     fn part(&mut self, part: &Part) {
         walk_part(self, part);
     }
@@ -170,7 +174,7 @@ pub fn walk_redirects(visitor: &mut impl Visitor, redirects: &[Redirect]) {
 }
 
 pub fn walk_words<'a>(visitor: &mut impl Visitor, words: impl IntoIterator<Item = &'a Word>) {
-    words.into_iter().flat_map(|word| &word.parts).for_each(|part| visitor.part(part));
+    words.into_iter().for_each(|word| visitor.word(word));
 }
 
 pub fn walk_part(visitor: &mut impl Visitor, part: &Part) {

@@ -46,10 +46,11 @@ pub struct Flag {
 }
 
 /// The typed arguments that a command takes.
+#[derive(Clone)]
 pub struct Typed {
     pub count: std::ops::RangeInclusive<usize>,
     /// None allows any name.
-    pub named: Option<&'static [&'static str]>,
+    pub named: Option<Vec<&'static str>>,
     pub block: bool,
 }
 
@@ -109,6 +110,39 @@ impl Catalog {
     pub(crate) fn variable(&self, name: &str) -> Option<&str> {
         let found = self.variables.binary_search_by(|each| each.as_str().cmp(name));
         Some(&self.variables[found.ok()?])
+    }
+}
+
+/// One line of the usage of a command such as `json`, whose first word says what to do.
+pub struct Form {
+    pub action: &'static str,
+    pub usage: &'static str,
+}
+
+impl Command {
+    /// None unless each line of the usage has an action.
+    pub(crate) fn actions(&self) -> Option<Vec<Form>> {
+        let form = |usage: &'static str| {
+            let action = usage.strip_prefix(self.name)?.split(' ').nth(1)?;
+            action.bytes().all(|byte| byte.is_ascii_lowercase()).then_some(Form { action, usage })
+        };
+        self.usage.lines().map(form).collect()
+    }
+}
+
+impl Form {
+    /// What its `(VALUE; name=default, ...rest)` allows.
+    pub fn typed(&self) -> Option<Typed> {
+        let (inside, after) = self.usage.split_once('(')?.1.rsplit_once(')')?;
+        let (positional, named) = inside.split_once(';').unwrap_or((inside, ""));
+        let items =
+            |list: &'static str| list.split(',').map(str::trim).filter(|item| !item.is_empty());
+        let most = items(positional).count();
+        Some(Typed {
+            count: if after.starts_with('?') { 0 } else { most }..=most,
+            named: items(named).map(|item| Some(item.split_once('=')?.0)).collect(),
+            block: after.contains("BLOCK"),
+        })
     }
 }
 

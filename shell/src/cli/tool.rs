@@ -2,11 +2,12 @@
 
 use std::io;
 use std::os::unix::ffi::OsStrExt;
+use std::rc::Rc;
 
 use builtins::excerpt::{file_and_line, underlined};
 use expr::{Error, Result, Str, Vm, status};
 use syntax::{Location, Origin, Source};
-use tools::{Catalog, Finding, Severity, Workspace};
+use tools::{Catalog, Finding, Fix, Severity, Workspace};
 
 use super::flags::usage;
 use crate::commands::help::KEYWORDS;
@@ -98,7 +99,7 @@ fn declaration(command: &'static Command) -> tools::Command {
         check_flags: Box::new(check_flags),
         typed: tools::Typed {
             count: typed.least..=typed.most,
-            named: typed.named,
+            named: typed.named.map(Vec::from),
             block: typed.block,
         },
     }
@@ -219,12 +220,25 @@ fn describe(location: &Location, message: &str) -> String {
     )
 }
 
+/// The line with the fix made, or the new text alone if the line is long.
+fn fixed_line(source: &Rc<Source>, fix: &Fix) -> String {
+    const LONGEST: usize = 160;
+    let location = Location::new(source, fix.span);
+    let (line, start) = location.line();
+    match line.get(start + fix.span.range().len()..).filter(|_| line.len() <= LONGEST) {
+        Some(rest) => {
+            format!("{}{}{}", Str::new(line[..start].trim_ascii_start()), fix.text, Str::new(rest))
+        }
+        None => fix.text.clone(),
+    }
+}
+
 fn show(findings: &[Finding], path: &Str) -> String {
     let Some(first) = findings.first() else { return String::new() };
     let text = first.location.source.text.clone();
-    let source = std::rc::Rc::new(Source { origin: origin(path), first_line: 1, text });
+    let source = Rc::new(Source { origin: origin(path), first_line: 1, text });
     let show = |Finding { location, message, fix, .. }: &Finding| {
-        let fix = fix.as_ref().map(|fix| format!("  fix: write {}\n", fix.text.trim_start()));
+        let fix = fix.as_ref().map(|fix| format!("  fix: {}\n", fixed_line(&source, fix)));
         describe(&Location::new(&source, location.span), message) + &fix.unwrap_or_default()
     };
     findings.iter().map(show).collect()

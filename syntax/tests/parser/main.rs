@@ -1,5 +1,6 @@
 //! The parser, through its public interface.
 
+mod document;
 mod editor;
 mod errors;
 mod limits;

@@ -36,13 +36,14 @@ pub fn format(origin: Origin, text: &[u8]) -> Result<Vec<u8>, ParseError> {
 /// Puts back the byte-order mark, and the line ending of the first line.
 fn with_encoding_of(original: &[u8], text: &[u8]) -> Vec<u8> {
     let first_line = original.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+    let has_crlf = first_line.ends_with(b"\r\n") && !first_line.ends_with(b"\r\r\n");
     let mut encoded = Vec::with_capacity(text.len());
     if original.starts_with(BYTE_ORDER_MARK) || text.starts_with(BYTE_ORDER_MARK) {
         encoded.extend_from_slice(BYTE_ORDER_MARK);
     }
     for &byte in text {
         // The parser takes one `\r` off each line, so one that is text needs another after it.
-        if byte == b'\n' && (first_line.ends_with(b"\r\n") || encoded.ends_with(b"\r")) {
+        if byte == b'\n' && (has_crlf || encoded.ends_with(b"\r")) {
             encoded.push(b'\r');
         }
         encoded.push(byte);

@@ -49,6 +49,8 @@ pub struct Outline<'a> {
     pub commands: Vec<(Span, Form)>,
     /// The innermost one, during the walk.
     command: Span,
+    /// The procs that may read the text of their block.
+    text_readers: Vec<Rc<str>>,
 }
 
 impl<'a> Outline<'a> {
@@ -61,6 +63,7 @@ impl<'a> Outline<'a> {
             verbatim: here_docs.collect(),
             commands: Vec::new(),
             command: Span::default(),
+            text_readers: Vec::new(),
         };
         outline.command(&document.program.command);
         outline.verbatim.sort_by_key(|(span, _)| (span.start, Reverse(span.end)));
@@ -70,6 +73,30 @@ impl<'a> Outline<'a> {
 
     fn keep(&mut self, span: Span) {
         self.verbatim.push((span, Kind::Verbatim));
+    }
+
+    /// `$(...)`, `$[...]` and their kin.
+    fn holds_code(&self, part: &Part) -> bool {
+        let written = self.document.program.source.text.get(part.span.range());
+        matches!(written, Some([b'$' | b'@' | b'<' | b'>', b'(' | b'[', ..]))
+            && matches!(
+                part.kind,
+                PartKind::ExprSub(_)
+                    | PartKind::Splice(_)
+                    | PartKind::CommandSub(_)
+                    | PartKind::CommandSplice(_)
+                    | PartKind::ProcessSub { .. }
+            )
+    }
+
+    /// A block whose text becomes a string: that of a Hay node such as `TASK`, or one for a proc
+    /// that asks for its `sourceCode()`.
+    fn block_of_text(&self, simple: &SimpleCommand) -> Option<Span> {
+        let (block, name) = (simple.block.as_ref()?, simple.words.first().and_then(Word::literal)?);
+        let is_capitals = name.first().is_some_and(u8::is_ascii_uppercase)
+            && !name.iter().any(u8::is_ascii_lowercase);
+        let is_read = self.text_readers.iter().any(|proc| proc.as_bytes() == name);
+        (is_capitals || is_read).then_some(block.span)
     }
 
     pub fn pieces(&self) -> Vec<Piece<'a>> {
@@ -128,7 +155,7 @@ impl Visitor for Outline<'_> {
                 _ => Form::Other,
             },
             CommandKind::Simple(simple) => {
-                hay_code(simple).into_iter().for_each(|block| self.keep(block));
+                self.block_of_text(simple).into_iter().for_each(|block| self.keep(block));
                 Form::Other
             }
             _ => Form::Other,
@@ -148,33 +175,27 @@ impl Visitor for Outline<'_> {
         }
     }
 
-    fn part(&mut self, part: &Part) {
-        let holds_code = matches!(
-            part.kind,
-            PartKind::ExprSub(_)
-                | PartKind::Splice(_)
-                | PartKind::CommandSub(_)
-                | PartKind::CommandSplice(_)
-                | PartKind::ProcessSub { .. }
-        );
-        let written = self.document.program.source.text.get(part.span.range());
-        match written {
-            Some([b'$' | b'@' | b'<' | b'>', b'(' | b'[', ..]) if holds_code => {
-                walk_part(self, part)
+    fn word(&mut self, word: &Word) {
+        let mut start = word.span.start;
+        for part in &word.parts {
+            if self.holds_code(part) {
+                self.keep(Span { start, end: part.span.start });
+                walk_part(self, part);
+                start = part.span.end;
             }
-            _ => self.keep(part.span),
         }
+        self.keep(Span { start, ..word.span });
+    }
+
+    fn part(&mut self, part: &Part) {
+        if self.holds_code(part) { walk_part(self, part) } else { self.keep(part.span) }
     }
 
     fn definition(&mut self, definition: &Rc<Definition>) {
+        let text = self.document.program.source.text.get(definition.span.range());
+        if memchr::memmem::find(text.unwrap_or_default(), b"sourceCode").is_some() {
+            self.text_readers.push(definition.name.text.clone());
+        }
         self.command(&definition.body);
     }
-}
-
-/// The block of a Hay node such as `TASK`, whose text becomes a string.
-fn hay_code(simple: &SimpleCommand) -> Option<Span> {
-    let name = simple.words.first().and_then(Word::literal)?;
-    let is_capitals = name.first().is_some_and(u8::is_ascii_uppercase)
-        && !name.iter().any(u8::is_ascii_lowercase);
-    simple.block.as_ref().filter(|_| is_capitals).map(|block| block.span)
 }

@@ -10,9 +10,21 @@ use super::build::Builder;
 use super::*;
 use crate::parse::{constant, expand, option_changes};
 
-/// They run a block later, or hand it on. Any other builtin runs it at once, where it stands.
-const DEFER_BLOCKS: [&str; 7] =
-    ["boolstatus", "builtin", "command", "haynode", "invoke", "runproc", "trap"];
+/// They run a block at once, in the scope where it stands.
+const RUN_IN_PLACE: [&str; 12] = [
+    "cd",
+    "chdir",
+    "ctx",
+    "fopen",
+    "fork",
+    "forkwait",
+    "hay",
+    "push-registers",
+    "redir",
+    "shopt",
+    "shvar",
+    "try",
+];
 /// With one of these off, the rules for names or words are another shell's.
 const ASSUMED_OPTIONS: [Opt; 4] =
     [Opt::EnvObj, Opt::ForLoopFrames, Opt::NoExported, Opt::SimpleWordEval];
@@ -65,7 +77,7 @@ impl Builder<'_> {
             };
             self.catalog.command(name).is_some() && !self.find(name).is_some_and(is_proc)
         });
-        let runs_in_place = builtin.is_some_and(|name| !DEFER_BLOCKS.contains(&name));
+        let runs_in_place = builtin.is_some_and(|name| RUN_IN_PLACE.contains(&name));
 
         let mut call = Call { command: Some((simple.clone(), 1)), ..Call::default() };
         if let Some(arguments) = &simple.arguments {
@@ -105,9 +117,15 @@ impl Builder<'_> {
             }
             ("use", Some(b"--extern"))
             | ("hay", Some(b"define"))
-            | ("shvar" | "trap" | "complete", _) => {
+            | ("alias" | "complete" | "query" | "shvar" | "trap", _) => {
                 words.iter().for_each(|word| self.mention(word.span));
             }
+            ("printf", _)
+                if words.first().and_then(constant).is_some_and(|format| format.contains("%n")) =>
+            {
+                words.iter().for_each(|word| self.mention(word.span));
+            }
+            ("source" | ".", Some(b"--bash")) => self.open(simple.span),
             ("use", _) => self.use_module(words),
             ("source" | ".", _) => self.source(words),
             ("eval" | "invoke", _) if name == "eval" || words.iter().any(is_dynamic_command) => {

@@ -74,8 +74,21 @@ impl Linter<'_> {
             self.error(word.map_or(span, |word| word.span), format!("'{name}' {problem}"), None);
         }
 
-        let (typed, count) = (&command.typed, call.positional.len());
-        let usage = command.usage.lines().collect::<Vec<_>>().join(" or ");
+        let (mut typed, mut usage) = (command.typed.clone(), command.usage.replace('\n', " or "));
+        if let Some((actions, word)) = command.actions().zip(call.words().first())
+            && let Some(action) = constant(word)
+        {
+            let Some(form) = actions.iter().find(|form| form.action == action) else {
+                let meant = self.closest(&action, actions.iter().map(|form| form.action));
+                return self.misspelt(
+                    word.span,
+                    format!("'{name}' has no action '{action}'"),
+                    meant,
+                );
+            };
+            (typed, usage) = (form.typed().unwrap_or(typed), form.usage.into());
+        }
+        let count = call.positional.len();
         if let Some(&extra) = call.positional.get(*typed.count.end()) {
             let most = counted(*typed.count.end(), "typed argument");
             self.error(
@@ -91,7 +104,7 @@ impl Linter<'_> {
         }
         let Some(names) = typed.named else { return };
         for given in call.named.iter().filter(|given| !names.contains(&&*given.text)) {
-            let meant = self.closest(&given.text, names);
+            let meant = self.closest(&given.text, &names);
             self.misspelt(given.span, format!("'{name}' has no parameter '{}'", given.text), meant);
         }
     }

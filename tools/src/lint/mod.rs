@@ -2,7 +2,9 @@
 
 mod calls;
 mod flow;
+mod imports;
 mod names;
+mod unused;
 
 use std::collections::HashSet;
 

@@ -1,11 +1,9 @@
-//! Names that are undefined, constant or unused, and imports that can't work.
-
-use std::collections::HashSet;
+//! Names that are undefined, or constant.
 
 use syntax::ast::{Access, DefinitionKind};
 use syntax::{Location, Span, advice};
 
-use super::{Fix, Linter, Severity};
+use super::{Fix, Linter};
 use crate::files::is_program;
 use crate::index::*;
 use crate::resolve::{Found, Meaning, Owner, Place, Site, is_member};
@@ -15,8 +13,6 @@ const COMMON_ENVIRONMENT: [&str; 12] = [
     "EDITOR", "HOME", "LANG", "LOGNAME", "PAGER", "PATH", "PWD", "SHELL", "TERM", "TMPDIR", "USER",
     "VISUAL",
 ];
-/// The shell reads these, so a local of such a name has an effect.
-const SETTINGS: [&str; 6] = ["CDPATH", "COMPREPLY", "GLOBIGNORE", "PATH", "TIMEFORMAT", "TZ"];
 
 fn is_capitals(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_uppercase()) && !name.contains(char::is_lowercase)
@@ -27,7 +23,10 @@ impl<'a> Linter<'a> {
         let (name, span) = (&*reference.name.text, reference.name.span);
         let allows_unset = self.script.index.allows_unset;
         match (reference.role, &found.meaning) {
-            (Role::Assign | Role::Update | Role::Declares(_), Meaning::Symbol(place)) => {
+            (
+                Role::Assign | Role::Update | Role::Place | Role::Declares(_),
+                Meaning::Symbol(place),
+            ) => {
                 self.check_constant(reference, *place);
             }
             (Role::Optional | Role::Assign | Role::Place, _) => {}
@@ -227,17 +226,6 @@ impl<'a> Linter<'a> {
         self.misspelt(span, problem, meant);
     }
 
-    fn not_provided(&mut self, module: crate::ScriptId, name: &str, span: Span) {
-        let index = self.workspace.index(module);
-        let problem = format!("The module doesn't provide '{name}'");
-        if index.global(name).is_some() {
-            return self.error(span, format!("{problem}; add it to its {PROVIDE}"), None);
-        }
-        let names = index.provided().unwrap_or_default().iter().map(|name| &*name.text);
-        let meant = self.closest(name, names);
-        self.misspelt(span, problem, meant);
-    }
-
     fn check_constant(&mut self, reference: &Reference, place: Place) {
         let (workspace, span) = (self.workspace, reference.name.span);
         let symbol = workspace.symbol(place);
@@ -280,94 +268,5 @@ impl<'a> Linter<'a> {
         let message =
             format!("Can't assign to '{name}', which {place} makes a const; declare it with var");
         self.error(reference.name.span, message, None);
-    }
-
-    pub(super) fn check_imports(&mut self) {
-        let (workspace, script) = (self.workspace, self.script);
-        for (import, link) in script.index.imports.iter().zip(&script.links) {
-            let folder =
-                script.path.parent().and_then(|folder| folder.to_str()).unwrap_or_default();
-            // Any other file may be there by the time, or on the machine, that the script runs.
-            let is_shipped =
-                |path: &&String| path.starts_with("///") || path.starts_with(&format!("{folder}/"));
-            match (*link, import.path.as_ref().filter(is_shipped)) {
-                (None, Some(path))
-                    if import.is_certain && !self.is_made_by_script(path, import) =>
-                {
-                    self.error(import.span, format!("There is no file '{path}'"), None);
-                }
-                (Some(module), _)
-                    if import.kind != ImportKind::Source
-                        && workspace.scripts[module].document.errors.is_empty() =>
-                {
-                    let list = workspace.variable(
-                        Site { script: module, scope: MODULE, offset: u32::MAX },
-                        PROVIDE,
-                    );
-                    if list.is_sure && list.place().is_none() {
-                        let message = format!(
-                            "The module has no {PROVIDE}; add const {PROVIDE} = :| names | to it"
-                        );
-                        self.error(import.span, message, None);
-                    }
-                }
-                _ => {}
-            }
-        }
-        for symbol in &script.index.symbols {
-            if let Known::Picked(import) = symbol.value
-                && let Some(module) = script.links[import]
-                && let Found { meaning: Meaning::Missing, is_sure: true } =
-                    workspace.provided(module, &symbol.name.text)
-            {
-                self.not_provided(module, &symbol.name.text, symbol.name.span);
-            }
-        }
-    }
-
-    /// Whether an earlier line names the file, and so may write it or test for it.
-    fn is_made_by_script(&self, path: &str, import: &Import) -> bool {
-        let file = path.rsplit('/').next().unwrap_or(path);
-        memchr::memmem::find(&self.script.text()[..import.span.range().start], file.as_bytes())
-            .is_some()
-    }
-
-    pub(super) fn check_unused(&mut self, resolved: &[(&Reference, Found)]) {
-        let (workspace, index) = (self.workspace, &self.script.index);
-        let mut is_read = vec![false; index.symbols.len()];
-        let mut loosely_read = HashSet::new();
-        for (reference, found) in resolved {
-            match (reference.role, found.place()) {
-                (Role::Declares(_) | Role::Assign | Role::Update, _) => {}
-                (_, Some(place)) if place.script == self.id && found.is_sure => {
-                    is_read[place.symbol] = true
-                }
-                (Role::Member(_, Access::Dot | Access::Mutating), _) => {}
-                _ => _ = loosely_read.insert(&*reference.name.text),
-            }
-        }
-        let family = workspace.family(self.id);
-        let imported =
-            self.script.links.iter().flatten().chain(&family.sourced).chain(&family.relatives);
-        let indexes: Vec<_> =
-            imported.map(|&other| workspace.index(other)).chain([index]).collect();
-        if indexes.iter().any(|index| index.reads_callers) {
-            return;
-        }
-        for (symbol, _) in index.symbols.iter().zip(is_read).filter(|(_, is_read)| !is_read) {
-            let (name, scope) = (&*symbol.name.text, &index.scopes[symbol.scope]);
-            if symbol.kind == SymbolKind::Variable
-                && matches!(scope.kind, ScopeKind::Definition(_) | ScopeKind::Loop)
-                && !scope.is_inspected
-                && !name.starts_with('_')
-                && !loosely_read.contains(name)
-                && !SETTINGS.contains(&name)
-                && workspace.catalog.variable(name).is_none()
-                && !indexes.iter().any(|index| index.mentioned.contains(name))
-            {
-                let message = format!("'{name}' is never read; remove it, or name it _{name}");
-                self.report(Severity::Dead, symbol.name.span, message, None);
-            }
-        }
     }
 }

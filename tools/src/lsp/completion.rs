@@ -229,6 +229,14 @@ impl Candidates<'_> {
                     |_| true,
                 );
             }
+            [name]
+                if let Some(forms) =
+                    workspace.catalog.command(name).and_then(|command| command.actions()) =>
+            {
+                forms.iter().for_each(|form| {
+                    self.add(form.action, Kind::Function, Description::new(form.usage, ""))
+                });
+            }
             ["shopt", ..] => {
                 Opt::ALL.iter().for_each(|option| self.plain(option.name(), Kind::Constant))
             }

@@ -2,6 +2,7 @@
 //!
 //! Every change parses the file again, which takes milliseconds, so nothing is incremental.
 
+mod arguments;
 mod colour;
 mod completion;
 mod cursor;

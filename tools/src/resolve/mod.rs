@@ -1,7 +1,11 @@
 //! Finds what a name stands for, by the rules that the shell uses when it runs.
 
+mod imports;
+mod members;
+
 use syntax::ast::{Access, DefinitionKind};
 
+pub use self::members::{Owner, is_member};
 use crate::catalog::{Command, Function};
 use crate::files::is_program;
 use crate::index::*;
@@ -35,16 +39,6 @@ pub struct Found<'a> {
     pub meaning: Meaning<'a>,
     /// Nothing that the text hides can give it another meaning.
     pub is_sure: bool,
-}
-
-/// What has members.
-#[derive(Clone, Copy)]
-pub enum Owner<'a> {
-    Module(ScriptId),
-    /// `std`, `io` and the like.
-    Object(&'a str),
-    Type(&'static str),
-    Unknown,
 }
 
 /// Where a name is looked for.
@@ -205,73 +199,6 @@ impl Workspace {
         }
     }
 
-    /// A global that comes through `source` or `use --all-provided`.
-    pub(crate) fn in_other_files(&self, script: ScriptId, name: &str, steps: usize) -> Found<'_> {
-        let family = self.family(script);
-        let (mut first, mut is_sure) = (None, true);
-        for &member in [script].iter().chain(&family.sourced).chain(&family.relatives) {
-            let index = self.index(member);
-            let mut add = |found: Found<'_>, is_sure: &mut bool| {
-                let place = found.place();
-                *is_sure &= found.is_sure && (place.is_none() || first.is_none() || first == place);
-                first = first.or(place);
-            };
-            if member != script {
-                is_sure &= index.scopes[MODULE].open_from.is_none()
-                    && !index.is_lax
-                    && !index.mentioned.contains(name)
-                    && self.scripts[member].document.errors.is_empty();
-                if let Some(symbol) = index.global(name) {
-                    add(self.follow(Place { script: member, symbol }, steps), &mut is_sure);
-                }
-            }
-            is_sure &= self.imported(member, ImportKind::Source).all(|link| link.is_some());
-            for module in self.imported(member, ImportKind::UseAll) {
-                add(
-                    module.map_or(UNKNOWN, |module| self.provided_within(module, name, steps)),
-                    &mut is_sure,
-                );
-            }
-        }
-        Found { meaning: first.map_or(Meaning::Missing, Meaning::Symbol), is_sure }
-    }
-
-    /// Goes from a picked name to its definition.
-    fn follow(&self, place: Place, steps: usize) -> Found<'_> {
-        let own = Found::sure(Meaning::Symbol(place));
-        let Symbol { value: Known::Picked(import), name, .. } = self.symbol(place) else {
-            return own;
-        };
-        let module = self.scripts[place.script].links[*import];
-        let original = module.map(|module| self.provided_within(module, &name.text, steps));
-        original.filter(Found::is_defined).unwrap_or(own)
-    }
-
-    /// The definition of a picked name, or else the symbol itself.
-    pub(crate) fn original(&self, place: Place) -> Place {
-        self.follow(place, MOST_STEPS).place().unwrap_or(place)
-    }
-
-    pub(crate) fn provided(&self, module: ScriptId, name: &str) -> Found<'_> {
-        self.provided_within(module, name, MOST_STEPS)
-    }
-
-    fn provided_within(&self, module: ScriptId, name: &str, steps: usize) -> Found<'_> {
-        let Some(steps) = steps.checked_sub(1) else { return UNKNOWN };
-        let index = self.index(module);
-        let is_whole = self.scripts[module].document.errors.is_empty();
-        match index.provided() {
-            Some(names) if !names.iter().any(|each| &*each.text == name) => {
-                Found::sure(Meaning::Missing).only_if(is_whole)
-            }
-            _ if let Some(symbol) = index.global(name) => {
-                self.follow(Place { script: module, symbol }, steps)
-            }
-            Some(_) => self.in_other_files(module, name, steps / 2).only_if(false),
-            None => UNKNOWN,
-        }
-    }
-
     /// Missing stands for a program.
     pub(crate) fn command(&self, site: Site, name: &str, is_typed: bool) -> Found<'_> {
         let builtin = self.catalog.command(name);
@@ -317,37 +244,6 @@ impl Workspace {
         Found { meaning, is_sure }
     }
 
-    pub(crate) fn owner<'a>(&'a self, found: &Found<'a>) -> Owner<'a> {
-        match found.meaning {
-            Meaning::Symbol(place) => match &self.symbol(place).value {
-                Known::Module(import) => {
-                    self.scripts[place.script].links[*import].map_or(Owner::Unknown, Owner::Module)
-                }
-                value if found.is_sure && !self.may_change(place) => {
-                    value.type_name().map_or(Owner::Unknown, Owner::Type)
-                }
-                _ => Owner::Unknown,
-            },
-            Meaning::Predefined("ARGV") => Owner::Type("List"),
-            Meaning::Predefined(name @ ("std" | "io" | "vm")) => Owner::Object(name),
-            _ => Owner::Unknown,
-        }
-    }
-
-    pub(crate) fn owner_of(&self, script: ScriptId, receiver: Receiver) -> Owner<'_> {
-        self.owner_within(script, receiver, MOST_STEPS)
-    }
-
-    fn owner_within(&self, script: ScriptId, receiver: Receiver, steps: usize) -> Owner<'_> {
-        match receiver {
-            Receiver::Reference(id) => {
-                self.owner(&self.resolve_within(script, &self.index(script).references[id], steps))
-            }
-            Receiver::Type(name) => Owner::Type(name),
-            Receiver::Unknown => Owner::Unknown,
-        }
-    }
-
     /// The symbols that a name may stand for at some place, innermost first.
     pub(crate) fn visible(&self, site: Site) -> impl Iterator<Item = Place> {
         let places = move |script, scope: &Scope| {
@@ -365,16 +261,6 @@ impl Workspace {
             sourced.flat_map(move |&script| places(script, &self.index(script).scopes[MODULE]));
         let modules = self.imported(site.script, ImportKind::UseAll).flatten();
         own.chain(globals).chain(modules.flat_map(|module| self.members(module)))
-    }
-
-    /// What a module provides.
-    pub(crate) fn members(&self, module: ScriptId) -> impl Iterator<Item = Place> {
-        let index = self.index(module);
-        let names = index
-            .symbols
-            .iter()
-            .filter(|symbol| symbol.scope == MODULE && &*symbol.name.text != PROVIDE);
-        names.filter_map(move |symbol| self.provided(module, &symbol.name.text).place())
     }
 
     pub(crate) fn signature(&self, place: Place) -> Option<Signature> {
@@ -402,34 +288,6 @@ impl Workspace {
         }
     }
 
-    pub(crate) fn member(&self, site: Site, owner: Owner, access: Access, name: &str) -> Found<'_> {
-        let mut functions: Vec<_> = self
-            .catalog
-            .functions_named(name)
-            .filter(|function| is_member(*function, owner, access))
-            .collect();
-        if access == Access::Chain && (functions.is_empty() || matches!(owner, Owner::Unknown)) {
-            let found = self.in_expression(site, name);
-            match found.meaning {
-                _ if functions.is_empty() => return found,
-                Meaning::Functions(free) => functions.extend(free),
-                Meaning::Symbol(_) => return found.only_if(false),
-                _ => {}
-            }
-            return Found { meaning: Meaning::Functions(functions), is_sure: found.is_sure };
-        }
-        let meaning =
-            if functions.is_empty() { Meaning::Missing } else { Meaning::Functions(functions) };
-        match (owner, access) {
-            (Owner::Module(module), Access::Dot) => self.provided(module, name),
-            (Owner::Object("io"), Access::Dot) if name == "stdin" => UNKNOWN,
-            (Owner::Module(_) | Owner::Unknown, _) | (Owner::Type("Dict"), Access::Dot) => {
-                Found { meaning, is_sure: false }
-            }
-            _ => Found::sure(meaning).only_if(!self.index(site.script).mentioned.contains(name)),
-        }
-    }
-
     fn named_parameter(&self, callee: &Found, name: &str) -> Found<'_> {
         let find = || {
             let script = callee.place()?.script;
@@ -444,15 +302,4 @@ impl Workspace {
         };
         find().unwrap_or(UNKNOWN)
     }
-}
-
-/// Whether `access` on `owner` may reach a function, leaving aside those that `=>` finds by name.
-pub fn is_member(function: Function, owner: Owner, access: Access) -> bool {
-    function.is_mutator() == (access == Access::Mutating)
-        && match owner {
-            Owner::Object(name) => function.object() == Some(name) && access != Access::Chain,
-            Owner::Type(name) => function.receiver_type() == Some(name),
-            Owner::Unknown => function.receiver_type().is_some(),
-            Owner::Module(_) => false,
-        }
 }
