@@ -197,6 +197,20 @@ impl Shell {
             return Ok(Parameter::Array { items: names, joined: false });
         }
         let parameter = self.parameter(vm, &sub.name.text);
+        // A loop's condition may ask for this in each round, so the items are not copied.
+        if let (Some(VarPrefix::Length), Some(Subscript::Each | Subscript::Joined)) =
+            (sub.prefix, &sub.subscript)
+        {
+            match &parameter {
+                Parameter::One(Value::BashArray(list)) => {
+                    return Ok(Parameter::text(list.len().to_string()));
+                }
+                Parameter::One(Value::BashAssoc(dict)) => {
+                    return Ok(Parameter::text(dict.map().len().to_string()));
+                }
+                _ => {}
+            }
+        }
         Ok(match (sub.prefix, self.subscripted(vm, parameter, sub)?) {
             (Some(VarPrefix::Length), Parameter::One(value)) => {
                 Parameter::text(as_utf8(as_str(&value)?)?.chars().count().to_string())
@@ -344,6 +358,9 @@ impl Shell {
                     .transpose()?;
                 let Parameter::Array { mut items, joined } = parameter else {
                     return parameter.map(|text| {
+                        if text.is_ascii() {
+                            return Ok(Str::new(&text[slice_range(text.len(), start, length)]));
+                        }
                         let characters: Vec<char> = as_utf8(text)?.chars().collect();
                         Ok(characters[slice_range(characters.len(), start, length)]
                             .iter()
