@@ -6,7 +6,7 @@ local function interpret(steps)
     if op == "add" then acc = acc + i
     elseif op == "bump" then acc = acc + 3
     elseif op == "double" then acc = acc * 2 % 1000003
-    elseif op == "halve" then acc = acc // 2
+    elseif op == "halve" then acc = math.floor(acc / 2)
     elseif op == "skip" or op == "nop" then goto continue
     end
     ::continue::

@@ -13,7 +13,11 @@ const CITIES: [&str; 8] =
 pub enum Input {
     /// One JSON array of nested objects.
     Orders,
-    /// A web server's log.
+    /// The same objects, one a line.
+    OrderLines,
+    /// Their flat fields as CSV, with five times as many rows.
+    OrderTable,
+    /// A web server's log, with four times as many lines.
     AccessLog,
 }
 
@@ -22,17 +26,29 @@ impl Input {
     pub fn write(self, path: &Path, scale: f64) -> io::Result<()> {
         let mut out = BufWriter::new(File::create(path)?);
         let mut random = fastrand::Rng::with_seed(1);
-        let records = 0..scaled(RECORDS, scale);
+        let records = |times: u64| 0..scaled(times * RECORDS, scale);
         match self {
             Input::Orders => {
-                for id in records {
+                for id in records(1) {
                     out.write_all(if id == 0 { b"[" } else { b", " })?;
                     write_order(&mut out, id, &mut random)?;
                 }
                 out.write_all(b"]")?;
             }
+            Input::OrderLines => {
+                for id in records(1) {
+                    write_order(&mut out, id, &mut random)?;
+                    writeln!(out)?;
+                }
+            }
+            Input::OrderTable => {
+                writeln!(out, "id,city,paid,cents,note")?;
+                for id in records(5) {
+                    write_row(&mut out, id % RECORDS, &mut random)?;
+                }
+            }
             Input::AccessLog => {
-                for id in records {
+                for id in records(4) {
                     write_request(&mut out, id, &mut random)?;
                 }
             }
@@ -52,6 +68,13 @@ fn write_order(out: &mut impl Write, id: u64, random: &mut fastrand::Rng) -> io:
         .collect();
     write!(out, r#"{{"id": {id}, "city": "{city}", "paid": {paid}, "cents": {cents}, "#)?;
     write!(out, r#""note": {note}, "items": [{}]}}"#, items.join(", "))
+}
+
+fn write_row(out: &mut impl Write, id: u64, random: &mut fastrand::Rng) -> io::Result<()> {
+    let city = CITIES[random.usize(..CITIES.len())];
+    let note =
+        if id.is_multiple_of(9) { format!("\"gift \"\"{id}\"\"\n\"") } else { String::new() };
+    writeln!(out, "{id},{city},{},{},{note}", random.f64() < 0.8, random.u32(..100_000))
 }
 
 fn write_request(out: &mut impl Write, id: u64, random: &mut fastrand::Rng) -> io::Result<()> {

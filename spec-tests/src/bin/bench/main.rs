@@ -13,7 +13,7 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use workloads::{PEERS, Size, WORKLOADS, Workload};
+use workloads::{GROWTH, PEERS, Size, WORKLOADS, Workload};
 
 const USAGE: &str = "\
 Usage: bench [OPTION...] [WORKLOAD...]
@@ -24,7 +24,8 @@ so above 1 means that ysh is faster.
   --shell PATH   the shell to time (default: build the workspace's ysh for release)
   --oils PATH    time Oils' ysh too
   --runs N       timed runs of each side (default: 5; a hundred times as many for startup)
-  --scale N      measure again with N times the input, and show the growth";
+  --scale N      measure again with N times the input, and show the growth
+  --growth       run the work that is easy to make quadratic (default scale: 10)";
 
 const MEGABYTE: f64 = 1e6;
 
@@ -62,9 +63,13 @@ fn run() -> Result<()> {
             Long("oils") => oils = Some(programs::require(parser.value()?)?),
             Long("runs") => runs = parser.value()?.parse::<NonZeroUsize>()?.get(),
             Long("scale") => scale = Some(parser.value()?.parse::<f64>()?),
+            Long("growth") => {
+                chosen.extend(GROWTH);
+                scale = scale.or(Some(10.0));
+            }
             Short('h') | Long("help") => return Ok(writeln!(out, "{USAGE}")?),
             Value(name) => {
-                let known = WORKLOADS.iter().find(|workload| name == workload.name);
+                let known = WORKLOADS.iter().chain(GROWTH).find(|workload| name == workload.name);
                 chosen.push(known.ok_or_else(|| format!("no workload is named {name:?}"))?);
             }
             _ => return Err(arg.unexpected().into()),
@@ -99,7 +104,7 @@ fn report(
 ) -> Result<()> {
     let growth_heading =
         scale.map(|scale| format!("   at {scale}x: time  memory")).unwrap_or_default();
-    writeln!(out, "workload  side       time ms    ratio   peak MB{growth_heading}")?;
+    writeln!(out, "workload        side       time ms    ratio   peak MB{growth_heading}")?;
     let mut ratios: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
     for workload in chosen {
         let left_out = |side: &Side| workload.beyond_oils.filter(|_| side.name == "oils");
@@ -120,7 +125,7 @@ fn report(
             let (milliseconds, megabytes) = (seconds * 1000.0, bytes / MEGABYTE);
             write!(
                 out,
-                "{name:10}{:8}{milliseconds:10.2}{ratio_cell:>9}{megabytes:10.1}",
+                "{name:16}{:8}{milliseconds:10.2}{ratio_cell:>9}{megabytes:10.1}",
                 side.name
             )?;
             if let Some(grown) = grown.as_ref().map(|all| &all[index]) {
@@ -129,12 +134,14 @@ fn report(
             writeln!(out)?;
         }
         if let Some(reason) = all.iter().find_map(left_out) {
-            writeln!(out, "{:10}oils    skipped: {reason}", "")?;
+            writeln!(out, "{:16}oils    skipped: {reason}", "")?;
         }
     }
-    writeln!(out, "\ngeometric mean of the ratios")?;
+    if !ratios.is_empty() {
+        writeln!(out, "\ngeometric mean of the ratios")?;
+    }
     for (name, each) in &ratios {
-        writeln!(out, "{:10}{name:8}{:18.2}x   of {}", "", geometric_mean(each), each.len())?;
+        writeln!(out, "{:16}{name:8}{:18.2}x   of {}", "", geometric_mean(each), each.len())?;
     }
     Ok(())
 }
@@ -152,7 +159,7 @@ fn measure(workload: &Workload, sides: &[&Side], runs: usize, scale: f64) -> Res
     let (mut jobs, mut peaks, mut first_output) = (Vec::new(), Vec::new(), None);
     for side in sides {
         let source = fs::read_to_string(side.script(workloads::FOLDER, workload))?;
-        let script = side.script(&scratch, workload);
+        let script = scratch.path().join("script").with_extension(side.extension);
         fs::write(&script, workload.size.rewrite(&source, scale)?)?;
         let job = Job {
             program: &side.program,

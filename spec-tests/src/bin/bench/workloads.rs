@@ -23,6 +23,11 @@ pub const PEERS: &[Peer] = &[
         flags: &["-IS"],
     },
     Peer { name: "lua", extension: "lua", programs: &["lua5.4"], flags: &[] },
+    // Its interpreter, without the JIT.
+    Peer { name: "luajit", extension: "lua", programs: &["luajit"], flags: &["-joff"] },
+    Peer { name: "mawk", extension: "awk", programs: &["mawk"], flags: &["-f"] },
+    Peer { name: "miller", extension: "mlr", programs: &["mlr"], flags: &["-s"] },
+    Peer { name: "nu", extension: "nu", programs: &["nu"], flags: &["--stdin", "-n"] },
     Peer { name: "dash", extension: "sh", programs: &["dash"], flags: &[] },
     Peer { name: "bash", extension: "sh", programs: &["bash"], flags: &[] },
     Peer { name: "jq", extension: "jq", programs: &["jq"], flags: &["-c", "-f"] },
@@ -52,11 +57,20 @@ const fn workload(name: &'static str, size: Size) -> Workload {
     Workload { name, size, beyond_oils: None }
 }
 
+const fn with_additions(name: &'static str, size: Size) -> Workload {
+    Workload { name, size, beyond_oils: Some("lacks the functions") }
+}
+
 pub const WORKLOADS: &[Workload] = &[
+    with_additions("backtrack", Size::Count(60)),
     workload("calls", Size::Fibonacci(31)),
+    workload("capture", Size::Count(2000)),
     workload("case", Size::Count(2_000_000)),
     workload("closures", Size::Count(200_000)),
     workload("dicts", Size::Count(1_000_000)),
+    with_additions("distance", Size::Count(250)),
+    workload("fields", Size::Stdin(Input::AccessLog)),
+    workload("filter", Size::Stdin(Input::AccessLog)),
     workload("floats", Size::Count(2_000_000)),
     Workload {
         beyond_oils: Some("takes quadratic time"),
@@ -66,15 +80,30 @@ pub const WORKLOADS: &[Workload] = &[
     workload("lines", Size::Stdin(Input::AccessLog)),
     workload("lists", Size::Count(1_500_000)),
     workload("loop", Size::Count(4_000_000)),
+    with_additions("methods", Size::Count(15_000)),
+    workload("ndjson", Size::Stdin(Input::OrderLines)),
     workload("procs", Size::Count(200_000)),
-    Workload {
-        beyond_oils: Some("lacks the functions"),
-        ..workload("query", Size::Stdin(Input::Orders))
-    },
+    with_additions("query", Size::Stdin(Input::Orders)),
+    workload("read", Size::Stdin(Input::AccessLog)),
     workload("records", Size::Count(200_000)),
+    workload("report", Size::Stdin(Input::AccessLog)),
+    with_additions("sorting", Size::Count(300_000)),
     workload("spawn", Size::Count(300)),
     workload("startup", Size::Tiny),
     workload("strings", Size::Count(400_000)),
+    with_additions("table", Size::Stdin(Input::OrderTable)),
+];
+
+/// Work that is easy to make quadratic. These have no twins: what counts is how they grow.
+pub const GROWTH: &[Workload] = &[
+    with_additions("growth/anchors", Size::Count(50_000)),
+    with_additions("growth/caught", Size::Count(20_000)),
+    with_additions("growth/cycles", Size::Count(100_000)),
+    with_additions("growth/emptied", Size::Count(50_000)),
+    with_additions("growth/globs", Size::Count(50_000)),
+    with_additions("growth/lexer", Size::Count(30_000)),
+    with_additions("growth/queue", Size::Count(100_000)),
+    with_additions("growth/runes", Size::Count(100_000)),
 ];
 
 pub fn scaled(count: u64, scale: f64) -> u64 {
@@ -116,8 +145,12 @@ mod tests {
 
     #[test]
     fn every_script_is_listed_and_holds_its_size() {
-        for path in fs::read_dir(FOLDER).unwrap().map(|entry| entry.unwrap().path()) {
-            let listed = WORKLOADS.iter().find(|each| path.file_stem().unwrap() == each.name);
+        let folders = [FOLDER.to_owned(), format!("{FOLDER}/growth")];
+        let paths =
+            folders.iter().flat_map(|it| fs::read_dir(it).unwrap()).map(|it| it.unwrap().path());
+        for path in paths.filter(|path| path.is_file()) {
+            let is_it = |each: &&Workload| path.with_extension("").ends_with(each.name);
+            let listed = WORKLOADS.iter().chain(GROWTH).find(is_it);
             let size = listed.unwrap_or_else(|| panic!("{path:?} is not in WORKLOADS")).size;
             assert!(size.rewrite(&fs::read_to_string(&path).unwrap(), 10.0).is_ok(), "{path:?}");
         }
