@@ -109,7 +109,7 @@ impl MethodCache {
     }
 }
 
-/// A builtin that takes no VM.
+/// A builtin that takes no VM, or that has an inline case.
 #[derive(Clone, Copy)]
 pub(crate) struct Quick {
     pub builtin: &'static Builtin,

@@ -203,7 +203,9 @@ impl Compiler {
                 let (first, tried) = (self.free, global.clone());
                 let known = self.with_library(|library| library.callee(function));
                 let quick = known
-                    .filter(|it| !it.builtin.takes_vm)
+                    .filter(|it| {
+                        !it.builtin.takes_vm || Inline::named(it.builtin.name).0 != Inline::No
+                    })
                     .map(|_| |call| Op::QuickCall { call, global: tried });
                 self.call_operands(operands(None, Passing::Value), dst, quick, span);
                 Op::CallGlobal { dst, first, count, global }

@@ -233,7 +233,8 @@ pub(super) fn items(list: &Value) -> Option<&[Value]> {
 
 #[inline(always)]
 pub(super) fn length(value: &Value) -> Option<i64> {
-    items(value).map(<[_]>::len).or_else(|| Some(text(value)?.len())).map(|length| length as i64)
+    let length = items(value).map(<[_]>::len).or_else(|| Some(text(value)?.len()));
+    Some(length.or_else(|| Some(peek(&as_dict(value)?.0.map)?.len()))? as i64)
 }
 
 /// An item of a List, or a byte of a Str.

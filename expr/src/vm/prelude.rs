@@ -68,13 +68,13 @@ impl Prelude {
         builtin.map(Value::Builtin)
     }
 
-    /// A builtin as a quick call reaches it, if it takes no VM.
+    /// A builtin as a quick call reaches it, if it takes no VM or has a case that needs none.
     pub fn quick(&self, builtin: &'static Builtin) -> Option<Quick> {
         let has_it =
             |topic: &&&Topic| topic.functions.as_ptr_range().contains(&std::ptr::from_ref(builtin));
         let core = self.topics.iter().find(has_it).filter(|topic| topic.library == "core");
         let inline = core.map_or(Inline::No, |_| Inline::named(builtin.name).0);
-        (!builtin.takes_vm).then_some(Quick { builtin, inline })
+        (!builtin.takes_vm || inline != Inline::No).then_some(Quick { builtin, inline })
     }
 
     fn once(&mut self, name: &Str, build: impl FnOnce(&mut Prelude) -> Value) -> Value {

@@ -53,7 +53,8 @@ impl State<'_> {
             _ => return self.next(),
         };
         let fits = |quick: &Quick| {
-            quick.builtin.takes_in_place(call.count.into())
+            !quick.builtin.takes_vm
+                && quick.builtin.takes_in_place(call.count.into())
                 && call.operands.iter().all(|operand| self.get(operand).is_defined())
         };
         match quick.filter(fits) {
