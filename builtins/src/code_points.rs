@@ -100,6 +100,10 @@ impl<'a> FromArgument<'a> for CodePoints<'a> {
 }
 
 impl<'a> CodePoints<'a> {
+    pub(crate) fn as_bytes(self) -> &'a [u8] {
+        self.0
+    }
+
     pub(crate) fn count(self) -> usize {
         count(self.0)
     }

@@ -43,7 +43,6 @@ fn object(prototype: &Value, properties: &Dict) -> Result<Rc<Obj>> {
 fn first(vm: &mut Vm, #[streams] value: &Value) -> Result<Value> {
     match value {
         Value::Obj(obj) => Ok(prop_view(obj).into()),
-        Value::Dict(dict) => Ok(dict.map().values().next().cloned().into()),
         _ if let Some(items) = Items::from_argument(value) => items.first(vm).map(Value::from),
         _ => {
             Err(Error::argument_type("value", "a List, a Range, a Dict, a Stream or an Obj", value))

@@ -149,7 +149,7 @@ fn pieces(s: &[u8], separators: impl Iterator<Item = Result<Range<usize>>>) -> R
     let (mut pieces, mut start) = (Vec::with_capacity(4), 0);
     for separator in separators {
         let separator = separator?;
-        limits::push(&mut pieces, s[start..separator.start].into())?;
+        limits::push(&mut pieces, Str::part(s, start..separator.start).into())?;
         start = separator.end;
     }
     limits::push(&mut pieces, s[start..].into())?;
@@ -171,7 +171,7 @@ fn split_at_byte(s: &[u8], sep: u8) -> Result<Vec<Value>> {
         let mut found = !(((differences & LOW_BITS) + LOW_BITS) | differences | LOW_BITS);
         while found != 0 {
             let end = 8 * at + found.trailing_zeros() as usize / 8;
-            limits::push(&mut pieces, s[start..end].into())?;
+            limits::push(&mut pieces, Str::part(s, start..end).into())?;
             (start, found) = (end + 1, found & (found - 1));
         }
     }

@@ -29,7 +29,7 @@ pub(super) fn join(
             before => limits::extend(&mut joined, before)?,
         }
         let text = match item {
-            Value::Str(text) => return limits::extend(&mut joined, text),
+            Value::Str(text) => return text.append_to(&mut joined),
             Value::List(_) | Value::Dict(_) => to_json(item),
             _ => item.stringify(),
         };

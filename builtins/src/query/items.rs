@@ -58,6 +58,8 @@ pub(crate) enum Cursor {
     /// What is appended during the pass is left out.
     List(List, Range<usize>),
     Range(Range<i64>),
+    /// The keys or the values that a Dict had when the pass began.
+    Dict(Box<dyn Iterator<Item = Value>>),
     Stream(Rc<ValueStream>),
     Lines,
 }
@@ -68,6 +70,7 @@ impl Cursor {
         match self {
             Cursor::List(list, indexes) => Ok(indexes.next().and_then(|index| list.get(index))),
             Cursor::Range(range) => Ok(range.next().map(Value::Int)),
+            Cursor::Dict(items) => Ok(items.next()),
             Cursor::Stream(stream) => vm.poll().and_then(|()| stream.next(vm)),
             Cursor::Lines => vm.poll().and_then(|()| Ok(vm.host().read_line(vm)?.map(Value::Str))),
         }
@@ -85,12 +88,11 @@ impl<'a> Items<'a> {
     }
 
     pub(crate) fn cursor(self, vm: &mut Vm) -> Result<Cursor> {
-        let over = |list: List| Cursor::List(list.clone(), 0..list.len());
         Ok(match self {
-            Items::List(list) => over(list.clone()),
+            Items::List(list) => Cursor::List(list.clone(), 0..list.len()),
             Items::Range(range) => Cursor::Range(range.clone()),
-            Items::Values(dict) => over(dict.map().values().collect()),
-            Items::Keys(dict) => over(dict.map().keys().collect()),
+            Items::Values(dict) => Cursor::Dict(Box::new(dict.entries().map(|(_, value)| value))),
+            Items::Keys(dict) => Cursor::Dict(Box::new(dict.entries().map(|(key, _)| key.into()))),
             Items::Stream(stream) => Cursor::Stream(stream.start(vm)?),
             Items::Lines => vm.require_io("Reading io.stdin").map(|()| Cursor::Lines)?,
         })

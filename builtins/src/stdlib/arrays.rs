@@ -89,10 +89,10 @@ fn join_lists(
 ///     std.member([1, 2], 2)  # => true
 ///     std.member('linseed', 'see')  # => true
 #[builtin]
-fn member(arr: Sequence, x: &Value) -> Result<bool> {
+fn member(arr: Indexable, x: &Value) -> Result<bool> {
     match (arr, x) {
-        (Sequence::List(list), _) => contains(list, x),
-        (Sequence::Str(text), Value::Str(part)) => {
+        (Indexable::List(list), _) => contains(list, x),
+        (Indexable::Str(text), Value::Str(part)) => {
             Ok(!part.is_empty() && memchr::memmem::find(text.as_bytes(), part).is_some())
         }
         _ => Err(Error::argument_type("x", "a Str", x)),
