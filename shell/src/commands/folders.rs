@@ -12,6 +12,7 @@ use nix::unistd::{chdir, fchdir, getcwd};
 
 use super::{Call, Command, Commands, Flag, Typed};
 use crate::run::Shell;
+use crate::run::command::Effects;
 use crate::sys;
 
 const LINK_FLAGS: &[Flag] = &[
@@ -48,6 +49,7 @@ pub const COMMANDS: &[Command] = &[
 
     var here = $(pwd -P)",
         flags: Some(LINK_FLAGS),
+        effects: Effects::NONE,
         ..Command::new("pwd", pwd)
     },
     Command {
@@ -123,6 +125,11 @@ impl Shell {
     pub fn working_folder(&self, _vm: &Vm) -> Str {
         self.layer::<Commands>().folders.current.borrow_mut().get_or_insert_with(inherited).clone()
     }
+
+    /// Sets `PWD`, which in a script only a change of folder does.
+    pub fn publish_folder(&self, vm: &mut Vm) -> Result<()> {
+        publish(vm, "PWD", &self.working_folder(vm))
+    }
 }
 
 /// Sets a global variable, and the same name in `ENV`.
@@ -132,11 +139,33 @@ fn publish(vm: &mut Vm, name: &str, path: &Str) -> Result<()> {
     vm.global_frame().declare(&name.into(), path.into())
 }
 
-fn arrive(call: &mut Call, path: &Str) -> Result<()> {
-    let (shell, folders) = (call.shell, &call.shell.layer::<Commands>().folders);
-    let old = folders.current.replace(Some(path.clone())).unwrap_or_default();
-    publish(call.vm, "PWD", path)?;
-    shell.layers().try_for_each(|layer| layer.folder_changed(shell, call.vm, &old, path))
+fn arrive(shell: &Shell, vm: &mut Vm, path: &Str) -> Result<()> {
+    let old = shell.layer::<Commands>().folders.current.replace(Some(path.clone()));
+    publish(vm, "PWD", path)?;
+    let old = old.unwrap_or_default();
+    shell.layers().try_for_each(|layer| layer.folder_changed(shell, vm, &old, path))
+}
+
+/// A change of folder that variables and hooks have yet to hear of.
+pub struct Journey {
+    from: Str,
+    to: Str,
+}
+
+impl Journey {
+    pub fn begin(shell: &Shell, vm: &Vm, folder: &[u8]) -> Result<Journey> {
+        let from = shell.working_folder(vm);
+        let to = enter(&from, folder, false).map_err(|errno| {
+            let what = format!("Can't enter '{}'", Str::new(folder));
+            sys::failure(what, errno).cause(expr::Cause::Command)
+        })?;
+        Ok(Journey { from, to })
+    }
+
+    pub fn end(self, shell: &Shell, vm: &mut Vm) -> Result<()> {
+        publish(vm, "OLDPWD", &self.from)?;
+        arrive(shell, vm, &self.to)
+    }
 }
 
 fn resolves_links(call: &Call) -> bool {
@@ -197,16 +226,15 @@ fn cd(call: &mut Call) -> Result<i32> {
         enter_by_cdpath(call, &from, &folder)
             .ok_or_else(|| call.blame(0, cannot_enter(call, &folder, errno)))
     })?;
-    let arrival = arrive(call, &path);
     let Some(block) = block else {
-        arrival.and_then(|()| publish(call.vm, "OLDPWD", &from))?;
+        Journey { from, to: path.clone() }.end(call.shell, call.vm)?;
         return if announces { call.print(path.concat(b"\n")?) } else { Ok(0) };
     };
-    let outcome = arrival.and_then(|()| call.run_block(block));
+    let outcome = arrive(call.shell, call.vm, &path).and_then(|()| call.run_block(block));
     let returned = (enter(&path, &from, false).ok().filter(|_| from.starts_with(b"/")))
         .or_else(|| fchdir(handle?).ok().map(|()| physical().unwrap_or(from.clone())))
         .ok_or_else(|| call.failure(format_args!("can't go back to '{from}'")))
-        .and_then(|path| arrive(call, &path));
+        .and_then(|path| arrive(call.shell, call.vm, &path));
     outcome.and(returned).map(|()| 0)
 }
 
@@ -225,7 +253,7 @@ fn pwd(call: &mut Call) -> Result<i32> {
 fn go_to(call: &mut Call, folder: &Str) -> Result<Str> {
     let from = call.shell.working_folder(call.vm);
     let path = enter(&from, folder, false).map_err(|errno| cannot_enter(call, folder, errno))?;
-    arrive(call, &path).map(|()| from)
+    arrive(call.shell, call.vm, &path).map(|()| from)
 }
 
 /// Goes to the folder on top of the stack, and takes it off. Returns the folder that was left.
