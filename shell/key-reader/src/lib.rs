@@ -13,6 +13,12 @@ pub type Buffer = Vec<u8>;
 
 thread_local! {
     static SOURCE: Cell<Option<Source<'static>>> = const { Cell::new(None) };
+    static IS_IN_USE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether rustyline has made one of these readers. It never does in a workspace without the patch.
+pub fn is_in_use() -> bool {
+    IS_IN_USE.get()
 }
 
 /// Runs `work`, in which rustyline reads from `source` in place of the terminal.
@@ -41,6 +47,7 @@ impl<R> BufReader<R> {
     }
 
     pub fn with_buffer(unread: Buffer, inner: R) -> Self {
+        IS_IN_USE.set(true);
         BufReader { inner, unread }
     }
 

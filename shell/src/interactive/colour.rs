@@ -13,7 +13,11 @@ pub const FOLDER: &str = "1;36";
 pub const GREY: &str = "90";
 
 pub fn paint(text: &str, colour: &str, is_on: bool) -> String {
-    if is_on && !colour.is_empty() { format!("\x1b[{colour}m{text}\x1b[0m") } else { text.into() }
+    if is_on && !colour.is_empty() && !text.is_empty() {
+        format!("\x1b[{colour}m{text}\x1b[0m")
+    } else {
+        text.into()
+    }
 }
 
 /// With a sign in place of each control character, as a paste or the history may hold.
@@ -35,6 +39,8 @@ fn is_command(shell: &Shell, vm: &mut Vm, name: &Str) -> bool {
         return is_executable(&path) && sys::path(&path).is_file();
     }
     shell.resolve(vm, name).is_some()
+        || shell.layer::<super::Session>().aliases.borrow().contains_key(name)
+        || *name == *"!!"
         || files_on_path(&search_path(vm), name).any(|file| is_executable(&file))
 }
 

@@ -5,6 +5,7 @@ use std::fs::{DirBuilder, File, OpenOptions, Permissions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::os::unix::fs::{DirBuilderExt, FileExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use builtins::json::{self, Dialect};
 use expr::{Str, Value};
@@ -15,17 +16,26 @@ use crate::sys;
 const ENCODED: &[u8] = b"#:";
 /// Ends a line whose writer was cut off: ASCII's CANCEL.
 const TORN: u8 = 0x18;
-/// Only this much of the end of the file is read at the start.
-const MOST_LOADED: u64 = 4 << 20;
 const PRIVATE: u32 = 0o600;
 
 #[derive(Default)]
 pub struct History {
     commands: Vec<Str>,
     file: Option<PathBuf>,
-    /// Goes up when commands are taken out.
-    revision: usize,
+    bookmark: Bookmark,
+    /// The last command that was typed here, even if it was not kept.
+    previous: Option<Str>,
+    /// The newest command has just run here. Those of other shells go before it, so that Up finds it.
+    is_own_on_top: bool,
     has_complained: bool,
+}
+
+/// How far the file has been read.
+#[derive(Default)]
+struct Bookmark {
+    /// The inode alone would not do, since a new file may be given an old one's.
+    file: Option<(u64, Option<SystemTime>)>,
+    offset: u64,
 }
 
 fn encode(command: &[u8]) -> Vec<u8> {
@@ -54,17 +64,6 @@ fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split_inclusive(|&byte| byte == b'\n')
 }
 
-fn load(path: &Path) -> io::Result<Vec<Str>> {
-    let start = std::fs::metadata(path).ok().filter(|about| about.is_file());
-    let Some(start) = start.map(|about| about.len().saturating_sub(MOST_LOADED)) else {
-        return Ok(Vec::new());
-    };
-    let (mut file, mut text) = (File::open(path)?, Vec::new());
-    file.seek(SeekFrom::Start(start))?;
-    file.read_to_end(&mut text)?;
-    Ok(lines(&text).skip(usize::from(start > 0)).filter_map(decode).collect())
-}
-
 /// Opens the file for appending, making it if need be, and holds other shells off until it is closed.
 /// None if it is no regular file, as `/dev/null` is not.
 fn open_locked(path: &Path) -> io::Result<Option<File>> {
@@ -90,14 +89,15 @@ fn open_locked(path: &Path) -> io::Result<Option<File>> {
     }
 }
 
-fn append(path: &Path, command: &[u8]) -> io::Result<()> {
-    let Some(mut file) = open_locked(path)? else { return Ok(()) };
+/// Returns the file's new length.
+fn append(mut file: &File, command: &[u8]) -> io::Result<u64> {
     let mut last = [b'\n'];
     if let Some(offset) = file.metadata()?.len().checked_sub(1) {
         file.read_exact_at(&mut last, offset)?;
     }
     let mending: &[u8] = if last == [b'\n'] { b"" } else { &[TORN, b'\n'] };
-    file.write_all(&[mending, &encode(command)].concat())
+    file.write_all(&[mending, &encode(command)].concat())?;
+    file.stream_position()
 }
 
 /// Replaces the file with one of the lines that pass, so that a kill leaves the old one or the new.
@@ -114,13 +114,34 @@ fn rewrite(path: &Path, keeps: impl Fn(&[u8]) -> bool) -> io::Result<()> {
 }
 
 impl History {
+    /// Nothing is read before [`History::catch_up`].
     pub fn open(&mut self, path: Option<&Path>) {
         self.file = path.and_then(|path| std::path::absolute(path).ok());
-        match self.file.as_deref().map(load) {
-            Some(Ok(commands)) => self.commands = commands,
-            Some(Err(error)) => self.complain("read", &error),
-            None => {}
+    }
+
+    /// Reads what is new in the file: at first all of it, and later what other shells have added.
+    pub fn catch_up(&mut self) {
+        let path = self.file.as_deref().filter(|path| path.is_file());
+        if let Some(Err(error)) = path.map(File::open).map(|file| self.read_on(&file?)) {
+            self.complain("read", &error);
         }
+    }
+
+    fn read_on(&mut self, mut file: &File) -> io::Result<()> {
+        let about = file.metadata()?;
+        let identity = Some((about.ino(), about.created().ok()));
+        if identity != self.bookmark.file || about.len() < self.bookmark.offset {
+            self.commands.clear();
+            self.bookmark = Bookmark { file: identity, offset: 0 };
+        }
+        let mut text = Vec::new();
+        file.seek(SeekFrom::Start(self.bookmark.offset))?;
+        file.read_to_end(&mut text)?;
+        // The last line may still be being written.
+        self.bookmark.offset += memchr::memrchr(b'\n', &text).map_or(0, |end| end as u64 + 1);
+        let at = self.commands.len().saturating_sub(self.is_own_on_top.into());
+        self.commands.splice(at..at, lines(&text).filter_map(decode));
+        Ok(())
     }
 
     /// Oldest first.
@@ -128,23 +149,43 @@ impl History {
         &self.commands
     }
 
-    pub fn revision(&self) -> usize {
-        self.revision
+    /// What `!!` stands for.
+    pub fn previous(&mut self) -> Option<Str> {
+        self.catch_up();
+        self.previous.as_ref().or(self.commands.last()).cloned()
     }
 
     /// Keeps a command, unless it is blank, starts with a space, or repeats the one before.
     pub fn record(&mut self, typed: &[u8]) {
         let command = typed.strip_suffix(b"\n").unwrap_or(typed);
-        if command.trim_ascii().is_empty()
-            || command.starts_with(b" ")
-            || self.commands.last().is_some_and(|last| **last == *command)
-        {
+        self.is_own_on_top = false;
+        if command.trim_ascii().is_empty() {
             return;
         }
-        self.commands.push(Str::new(command));
-        if let Some(Err(error)) = self.file.as_deref().map(|path| append(path, command)) {
+        self.previous = Some(Str::new(command));
+        if command.starts_with(b" ") {
+            return self.catch_up();
+        }
+        if let Err(error) = self.save(command) {
             self.complain("write", &error);
         }
+        if !self.ends_with(command) {
+            self.commands.push(Str::new(command));
+        }
+        self.is_own_on_top = true;
+    }
+
+    fn ends_with(&self, command: &[u8]) -> bool {
+        self.commands.last().is_some_and(|last| **last == *command)
+    }
+
+    fn save(&mut self, command: &[u8]) -> io::Result<()> {
+        let Some(file) = self.file.as_deref().map_or(Ok(None), open_locked)? else { return Ok(()) };
+        self.read_on(&file)?;
+        if !self.ends_with(command) {
+            self.bookmark.offset = append(&file, command)?;
+        }
+        Ok(())
     }
 
     /// Takes out a command, and every repeat of it.
@@ -160,7 +201,6 @@ impl History {
     }
 
     fn rewrite(&mut self, keeps: impl Fn(&[u8]) -> bool) -> io::Result<()> {
-        self.revision += 1;
         self.file.as_deref().map_or(Ok(()), |path| rewrite(path, keeps))
     }
 
@@ -182,6 +222,7 @@ mod tests {
     fn reopened(path: &Path) -> History {
         let mut history = History::default();
         history.open(Some(path));
+        history.catch_up();
         history
     }
 

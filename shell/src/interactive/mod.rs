@@ -7,42 +7,84 @@ mod colour;
 mod commands;
 mod completion;
 mod editor;
+mod globs;
 mod history;
+mod hooks;
+mod marks;
 mod prompt;
+mod rewrite;
 mod startup;
+mod suspension;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io;
 use std::rc::Rc;
+use std::time::Instant;
 
-use expr::{Cause, Error, Result, Str, Unwind, Value, Vm};
+use expr::{Cause, Error, Invocation, List, Quotation, Result, Str, Unwind, Value, Vm};
 pub use startup::{Startup, log_in, start};
-use syntax::ast::{Command, CommandKind, ShellCommand};
+use syntax::ast::{Command, CommandKind, Program, ShellCommand, Word};
 use syntax::{LineReader, Opt, Origin, Parser, TextReader};
 
+use self::hooks::Event;
 use crate::commands::Commands;
 use crate::run::Shell;
 use crate::run::children::Job;
 use crate::run::command::Section;
+use crate::run::external::NOT_FOUND;
 use crate::run::layer::Layer;
 use crate::run::report::syntax_error;
 use crate::sys;
-use crate::sys::input::Until;
 use crate::sys::signals::{self, Disposition};
+use crate::sys::streams::Until;
 
 const HUNG_UP: i32 = 128 + libc::SIGHUP;
-const SUSPENDED: i32 = 128 + libc::SIGTSTP;
 
 /// What the shell remembers for the person at the keyboard.
 #[derive(Default)]
 struct Session {
     history: RefCell<history::History>,
     completions: RefCell<completion::Rules>,
+    aliases: RefCell<rewrite::Aliases>,
+    bindings: RefCell<Vec<(editor::keys::Chord, Rc<Quotation>)>>,
+    hooks: hooks::Hooks,
+    /// The typed code that is running.
+    typed: RefCell<Option<Program>>,
+    /// The shell is interactive, or a subshell of one that is.
+    has_started: Cell<bool>,
+    is_login: Cell<bool>,
 }
 
 impl Layer for Session {
     fn commands(&self) -> &'static [Section] {
         commands::SECTIONS
+    }
+
+    fn command_not_found(
+        &self,
+        shell: &Shell,
+        vm: &mut Vm,
+        call: Invocation,
+    ) -> Option<Result<i32>> {
+        let words = call.words.iter().collect::<List>().into();
+        let fields = [("words", words), ("status", i64::from(NOT_FOUND).into())];
+        let event = hooks::fire(shell, vm, Event::NotFound, fields).transpose()?;
+        Some(event.map(|event| match event.field("status") {
+            Some(Value::Int(status @ 0..=255)) => status as i32,
+            _ => NOT_FOUND,
+        }))
+    }
+
+    fn folder_changed(&self, shell: &Shell, vm: &mut Vm, old: &Str, new: &Str) -> Result<()> {
+        if old != new {
+            hooks::fire(shell, vm, Event::Cd, [("folder", new.into()), ("previous", old.into())])?;
+        }
+        Ok(())
+    }
+
+    fn glob_missed(&self, vm: &mut Vm, word: &Word, pattern: &[u8]) -> Result<()> {
+        let typed = self.typed.borrow();
+        typed.as_ref().map_or(Ok(()), |typed| globs::check_miss(vm, typed, word, pattern))
     }
 
     fn expand_prompt(&self, shell: &Shell, vm: &mut Vm, template: &Str) -> Option<Result<Str>> {
@@ -76,7 +118,7 @@ pub fn run(shell: &Rc<Shell>, vm: &mut Vm) -> Result<i32> {
     let file = setting(vm, "YSH_HISTFILE").filter(|path| !path.is_empty());
     shell.layer::<Session>().history.borrow_mut().open(file.as_ref().map(|path| sys::path(path)));
     let vm = RefCell::new(vm);
-    let mut repl = Repl { shell, vm: &vm, editor: None, line_number: 1 };
+    let mut repl = Repl { shell, vm: &vm, editor: editor::Editor::new(shell, &vm), line_number: 1 };
     let mut has_warned = false;
     loop {
         let status = match repl.turn() {
@@ -112,13 +154,24 @@ pub fn run(shell: &Rc<Shell>, vm: &mut Vm) -> Result<i32> {
 
 /// Shows an error that has reached the prompt, and makes it the status.
 fn recover(shell: &Shell, vm: &mut Vm, error: Error) {
+    if tell_of_suspension(shell, vm, b"") {
+        return;
+    }
     if matches!(error.kind(), Unwind::Interrupt) && shell.terminal().is_some() {
         sys::eprint("\n");
     }
     vm.registers.status = shell.report(vm, error);
 }
 
-/// The same for code that the user did not just type; only `exit` goes further.
+/// If Ctrl-Z is what has ended the running code, says what was dropped, `later` too, and sets the status.
+fn tell_of_suspension(shell: &Shell, vm: &mut Vm, later: &[u8]) -> bool {
+    let Some(stopped) = shell.take_suspension() else { return false };
+    sys::eprint(suspension::notice(&stopped, later, vm.options()));
+    vm.registers.status = stopped.status;
+    true
+}
+
+/// Recovers from any error but `exit`.
 fn carry_on(shell: &Shell, vm: &mut Vm, outcome: Result<i32>) -> Result<()> {
     match outcome {
         Err(error) if matches!(error.kind(), Unwind::Exit(_)) => return Err(error),
@@ -128,11 +181,17 @@ fn carry_on(shell: &Shell, vm: &mut Vm, outcome: Result<i32>) -> Result<()> {
     Ok(())
 }
 
+/// The same for code that runs beside the user's commands, and so leaves `$?` alone.
+fn survive(shell: &Shell, vm: &mut Vm, outcome: Result<()>) -> Result<()> {
+    let status = vm.registers.status;
+    carry_on(shell, vm, outcome.map(|()| 0)).inspect(|()| vm.registers.status = status)
+}
+
 struct Repl<'a, 'vm> {
     shell: &'a Shell,
     /// The editor borrows it too, to colour and complete.
     vm: &'a RefCell<&'vm mut Vm>,
-    editor: Option<editor::Editor<'a, 'vm>>,
+    editor: editor::Editor<'a, 'vm>,
     line_number: u32,
 }
 
@@ -149,13 +208,8 @@ impl Repl<'_, '_> {
         shell.settle();
         let typed = match screen {
             Some(screen) => {
-                shell.with_streams(None, (screen != sys::STDOUT).then_some(screen), || {
-                    let editor = match &mut self.editor {
-                        Some(editor) => editor,
-                        None => self.editor.insert(editor::Editor::new(shell, self.vm)?),
-                    };
-                    editor.read(&prompt)
-                })
+                let prompt = marks::before_prompt(shell, &mut self.vm.borrow_mut(), screen, prompt);
+                self.editor.read(screen, prompt)
             }
             None => read_plainly(shell, &mut self.vm.borrow_mut(), &prompt.plain),
         };
@@ -175,24 +229,42 @@ impl Repl<'_, '_> {
         let lines = text.split_inclusive(|&byte| byte == b'\n').count();
         self.line_number = first_line.saturating_add(lines as u32);
         vm.poll()?;
-        run_typed(shell, vm, text, first_line)
+        if text.trim_ascii().is_empty() {
+            return Ok(());
+        }
+        let (command, started) = (Value::from(Str::new(text.trim_ascii_end())), Instant::now());
+        screen.into_iter().for_each(|screen| marks::before_command(shell, vm, screen, &text));
+        let outcome = hooks::fire(shell, vm, Event::BeforeCommand, [("command", command.clone())])
+            .and_then(|_| run_typed(shell, vm, &text, first_line));
+        carry_on(shell, vm, outcome.map(|()| 0))?;
+        // The command may have redirected the shell's output for good.
+        editor::screen(vm).into_iter().for_each(|screen| marks::after_command(vm, screen));
+        let (status, seconds) = (i64::from(vm.registers.status), started.elapsed().as_secs_f64());
+        let fields = [("command", command), ("status", status.into()), ("seconds", seconds.into())];
+        hooks::fire(shell, vm, Event::AfterCommand, fields).map(drop)
     }
 }
 
-fn run_typed(shell: &Shell, vm: &mut Vm, text: Vec<u8>, first_line: u32) -> Result<()> {
+fn run_typed(shell: &Shell, vm: &mut Vm, text: &[u8], first_line: u32) -> Result<()> {
     let is_one_line = !text.trim_ascii().contains(&b'\n');
     let mut parser = Parser::new(Origin::Label("[ interactive ]".into()), first_line);
-    let (mut reader, frame) = (TextReader::new(text), vm.main_frame().clone());
+    let (mut reader, frame) = (TextReader::new(text.into()), vm.main_frame().clone());
     while let Some(program) = parser.next_line(&mut reader, vm.options()).map_err(syntax_error)? {
         if matches!(&program.command.kind, CommandKind::Sequence(commands) if commands.is_empty()) {
             continue;
         }
         let is_lone = is_one_line && is_lone_command(&program.command);
+        let (typed, source) = (&shell.layer::<Session>().typed, program.source.clone());
+        typed.replace(Some(Program { source: source.clone(), command: program.command.clone() }));
         let Err(error) = vm.run_program(program, &frame) else { continue };
+        let lines = |text| <[u8]>::split_inclusive(text, |&byte| byte == b'\n');
+        let done = (source.first_line - first_line) as usize + lines(&source.text).count();
+        if tell_of_suspension(shell, vm, &lines(text).skip(done).collect::<Vec<_>>().concat()) {
+            break;
+        }
         // The prompt shows the status. An excerpt is only news if it tells which command failed.
         let is_plain = error.failure().is_some_and(|failure| {
-            failure.cause == Cause::Status
-                && (is_lone && failure.calls.is_empty() || failure.code == SUSPENDED)
+            failure.cause == Cause::Status && is_lone && failure.calls.is_empty()
         });
         if !is_plain {
             return Err(error);
@@ -243,6 +315,12 @@ fn read_plainly(shell: &Shell, vm: &mut Vm, prompt: &str) -> Result<Option<Vec<u
     }
     if reader.text.is_empty() {
         _ = sys::write_all(sys::STDOUT, b"^D\n");
+        return Ok(None);
     }
-    Ok(Some(reader.text).filter(|text| !text.is_empty()))
+    let typed = reader.text;
+    let text = rewrite::line(shell, vm, typed.clone());
+    if text != typed {
+        sys::eprint(colour::visible(&String::from_utf8_lossy(&text)));
+    }
+    Ok(Some(text))
 }

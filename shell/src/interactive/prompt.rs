@@ -5,6 +5,7 @@ use nix::unistd::{User, geteuid};
 use syntax::Origin;
 
 use super::colour::{self, paint};
+use super::hooks::{self, Event};
 use super::{carry_on, setting, startup};
 use crate::interactive::Session;
 use crate::run::Shell;
@@ -21,6 +22,7 @@ const PLACEHOLDER: &str = "\u{fdd0}";
 /// The default prompt leaves out the start of a longer folder.
 const LONGEST_FOLDER: usize = 40;
 
+#[derive(Default, Clone, PartialEq)]
 pub struct Prompt {
     /// Without escape sequences.
     pub plain: String,
@@ -28,7 +30,7 @@ pub struct Prompt {
 }
 
 impl Prompt {
-    fn new(text: &[u8]) -> Prompt {
+    pub fn new(text: &[u8]) -> Prompt {
         let text = String::from_utf8_lossy(text);
         let (mut plain, mut characters) = (String::new(), text.chars().peekable());
         while let Some(character) = characters.next() {
@@ -51,8 +53,9 @@ impl Prompt {
     }
 }
 
-/// Runs `PROMPT_COMMAND`, and makes the prompt. `$?` and the other registers are the same afterwards.
+/// Runs the hooks and `PROMPT_COMMAND`, and makes the prompt. `$?` and the other registers are the same afterwards.
 pub fn render(shell: &Shell, vm: &mut Vm) -> Result<Prompt> {
+    hooks::fire(shell, vm, Event::BeforePrompt, [])?;
     let (registers, frame) = (vm.registers.clone(), vm.main_frame().clone());
     if let Some(expr::Value::Str(code)) = frame.get(&"PROMPT_COMMAND".into()) {
         let origin = Origin::Label("[ PROMPT_COMMAND ]".into());
@@ -79,10 +82,11 @@ fn prompt_text(shell: &Shell, vm: &mut Vm) -> Result<Str> {
         let io = vm.builtin(&"io".into()).into();
         return Ok(match vm.call(&function, &[io])? {
             expr::Value::Str(text) => text,
-            other => {
-                format!("<Error: renderPrompt() should return Str, got {}> ", other.type_name())
-                    .into()
-            }
+            other => format!(
+                "<Error: the prompt from renderPrompt() is no Str, but of type {}> ",
+                other.type_name()
+            )
+            .into(),
         });
     }
     match setting(vm, "PS1") {
@@ -106,7 +110,16 @@ fn default_prompt(shell: &Shell, vm: &mut Vm) -> Str {
         0 => String::new(),
         status => paint(&format!("[{status}]"), colour::FAILURE, coloured) + " ",
     };
-    format!("{} {status}ysh{} ", paint(&folder, colour::FOLDER, coloured), sign()).into()
+    let (project, folder) = (virtual_environment(vm), paint(&folder, colour::FOLDER, coloured));
+    format!("{}{folder} {status}ysh{} ", project.unwrap_or_default(), sign()).into()
+}
+
+/// Such as `(venv) `, which Python's script would put in bash's prompt.
+fn virtual_environment(vm: &mut Vm) -> Option<String> {
+    let folder = vm.env_var("VIRTUAL_ENV").filter(|folder| !folder.is_empty())?;
+    vm.env_var("VIRTUAL_ENV_DISABLE_PROMPT").is_none_or(|it| it.is_empty()).then_some(())?;
+    let name = vm.env_var("VIRTUAL_ENV_PROMPT").unwrap_or(folder).to_string();
+    Some(format!("({}) ", name.rsplit('/').next()?.trim_matches(['(', ')', ' '])))
 }
 
 fn sign() -> &'static str {
@@ -114,7 +127,7 @@ fn sign() -> &'static str {
 }
 
 /// The working folder, with `~` for the home folder, and safe to show.
-fn short_folder(shell: &Shell, vm: &mut Vm) -> String {
+pub fn short_folder(shell: &Shell, vm: &mut Vm) -> String {
     let folder = shell.working_folder(vm);
     let home = startup::home(vm).filter(|home| *home != *"/");
     let inside =
@@ -160,7 +173,11 @@ fn escape_value(shell: &Shell, vm: &mut Vm, letter: u8) -> Result<Option<Str>> {
         b'w' => short_folder(shell, vm).into(),
         b'W' => last_part(short_folder(shell, vm)).into(),
         b'j' => shell.children().jobs.len().to_string().into(),
-        b'!' => (shell.layer::<Session>().history.borrow().commands().len() + 1).to_string().into(),
+        b'!' => {
+            let mut history = shell.layer::<Session>().history.borrow_mut();
+            history.catch_up();
+            (history.commands().len() + 1).to_string().into()
+        }
         b'?' => vm.registers.status.to_string().into(),
         b'A' => clock(vm, b"%H:%M")?,
         b't' => clock(vm, b"%H:%M:%S")?,
@@ -175,8 +192,7 @@ fn escape_value(shell: &Shell, vm: &mut Vm, letter: u8) -> Result<Option<Str>> {
 pub fn prompt_value(shell: &Shell, vm: &mut Vm, letter: u8) -> Result<Str> {
     Ok(escape_value(shell, vm, letter)?.unwrap_or_else(|| match letter {
         b'D' => r"<Error: \D{} not in promptVal()> ".into(),
-        _ => format!("<Error: \\{} is invalid or unimplemented in $PS1> ", Str::new(&[letter]))
-            .into(),
+        _ => format!("<Error: a prompt has no escape \\{}> ", Str::new(&[letter])).into(),
     }))
 }
 

@@ -6,7 +6,8 @@ use std::rc::Rc;
 use expr::{Result, Str, Vm};
 use syntax::Opt;
 
-use super::{carry_on, defaults, prompt};
+use super::{Session, carry_on, defaults, prompt, survive};
+use crate::commands::modules::run_bash;
 use crate::run::Shell;
 use crate::sys;
 use crate::sys::signals::Disposition;
@@ -22,7 +23,10 @@ pub struct Startup {
 /// Makes the shell interactive, and runs the start-up files. `ysh -i -c` stops after this.
 pub fn start(shell: &Rc<Shell>, vm: &mut Vm, startup: &Startup) -> Result<()> {
     shell.become_interactive();
+    shell.layer::<Session>().has_started.set(true);
+    shell.publish_folder(vm)?;
     vm.set_option(Opt::RedefineSource, true);
+    vm.set_option(Opt::PromptFailglob, true);
     vm.set_option(Opt::Emacs, !vm.option(Opt::Vi));
     shell.traps().set_baseline(libc::SIGINT, Disposition::Caught);
     shell.start_job_control();
@@ -75,7 +79,14 @@ fn rc_files(vm: &mut Vm, startup: &Startup) -> Vec<Str> {
     startup.rc_file.clone().or(usual).into_iter().chain(in_folder).collect()
 }
 
-/// Makes this a login shell.
-pub fn log_in(_shell: &Shell, _vm: &mut Vm, _reads_profiles: bool) -> Result<()> {
-    Ok(())
+/// Makes this a login shell, which takes in the profiles as `source --bash` would.
+pub fn log_in(shell: &Shell, vm: &mut Vm, reads_profiles: bool) -> Result<()> {
+    shell.layer::<Session>().is_login.set(true);
+    // A profile often ends with a test that is false, which is no failure.
+    let code = "for __ysh_file in /etc/profile ~/.profile; do [[ -r $__ysh_file ]] && . \"$__ysh_file\"; done; true";
+    let outcome = if reads_profiles { run_bash(shell, vm, &code.into(), &[]) } else { Ok(0) };
+    if let Ok(status @ 1..) = outcome {
+        sys::eprint(format!("ysh: A profile ended with status {status}, so none was taken in\n"));
+    }
+    survive(shell, vm, outcome.map(drop))
 }

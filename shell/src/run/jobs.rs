@@ -5,7 +5,7 @@
 
 use std::cell::{Cell, OnceCell};
 
-use expr::{Result, Vm};
+use expr::{Result, StackEntry, Unwind, Vm};
 use nix::sys::signal::{SIGCONT, SIGHUP, SIGINT, kill, raise};
 use nix::unistd::Pid;
 
@@ -21,6 +21,16 @@ pub struct JobControl {
     terminal: OnceCell<Terminal>,
     /// The shell is part of a job, so the programs that it starts stay in its group.
     is_shared: Cell<bool>,
+    /// The calls that were running when a job was suspended, until the prompt has told of them.
+    suspended: Cell<Option<Suspension>>,
+}
+
+/// Where the shell was when its foreground job stopped. It drops all that it was doing there.
+pub struct Suspension {
+    pub status: i32,
+    pub location: Option<syntax::Location>,
+    /// Outermost first.
+    pub calls: Vec<StackEntry>,
 }
 
 /// Such as `Running` or `Exit 3`.
@@ -145,6 +155,12 @@ impl Shell {
         if !state.has_ended() {
             job.text = text();
             self.set_aside(job);
+            if let State::Stopped(signal) = state {
+                // To go on would be to act on a status that the job does not have yet.
+                let (status, location, calls) = (128 + signal, vm.location(), vm.call_stack());
+                self.job_control.suspended.set(Some(Suspension { status, location, calls }));
+                return Err(Unwind::Interrupt.into());
+            }
         } else if is_interrupted && terminal.is_some() {
             // Ctrl-C only reached the job, but is meant for the loop around it too.
             _ = raise(SIGINT);
@@ -179,6 +195,11 @@ impl Shell {
         let mut children = self.children.borrow_mut();
         children.keep(job);
         sys::eprint(format!("\n{}", job_line(&children.jobs, children.jobs.len() - 1, false)));
+    }
+
+    /// Some if the last [`Unwind::Interrupt`] was for a job that stopped.
+    pub fn take_suspension(&self) -> Option<Suspension> {
+        self.job_control.suspended.take()
     }
 
     /// `fg`: resumes a job that was taken out of the table, and waits for it.

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
-use nix::poll::{PollFd, PollFlags, ppoll};
+use nix::poll::{PollFd, PollFlags, poll, ppoll};
 use nix::sys::signal::{SIGTTIN, SigSet, killpg};
 use nix::sys::termios::{self, InputFlags, LocalFlags, OutputFlags, SetArg, Termios};
 use nix::unistd::{Pid, getpgrp, setpgid, tcgetpgrp, tcsetpgrp};
@@ -94,14 +94,30 @@ impl Terminal {
 
 /// Waits for input or a signal. Unlike `read`, it does not miss a Ctrl-C that came just before.
 pub fn await_key(fd: RawFd) {
+    await_input(fd, || signals::is_pending(libc::SIGINT));
+}
+
+/// Returns true when there is input. Returns false after a signal, and at once if one has already
+/// made `has_news` true.
+pub fn await_input(fd: RawFd, has_news: impl FnOnce() -> bool) -> bool {
     let _blocked = Blocked::all();
-    if !signals::is_pending(libc::SIGINT) {
-        _ = ppoll(
-            &mut [PollFd::new(super::borrow(fd), PollFlags::POLLIN)],
-            None,
-            Some(SigSet::empty()),
-        );
-    }
+    let mut watched = [PollFd::new(super::borrow(fd), PollFlags::POLLIN)];
+    !has_news() && ppoll(&mut watched, None, Some(SigSet::empty())).is_ok()
+}
+
+/// Whether input has come, or does within this many milliseconds.
+pub fn has_input(fd: RawFd, milliseconds: u16) -> bool {
+    let mut watched = [PollFd::new(super::borrow(fd), PollFlags::POLLIN)];
+    super::retry(|| poll(&mut watched, milliseconds)).is_ok_and(|ready| ready > 0)
+}
+
+/// Columns and rows; the classic size for a terminal that does not know its own.
+pub fn size(fd: RawFd) -> (usize, usize) {
+    let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
+    // SAFETY: the request fills in a `winsize`.
+    unsafe { libc::ioctl(fd, libc::TIOCGWINSZ, &raw mut size) };
+    let or = |count: u16, usual| if count == 0 { usual } else { count.into() };
+    (or(size.ws_col, 80), or(size.ws_row, 24))
 }
 
 fn is_fit_for_typing(modes: &Termios) -> bool {

@@ -3,34 +3,24 @@ use std::os::unix::ffi::OsStrExt;
 
 use crate::session::*;
 
-/// Types each text and Tab, and expects the line that follows it.
-fn assert_completes(shell: &mut Session, cases: &[(&str, &str)]) {
-    for (typed, line) in cases {
-        shell.send(format!("{typed}\t|")).is_at(&format!(" {line}|")).cancel();
-    }
-}
-
 #[test]
 fn commands_are_completed() {
     let mut shell = Home::new().with("bin/zz-program", "").with("bin/zz-text", "").shell();
     shell.run(
         "chmod +x bin/zz-program; setglobal ENV.PATH = ENV.HOME ++ 'bin'; proc zy-proc { true }",
     );
-    assert_completes(
-        &mut shell,
-        &[
-            ("zz", "zz-program "),
-            ("true | zy", "true | zy-proc "),
-            ("echo $(compadj", "echo $(compadjust "),
-            ("setglo", "setglobal "),
-            ("./bin/z", "./bin/zz-program "),
-            ("command zz", "command zz-program "),
-            ("json wr", "json write "),
-            ("shopt --uns", "shopt --unset "),
-            ("set -o pipef", "set -o pipefail "),
-            ("help std.manifestYamlS", "help std.manifestYamlStream "),
-        ],
-    );
+    shell.completes(&[
+        ("zz", "zz-program "),
+        ("true | zy", "true | zy-proc "),
+        ("echo $(compadj", "echo $(compadjust "),
+        ("setglo", "setglobal "),
+        ("./bin/z", "./bin/zz-program "),
+        ("command zz", "command zz-program "),
+        ("json wr", "json write "),
+        ("shopt --uns", "shopt --unset "),
+        ("set -o pipef", "set -o pipefail "),
+        ("help std.manifestYamlS", "help std.manifestYamlStream "),
+    ]);
 }
 
 #[test]
@@ -38,24 +28,22 @@ fn paths_are_completed_in_the_style_they_were_begun() {
     let home = Home::new().with("my docs/it's.txt", "").with("my file", "").with("Upper", "");
     let mut shell = home.with("pair a", "").with("pair'b", "").shell();
     shell.run("var docs = 'my docs'");
-    assert_completes(
-        &mut shell,
-        &[
-            ("cat m", r"cat my\ "),
-            ("cd m", r"cd my\ docs/"),
-            (r"cat my\ docs/", r"cat my\ docs/it\'s.txt "),
-            ("cat 'my f", "cat 'my file' "),
-            ("cat \"my docs/", "cat \"my docs/it's.txt\" "),
-            ("cat 'my docs/", r"cat b'my docs/it\'s.txt' "),
-            ("cat ~/U", "cat ~/Upper "),
-            ("cat $docs/", r"cat $docs/it\'s.txt "),
-            ("cat $[ENV.HOME]/U", "cat $[ENV.HOME]/Upper "),
-            ("cat upp", "cat Upper "),
-            ("cat --from=U", "cat --from=Upper "),
-            ("cat < U", "cat < Upper"),
-            ("cat pa", "cat pair"),
-        ],
-    );
+    shell.completes(&[
+        ("cat m", r"cat my\ "),
+        ("cd m", r"cd my\ docs/"),
+        (r"cat my\ docs/", r"cat my\ docs/it\'s.txt "),
+        ("cat 'my f", "cat 'my file' "),
+        ("cat \"my docs/", "cat \"my docs/it's.txt\" "),
+        ("cat 'my docs/", r"cat b'my docs/it\'s.txt' "),
+        ("cat ~/U", "cat ~/Upper "),
+        ("cat $docs/", r"cat $docs/it\'s.txt "),
+        ("cat $[ENV.HOME]/U", "cat $[ENV.HOME]/Upper "),
+        ("cat $HOME/U", "cat $HOME/Upper "),
+        ("cat upp", "cat Upper "),
+        ("cat --from=U", "cat --from=Upper "),
+        ("cat < U", "cat < Upper"),
+        ("cat pa", "cat pair"),
+    ]);
 }
 
 #[test]
@@ -79,7 +67,7 @@ fn any_name_is_completed_to_a_word_that_means_it() {
     }
     shell.send("cat \t").shows(r"b\u{1b}]0;title\u{7}\n/").shows(r"c\yff/");
     assert!(
-        !shell.has_written(b"\x1b]")
+        !shell.has_written(b"\x1b]0;title")
             && !shell.has_written(b"\x07")
             && !shell.has_written("\u{9b}".as_bytes())
     );
@@ -89,25 +77,28 @@ fn any_name_is_completed_to_a_word_that_means_it() {
 fn names_and_members_are_completed_from_live_values() {
     let mut shell = Home::new().shell();
     shell.run("var config = {servers: [{port: 1}], name: 'x', 'two words': 2}; func greeting() { return (1) }");
-    assert_completes(
-        &mut shell,
-        &[
-            ("echo $conf", "echo $config"),
-            ("echo \"${conf", "echo \"${config"),
-            ("echo $TER", "echo $[ENV.TERM]"),
-            ("echo $[ENV.TE", "echo $[ENV.TERM"),
-            ("= greet", "= greeting("),
-            ("= toJson8", "= toJson8("),
-            ("= config.s", "= config.servers"),
-            ("= config.servers[0].", "= config.servers[0].port"),
-            ("= config.tw", "= config['two words']"),
-            ("= config.name.upp", "= config.name.upper("),
-            ("= 'text'.trimSt", "= 'text'.trimStart("),
-            ("call config.servers->app", "call config.servers->append("),
-            ("= config => greet", "= config => greeting("),
-            ("echo $[std.asciiU", "echo $[std.asciiUpper("),
-        ],
-    );
+    shell.completes(&[
+        ("echo $conf", "echo $config"),
+        ("echo \"${conf", "echo \"${config"),
+        ("echo $TER", "echo $[ENV.TERM]"),
+        ("echo $HOM", "echo $[ENV.HOME]"),
+        ("echo $[ENV.TE", "echo $[ENV.TERM"),
+        ("= greet", "= greeting("),
+        ("= toJson8", "= toJson8("),
+        ("= config.s", "= config.servers"),
+        ("= config.servers[0].", "= config.servers[0].port"),
+        ("= config.tw", "= config['two words']"),
+        ("= config.name.upp", "= config.name.upper("),
+        ("= 'text'.trimSt", "= 'text'.trimStart("),
+        ("call config.servers->app", "call config.servers->append("),
+        ("= config => greet", "= config => greeting("),
+        ("= config?.na", "= config?.name"),
+        ("= config?.tw", "= config?.['two words']"),
+        ("= config.servers => select(.p", "= config.servers => select(.port"),
+        ("= map(config.servers, .p", "= map(config.servers, .port"),
+        ("= config => std.asciiU", "= config => std.asciiUpper("),
+        ("echo $[std.asciiU", "echo $[std.asciiUpper("),
+    ]);
     shell.send("= config.\t").wait_until("the keys", |shell| {
         shell.rows().iter().any(|row| {
             row.split("  ").filter(|cell| !cell.is_empty()).map(str::trim).eq([
@@ -144,19 +135,36 @@ fn programs_get_their_own_completions() {
     "#;
     let home = Home::new().with_rc(rc).with("answer", "echo \"$2-$COMP_POINT\"");
     let mut shell = home.shell();
-    assert_completes(
-        &mut shell,
-        &[
-            ("tool bu", "tool build "),
-            ("/opt/tool be", "/opt/tool bench "),
-            ("tool an", "tool answer "),
-            ("remote my m", "remote my my-host "),
-            ("flagged size --", "flagged size --size="),
-            ("asked x", "asked x-7 "),
-        ],
-    );
-    shell.send("failing \t").shows("Divide by zero").cancel();
+    shell.completes(&[
+        ("tool bu", "tool build "),
+        ("/opt/tool be", "/opt/tool bench "),
+        ("tool an", "tool answer "),
+        ("remote my m", "remote my my-host "),
+        ("flagged size --", "flagged size --size="),
+        ("asked x", "asked x-7 "),
+    ]);
+    assert_has(shell.send("failing \t").next_prompt(), "divisor is zero");
+    shell.cancel();
     assert_eq!(shell.run("complete -p tool"), "complete -W 'build bench' -o default tool");
     shell.run("complete -r tool");
-    assert_completes(&mut shell, &[("tool bu", "tool bu")]);
+    shell.completes(&[("tool bu", "tool bu")]);
+}
+
+#[test]
+fn a_second_tab_moves_through_the_choices() {
+    let mut shell = Home::new().with("one a", "").with("one b", "").with("one c", "").shell();
+    shell.send("echo o\t").is_at(r"echo one\ ").has_row("one a  one b  one c");
+    shell.send("\t").is_at(r"one\ a ").send("\t\t\t").send("\x1b[Z").is_at(r"one\ c ");
+    shell.send(UP).is_at(r"one\ b ").send("\x1b").is_at(r"echo one\ ");
+    assert_eq!(shell.run("\t\t\t"), "one b");
+    assert!(!shell.screen().contents().contains("one c"));
+    shell.send("cd -\t").shows("-P  replace symbolic links");
+}
+
+#[test]
+fn a_long_menu_turns_its_pages() {
+    let name = |number| format!("f{number:04}-{}", "x".repeat(60));
+    let mut shell = (0..120).fold(Home::new(), |home, number| home.with(name(number), "")).shell();
+    shell.send("echo f\t").shows("1 to 48 of 120").send("\x1b[Z").shows("97 to 120 of 120");
+    assert_eq!(shell.run(""), name(119));
 }

@@ -136,7 +136,7 @@ fn a_failed_command_is_only_shown_among_others() {
     assert_eq!(shell.run("false"), "");
     assert_eq!(shell.run("true | grep x"), "");
     let output = shell.run("false; echo $[6 * 7]");
-    assert!(output.contains("failed with status 1") && !output.contains("42"), "{output}");
+    assert!(output.contains("ended with status 1") && !output.contains("42"), "{output}");
 }
 
 #[test]
@@ -166,4 +166,45 @@ fn a_dumb_terminal_gets_plain_lines() {
     shell.enter("= 6 * 7").shows("(Int)   42").send(CTRL_D);
     assert!(shell.ending().success());
     assert!(!shell.has_written(b"\x1b"));
+}
+
+#[test]
+fn lines_typed_ahead_go_to_the_program_that_reads_them() {
+    let home = Home::new();
+    let mut shell = home.shell();
+    shell.send("head -1 > first\rtouch ran\r").next_prompt();
+    assert_eq!(home.read("first"), "touch ran\n");
+
+    shell.run("mkfifo gate");
+    shell.enter("echo started; cat gate").prints("started");
+    shell.send(format!("cat > second\rtouch ran\rtwo\r{CTRL_D}echo next\r")).shows("echo next");
+    std::fs::write(home.path("gate"), "").unwrap();
+    assert_eq!([(); 3].map(|()| shell.next_prompt())[2], "next");
+    assert_eq!(home.read("second"), "touch ran\ntwo\n");
+    assert!(!home.path("ran").exists());
+}
+
+#[test]
+fn a_command_taller_than_the_window_scrolls() {
+    let mut shell = Home::new().shell();
+    let lines: Vec<_> = (1..=120).map(|number| format!("var n{number} = {number}")).collect();
+    shell.send(format!("\x1b[200~{}\necho $n2\x1b[201~", lines.join("\n"))).is_at("echo $n2");
+    shell.shows("rows 73 to 121 of 121").send(UP.repeat(119)).send("\x05000");
+    shell.is_at("var n2 = 2000").shows("rows 2 to 50 of 121");
+    assert_eq!(shell.run(""), "2000");
+
+    shell.send(format!("\x1b[200~{}|wc -c\x1b[201~\x01echo ", "é".repeat(9000))).is_at(" echo ");
+    assert_eq!(shell.shows("rows 1 to 49").run(""), "18001");
+}
+
+#[test]
+fn the_cursor_follows_wide_characters_and_full_rows() {
+    let mut shell = Home::new().with_rc("setglobal ENV.PS1 = '> '").shell();
+    let full = format!("echo {}", "x".repeat(93));
+    shell.send(&full).has_row(&format!("> {full}"));
+    shell.wait_until("the next row", |shell| shell.screen().cursor_position() == (1, 0));
+    shell.send("\x7f日本").has_row("日本");
+    shell.wait_until("the end", |shell| shell.screen().cursor_position() == (1, 4));
+    assert_eq!(shell.run("\x7f\x7f"), "x".repeat(92));
+    assert!(!shell.screen().contents().contains('日'));
 }

@@ -70,5 +70,31 @@ fn control_characters_in_the_history_are_not_sent_raw() {
     shell.send("tr").shows("true ␛]0;title␇").cancel();
     shell.run(UP);
     assert_has(shell.run("history"), r"true \u{1b}]0;title\u{7}");
-    assert!(!shell.has_written(b"\x1b]"));
+    assert!(!shell.has_written(b"\x1b]0;title"));
+}
+
+#[test]
+fn open_shells_share_their_commands() {
+    let home = Home::new();
+    let (mut first, mut second) = (home.shell(), home.shell());
+    first.run("echo one");
+    assert_eq!(second.run(UP), "one");
+    second.run("echo own");
+    first.run("echo two");
+    // A shell's own last command stays the nearest.
+    assert_eq!(second.run(UP), "own");
+    assert_eq!(second.run("\x12tw"), "two");
+    first.run("echo secret");
+    assert_has(second.run(" history"), "echo secret");
+    assert_eq!(first.run(" echo !!"), "echo secret");
+    first.run(" history -c");
+    assert_eq!(second.run(" history"), "");
+}
+
+#[test]
+fn a_long_file_opens_whole() {
+    let lines = (0..100_000).map(|number| format!("echo {number} # {}\n", "-".repeat(40)));
+    let mut shell = Home::new().with(FILE, &lines.collect::<String>()).shell();
+    assert_eq!(shell.run("\x1b<"), "0");
+    assert_has(shell.run(" history 1"), "100001  echo 0 #");
 }

@@ -1,4 +1,4 @@
-use nix::sys::signal::{SIGHUP, SIGQUIT, SIGTERM};
+use nix::sys::signal::{SIGHUP, SIGQUIT, SIGTERM, SIGUSR1};
 
 use crate::session::*;
 
@@ -180,4 +180,41 @@ fn the_terminal_goes_back_to_the_program_that_started_the_shell() {
     let mut shell = Session::start(&home, command);
     shell.next_prompt();
     shell.enter("echo leaving; exit").prints("leaving").enter("input").shows("got input");
+}
+
+#[test]
+fn ctrl_z_says_what_it_drops() {
+    let mut shell = Home::new().shell();
+    shell.run(&format!("proc p {{ {PROGRAM}; echo after }}"));
+    let cases = [
+        (format!("{PROGRAM} && touch ran"), "&& touch ran"),
+        (format!("{PROGRAM} || touch ran"), "|| touch ran"),
+        (format!("if {PROGRAM} {{ true }} else {{ touch ran }}"), "the rest of the if"),
+        (format!("{PROGRAM}\x1b\rtouch ran"), "touch ran"),
+        (
+            "for n in 1 2 { try { p } }; touch ran".into(),
+            "echo after  (in proc p)\n  the rest of the loop\n  touch ran",
+        ),
+    ];
+    for (command, dropped) in cases {
+        let output = shell.enter(&command).prints("started").send(CTRL_Z).next_prompt();
+        assert!(output.ends_with(&format!("This was dropped:\n  {dropped}")), "{output}");
+        assert_eq!(shell.run("echo $?"), "148");
+        shell.enter("fg").prints(PROGRAM).send(CTRL_D).next_prompt();
+        assert_eq!(shell.run("ls"), "");
+    }
+}
+
+#[test]
+fn traps_run_at_the_prompt() {
+    let mut shell = Home::new().shell();
+    shell.run("trap --add INT { echo interrupted }; trap --add WINCH USR1 { echo noticed }");
+    assert_eq!(
+        shell.send("echo dropped").is_at("dropped").send(CTRL_C).next_prompt(),
+        "interrupted"
+    );
+    shell.send("echo kept").is_at("kept").resize(60);
+    assert_eq!(shell.next_prompt(), "noticed");
+    assert_eq!(shell.signal(SIGUSR1).next_prompt(), "noticed");
+    assert_eq!(shell.run(" on"), "kept on");
 }

@@ -30,7 +30,7 @@ fn start_up_files_run_in_order() {
     assert_eq!(ran(&["--rcfile", "other"]), "other a b");
     assert_eq!(ran(&["--rcdir", "missing"]), "rc");
     assert_eq!(ran(&["--norc"]), "");
-    home.shell().shows("Divide by zero");
+    home.shell().shows("divisor is zero");
 }
 
 #[test]
@@ -58,4 +58,43 @@ fn render_prompt_can_run_a_program_and_leaves_the_status() {
     assert_eq!(shell.is_at("status 1ysh> ").run("echo $?"), "1\nbefore");
     shell.run("func renderPrompt(io) { error 'oops' }");
     assert_eq!(shell.is_at("<Runtime error: oops>").run("echo alive"), "alive\nbefore");
+}
+
+#[test]
+fn pwd_is_set_from_the_start() {
+    let home = Home::new().with("here/file", "");
+    let mut shell = home.shell_with(|shell| shell.current_dir(home.path("here")));
+    assert_eq!(shell.run("echo $PWD"), home.path("here").to_str().unwrap());
+}
+
+#[test]
+fn the_terminal_is_told_of_the_title_the_folder_and_the_prompts() {
+    let home = Home::new().with("a b\x1b]0;x\x07/file", "");
+    let mut shell = home.shell();
+    shell.run("cd a*; sh -c 'exit 3'");
+    shell.is_at(&format!("ysh{} ", sign()));
+    let (host, folder) = (nix::unistd::gethostname().unwrap(), home.path("a"));
+    let url = format!("7;file://{}{}%20b%1B%5D0%3Bx%07", host.display(), folder.display());
+    let text = String::from_utf8_lossy(&shell.raw).into_owned();
+    let codes = text.split("\x1b]").skip(1).map(|code| code.split_once("\x1b\\").unwrap().0);
+    let title = r"0;~/a b\u{1b}]0;x\u{7}";
+    assert_eq!(
+        codes.skip(2).collect::<Vec<_>>(),
+        [
+            "133;A",
+            "133;B",
+            "0;cd a*; sh -c 'exit 3' · ~",
+            "133;C",
+            "133;D;3",
+            title,
+            &url,
+            "133;A",
+            "133;B"
+        ]
+    );
+
+    shell.run(r"func renderTitle(command) { return (u'own\u{7}' ++ command) }");
+    shell.run("true");
+    assert!(shell.has_written(br"]0;own\u{7}true") && !shell.has_written(b"\x07"));
+    assert!(!home.shell_with(|shell| shell.env("TERM", "linux")).has_written(b"\x1b]"));
 }

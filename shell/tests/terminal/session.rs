@@ -34,6 +34,23 @@ const COLUMNS: u16 = 100;
 const EDITOR_STARTS: &[u8] = b"\x1b[?2004h";
 const EDITOR_ENDS: &[u8] = b"\x1b[?2004l";
 
+/// A program on `PATH`, or a file by its whole path. If there is none, says that the test is skipped.
+pub fn installed(name: &str) -> Option<PathBuf> {
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    let found =
+        std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|it| it.is_file());
+    if found.is_none() {
+        // Unlike eprintln!, this is shown for a test that passes.
+        let test = std::thread::current();
+        _ = writeln!(
+            std::io::stderr(),
+            "skipped {}: {name} is not installed",
+            test.name().unwrap()
+        );
+    }
+    found
+}
+
 /// A temporary home folder, which is also where shells start.
 #[derive(Clone)]
 pub struct Home(Rc<TempDir>);
@@ -58,13 +75,43 @@ impl Home {
         self.with(".config/oils/yshrc", code)
     }
 
+    /// A script in `bin`.
+    pub fn with_program(self, name: &str, code: &str) -> Home {
+        // Were this process to write it, a fork in another test could keep it open, and unfit to run.
+        let home = self.with(format!("bin/{name}.text"), &format!("#!/bin/sh\n{code}\n"));
+        let mut install = home.command("install");
+        assert!(
+            install
+                .args([format!("bin/{name}.text"), format!("bin/{name}")])
+                .status()
+                .unwrap()
+                .success()
+        );
+        std::fs::remove_file(home.path(format!("bin/{name}.text"))).unwrap();
+        home
+    }
+
+    /// Puts an installed program in `bin`.
+    pub fn with_link(self, program: &Path) -> Home {
+        std::fs::create_dir_all(self.path("bin")).unwrap();
+        std::os::unix::fs::symlink(program, self.path("bin").join(program.file_name().unwrap()))
+            .unwrap();
+        self
+    }
+
+    /// With these programs. None, after a note, if one is not installed.
+    pub fn needing(programs: &[&str]) -> Option<Home> {
+        programs.iter().try_fold(Home::new(), |home, name| Some(home.with_link(&installed(name)?)))
+    }
+
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        command.env_clear().env("PATH", "/usr/bin:/bin").env("TERM", "xterm");
+        command.env_clear().env("TERM", "xterm").env("LANG", "C.UTF-8");
+        command.env("PATH", format!("{}:/usr/bin:/bin", self.path("bin").display()));
         command.env("HOME", self.path("")).current_dir(self.path(""));
         command
     }
@@ -100,6 +147,16 @@ fn size(count: u16) -> std::num::NonZeroU16 {
 
 fn find(text: &[u8], part: &[u8]) -> Option<usize> {
     memchr::memmem::find(text, part)
+}
+
+/// Less the codes that give the terminal a title, a folder or a mark.
+fn without_marks(mut text: &[u8]) -> Vec<u8> {
+    let mut kept = Vec::new();
+    while let Some(start) = find(text, b"\x1b]") {
+        kept.extend_from_slice(&text[..start]);
+        text = find(&text[start..], b"\x1b\\").map_or(&[], |end| &text[start + end + 2..]);
+    }
+    [&kept, text].concat()
 }
 
 impl Session {
@@ -196,8 +253,8 @@ impl Session {
     /// Waits for a line of output from the running command.
     pub fn prints(&mut self, line: &str) -> &mut Session {
         self.wait_until(line, |session| {
-            let output = session.running_output().unwrap_or_default();
-            find(output, format!("\n{line}\r\n").as_bytes()).is_some()
+            let output = without_marks(session.running_output().unwrap_or_default());
+            find(&output, format!("\n{line}\r\n").as_bytes()).is_some()
         })
     }
 
@@ -241,29 +298,29 @@ impl Session {
         self.enter(keys).next_prompt()
     }
 
+    /// Waits for a row that is just this.
+    pub fn has_row(&mut self, text: &str) -> &mut Session {
+        self.wait_until(text, |session| session.rows().iter().any(|row| row == text))
+    }
+
+    /// Types each text and Tab, and expects the line that follows it.
+    pub fn completes(&mut self, cases: &[(&str, &str)]) {
+        for (typed, line) in cases {
+            self.send(format!("{typed}\t|")).is_at(&format!(" {line}|")).cancel();
+        }
+    }
+
     /// Abandons the line.
     pub fn cancel(&mut self) {
         self.send(CTRL_C).next_prompt();
     }
 
-    /// rustyline overlooks a signal that comes while it draws, so signals wait until the shell is idle.
-    fn await_idle(&self) {
-        let (path, deadline) =
-            (format!("/proc/{}/stat", self.child.id()), Instant::now() + PATIENCE);
-        while !std::fs::read_to_string(&path).unwrap().contains(") S ") {
-            assert!(Instant::now() < deadline, "the shell stayed busy");
-            std::thread::yield_now();
-        }
-    }
-
     pub fn resize(&mut self, columns: u16) {
-        self.await_idle();
         self.emulator.screen_mut().set_size(size(ROWS), size(columns));
         set_size(self.master.as_ref().unwrap(), columns);
     }
 
     pub fn signal(&mut self, signal: Signal) -> &mut Session {
-        self.await_idle();
         kill(Pid::from_raw(self.child.id() as i32), signal).unwrap();
         self
     }

@@ -32,6 +32,6 @@ fn control_characters_in_data_are_escaped() {
     let mut shell = Home::new().shell();
     shell.run(r"var text = u'\u{1b}]0;x\u{7}\u{9b}'; var d = {[text]: text, other: 1}");
     assert_has(shell.run("= d"), r"\u{1b}]0;x\u{7}\u{9b}");
-    shell.send("= d.\t").shows("other\n");
-    assert!(!shell.has_written(b"\x1b]") && !shell.has_written("\u{9b}".as_bytes()));
+    shell.send("= d.\t").shows("  other");
+    assert!(!shell.has_written(b"\x1b]0;x") && !shell.has_written("\u{9b}".as_bytes()));
 }

@@ -255,8 +255,11 @@ fn compexport(call: &mut Call) -> Result<i32> {
     let line = end
         .and_then(|end| line.get(..end))
         .ok_or_else(|| call.usage("needs an --end within the line"))?;
+    let found = completion::complete(call.shell, call.vm, line).or_else(|error| {
+        crate::interactive::survive(call.shell, call.vm, Err(error)).map(|()| Default::default())
+    })?;
     let mut lines = Vec::new();
-    for (start, text) in completion::complete(call.shell, call.vm, line).replacements() {
+    for (start, text) in found.candidates().iter().map(|each| found.replacement(each)) {
         encode_string(&[&line[..start], text.as_bytes()].concat(), Dialect::Json8, &mut lines);
         lines.push(b'\n');
     }

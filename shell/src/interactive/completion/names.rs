@@ -1,11 +1,11 @@
 //! Completes variables, functions, methods and keys, by looking at values and never running code.
 
-use expr::{Reach, Str, Value, Vm};
+use expr::{Dict, Reach, Str, Value, Vm};
 use syntax::ast::Access;
-use syntax::{Key, Receiver};
+use syntax::{Context, Key, Receiver};
 
 use super::Candidate;
-use super::quoting::byte_string;
+use super::quoting::string_literal;
 
 /// Variables that are worked out when they are read, and so are in no scope.
 const COMPUTED: [&str; 13] = [
@@ -23,6 +23,8 @@ const COMPUTED: [&str; 13] = [
     "_pipeline_status",
     "_process_sub_status",
 ];
+/// How many places, and how many items, are looked at to tell what a dot stands for.
+const MOST_GUESSES: usize = 100;
 const CONSTANTS: [&str; 3] = ["null", "true", "false"];
 
 pub fn is_name(text: &[u8]) -> bool {
@@ -39,20 +41,23 @@ pub fn variable_names(vm: &mut Vm) -> Vec<Str> {
     declared.map(|(name, _)| name).chain(computed).filter(|name| is_name(name)).collect()
 }
 
-/// After `$`, `${` or `@`. If no variable fits, a name in `ENV` may, and is written as YSH needs it.
+/// After `$`, `${` or `@`. A name in `ENV` may fit too, and is written as YSH needs it.
 pub fn variables(vm: &mut Vm, line: &[u8], start: usize, braced: bool) -> Vec<Candidate> {
     let fits = |name: &Str| name.starts_with(&line[start..]) && is_name(name);
-    let found: Vec<_> =
+    let mut found: Vec<_> =
         variable_names(vm).into_iter().filter(fits).map(|name| Candidate::new(name, "")).collect();
     let sigil_end = start - usize::from(braced);
-    if !found.is_empty() || !line[..sigil_end].ends_with(b"$") {
+    if !line[..sigil_end].ends_with(b"$") {
         return found;
     }
     let in_env = |name: Str| Candidate {
         rewrite: Some((sigil_end, format!("[ENV.{name}]"))),
         ..Candidate::new(name, "")
     };
-    vm.member_names(&vm.env().clone().into(), false).into_iter().filter(fits).map(in_env).collect()
+    found.extend(
+        vm.member_names(&vm.env().clone().into(), false).into_iter().filter(fits).map(in_env),
+    );
+    found
 }
 
 /// A function's name is followed by its parenthesis.
@@ -88,11 +93,52 @@ fn stored(container: &Value, name: &Str) -> Option<Value> {
 }
 
 fn follow(vm: &mut Vm, variable: &str, keys: &[Key]) -> Option<Value> {
-    keys.iter().try_fold(look_up(vm, &variable.into())?, |value, key| match (key, &value) {
+    follow_from(look_up(vm, &variable.into())?, keys)
+}
+
+fn follow_from(start: Value, keys: &[Key]) -> Option<Value> {
+    keys.iter().try_fold(start, |value, key| match (key, &value) {
         (Key::Name(name), _) => stored(&value, &Str::new(name)),
         (Key::Index(index), Value::List(_)) => expr::ops::index(&value, &(*index).into()).ok(),
         _ => None,
     })
+}
+
+/// A guess at the item that a dot at the end of `line` stands for: one of the nearest collection
+/// that is named before a `=>` or a comma. Where items are Dicts, it has the keys of all the first ones.
+fn item(vm: &mut Vm, line: &[u8], keys: &[Key]) -> Option<Value> {
+    let ends =
+        (0..line.len()).rev().filter(|&at| line[at] == b',' || line[at..].starts_with(b"=>"));
+    let items = ends.take(MOST_GUESSES).find_map(|end| {
+        let probe = [line[..end].trim_ascii_end(), b"."].concat();
+        let Context::Attribute { receiver: Receiver::Path { variable, keys }, .. } =
+            syntax::context_at_end(&probe, vm.options())
+        else {
+            return None;
+        };
+        match follow(vm, &variable, &keys)? {
+            Value::List(list) => Some(list.iter().take(MOST_GUESSES).collect::<Vec<_>>()),
+            Value::Dict(dict) => {
+                Some(dict.map().iter().take(MOST_GUESSES).map(|(_, it)| it.clone()).collect())
+            }
+            _ => None,
+        }
+    })?;
+    let (merged, mut other) = (Dict::default(), None);
+    for value in items.into_iter().filter_map(|item| follow_from(item, keys)) {
+        match value {
+            Value::Dict(dict) => dict.map().iter().for_each(|(key, it)| merged.set(key, it)),
+            value => other = other.or(Some(value)),
+        }
+    }
+    if merged.is_empty() { other } else { Some(merged.into()) }
+}
+
+/// The Obj that `line` ends with, as in `x => std.`.
+fn module_in_chain(vm: &mut Vm, line: &[u8]) -> Option<Value> {
+    let arrow = memchr::memmem::rfind(line, b"=>")?;
+    let name = line[arrow + 2..].strip_suffix(b".")?.trim_ascii_start();
+    look_up(vm, &Str::new(name)).filter(|value| matches!(value, Value::Obj(_)))
 }
 
 /// The builtin methods of a type, or of every type.
@@ -121,20 +167,26 @@ pub fn members(
     let (typed, mutating) = (&line[start..], access == Access::Mutating);
     let (value, type_name) = match receiver {
         Receiver::Path { variable, keys } => {
-            let value = follow(vm, variable, keys);
+            let value = match variable.as_str() {
+                syntax::ast::ITEM => item(vm, &line[..start], keys),
+                _ => follow(vm, variable, keys),
+            };
             (value.clone(), value.as_ref().map(Value::type_name))
         }
         Receiver::Literal(name) => (None, Some(*name)),
-        Receiver::Unknown => (None, None),
+        Receiver::Unknown => (module_in_chain(vm, &line[..start]), None),
     };
     let mut found = match value {
         Some(value @ (Value::Dict(_) | Value::Obj(_))) if access != Access::Chain => {
-            let dot = line[..start].ends_with(b".").then(|| start - 1);
+            // The dot of `?.` and that of an item stay, as in `d?.['a b']`.
+            let is_item = matches!(receiver, Receiver::Path { variable, keys } if variable == syntax::ast::ITEM && keys.is_empty());
+            let keeps_dot = is_item || line[..start].ends_with(b"?.");
+            let dot = line[..start].ends_with(b".").then(|| start - usize::from(!keeps_dot));
             let member = |name: Str| match dot {
                 _ if mutating => Some(Candidate::new(name, "(")),
                 _ if is_name(&name) => Some(named(name.clone(), stored(&value, &name))),
                 Some(dot) if matches!(value, Value::Dict(_)) => Some(Candidate {
-                    rewrite: Some((dot, subscript(&name))),
+                    rewrite: Some((dot, format!("[{}]", string_literal(&name)))),
                     ..Candidate::new(name, "")
                 }),
                 _ => None,
@@ -148,10 +200,4 @@ pub fn members(
     }
     found.retain(|each| each.text.starts_with(typed));
     found
-}
-
-/// `['key']`, for a key that can't follow a dot.
-fn subscript(key: &[u8]) -> String {
-    let string = byte_string(key);
-    format!("[{}']", if string.contains('\\') { &string } else { &string[1..] })
 }

@@ -29,7 +29,7 @@ fn value_of_head(vm: &mut Vm, head: &str, is_quoted: bool) -> Option<Str> {
             Some(name) => vm.env_var(name),
             None => {
                 let name = between("${", "}").or(between("$[", "]")).or(between("$", ""))?;
-                vm.variable(&name.into())?.stringify().ok()
+                vm.variable(&name.into()).map_or_else(|| vm.env_var(name), |it| it.stringify().ok())
             }
         },
     }
@@ -83,13 +83,19 @@ impl Spelling {
     }
 }
 
-fn backslashed(text: &str, is_special: impl Fn(usize, char) -> bool) -> String {
+pub fn backslashed(text: &str, is_special: impl Fn(usize, char) -> bool) -> String {
     let mut escaped = String::new();
     for (at, character) in text.char_indices() {
         escaped.extend(is_special(at, character).then_some('\\'));
         escaped.push(character);
     }
     escaped
+}
+
+/// `'...'`, or `b'...'` if the text needs escapes.
+pub fn string_literal(text: &[u8]) -> String {
+    let string = byte_string(text) + "'";
+    if string.contains('\\') { string } else { string[1..].into() }
 }
 
 /// `b'...`, still open.

@@ -16,7 +16,7 @@ use crate::sys;
 /// As in bash, a default rule's function gives this status once it has loaded a better rule.
 const TRY_AGAIN: i32 = 124;
 /// Bash splits words at these too, and completion functions expect it.
-const WORD_BREAKS: &[u8] = b":=";
+pub const WORD_BREAKS: &[u8] = b":=";
 
 /// How to find candidates.
 #[derive(Default, Clone)]
@@ -53,7 +53,12 @@ pub fn split_at_breaks(words: &[Str], breaks: &[u8]) -> Vec<Str> {
 }
 
 /// The candidates for the last of `words`; None if the command has no rule.
-pub fn apply(shell: &Shell, vm: &mut Vm, line: &[u8], words: &[Str]) -> Option<Vec<Candidate>> {
+pub fn apply(
+    shell: &Shell,
+    vm: &mut Vm,
+    line: &[u8],
+    words: &[Str],
+) -> Option<Result<Vec<Candidate>>> {
     let name = words.first()?;
     let own_rule = || {
         let rules = &shell.layer::<Session>().completions.borrow().by_command;
@@ -73,11 +78,21 @@ pub fn apply(shell: &Shell, vm: &mut Vm, line: &[u8], words: &[Str]) -> Option<V
         }
     });
     vm.registers = registers;
-    Some(outcome.unwrap_or_else(|error| {
-        sys::eprint("\n");
-        shell.report(vm, error);
-        Vec::new()
-    }))
+    Some(outcome)
+}
+
+/// The candidate for a reply in bash's manner, which may be for the piece of `text` after its last
+/// word break. None if it does not fit.
+pub fn from_bash(reply: &[u8], text: &[u8], is_path: bool) -> Option<Candidate> {
+    let (head, piece) = text
+        .split_at(text.iter().rposition(|byte| WORD_BREAKS.contains(byte)).map_or(0, |at| at + 1));
+    let head =
+        if reply.starts_with(text) { &[][..] } else { reply.starts_with(piece).then_some(head)? };
+    let candidate = match is_path && sys::path(reply).is_dir() {
+        true => Candidate::new([reply.strip_suffix(b"/").unwrap_or(reply), b"/"].concat(), ""),
+        false => Candidate::word(reply.strip_suffix(b" ").unwrap_or(reply)),
+    };
+    Some(candidate.after(head))
 }
 
 fn call_text(command: &str, arguments: [&Str; 3]) -> Vec<u8> {
@@ -93,7 +108,9 @@ fn strings(value: &Value, what: &str) -> Result<Vec<Str>> {
             list.iter().filter(Value::is_defined).map(|item| item.stringify()).collect()
         }
         Value::Str(text) => Ok(vec![text.clone()]),
-        other => Err(Error::new(format!("{what} should be a List, got {}", other.type_name()))),
+        other => {
+            Err(Error::new(format!("{what} is of type {}, and must be a List", other.type_name())))
+        }
     }
 }
 
@@ -182,28 +199,8 @@ impl Rule {
             outer,
         )
         .unwrap_or_default();
-        // A function written for bash answers for the piece after the last word break.
-        let (head, piece) = text.split_at(
-            text.iter().rposition(|byte| WORD_BREAKS.contains(byte)).map_or(0, |at| at + 1),
-        );
-        for reply in replies? {
-            let head = if reply.starts_with(text) {
-                &[][..]
-            } else if reply.starts_with(piece) {
-                head
-            } else {
-                continue;
-            };
-            let is_folder = options.contains("filenames") && sys::path(&reply).is_dir();
-            let reply = reply.strip_suffix(b" ").map_or_else(|| reply.clone(), Str::new);
-            let candidate = match is_folder {
-                true => {
-                    Candidate::new([reply.strip_suffix(b"/").unwrap_or(&reply), b"/"].concat(), "")
-                }
-                false => Candidate::word(reply),
-            };
-            found.push(candidate.after(head));
-        }
+        let are_paths = options.contains("filenames");
+        found.extend(replies?.iter().filter_map(|reply| from_bash(reply, text, are_paths)));
         self.decorate(&mut found, options.contains("nospace"));
         if options.contains("plusdirs") || found.is_empty() && options.contains("dirnames") {
             found.extend(paths::matching(text, paths::Kind::Folder));
