@@ -16,7 +16,6 @@ use std::path::Path;
 
 use expr::{Error, status};
 use nix::errno::Errno;
-pub use streams as input;
 pub use streams::write_all;
 
 pub const STDIN: RawFd = 0;
