@@ -37,7 +37,7 @@ fn find(vm: &mut Vm, setting: &Str) -> Option<TimeZone> {
     }
     let folder = vm.env_var("TZDIR").filter(|folder| !folder.is_empty());
     LAST.with_borrow_mut(|last| {
-        if !last.as_ref().is_some_and(|last| (&last.0, &last.1) == (setting, &folder)) {
+        if last.as_ref().is_none_or(|last| (&last.0, &last.1) != (setting, &folder)) {
             let zone = read(setting.strip_prefix(b":").unwrap_or(setting), folder.as_deref())?;
             *last = Some((setting.clone(), folder, zone));
         }
