@@ -8,6 +8,7 @@ use crate::sys::spawn::Group;
 
 /// How many finished background jobs keep their status for `wait`.
 const MOST_REMEMBERED: usize = 4_096;
+const FEW_JOBS: usize = 100;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum State {
@@ -122,6 +123,18 @@ impl Job {
     }
 }
 
+/// A child that has ended, stopped or gone on, and has not been asked about since.
+fn child_with_news() -> Option<Pid> {
+    let flags = libc::WEXITED | libc::WSTOPPED | libc::WCONTINUED | libc::WNOHANG | libc::WNOWAIT;
+    // SAFETY: zeros are a valid `siginfo_t`, and the call fills in an id or leaves it 0.
+    let pid = unsafe {
+        let mut news: libc::siginfo_t = std::mem::zeroed();
+        libc::waitid(libc::P_ALL, 0, &raw mut news, flags);
+        news.si_pid()
+    };
+    (pid != 0).then(|| Pid::from_raw(pid))
+}
+
 /// The jobs that are not in the foreground, oldest first.
 #[derive(Default)]
 pub struct Children {
@@ -131,6 +144,7 @@ pub struct Children {
     /// Processes that nothing waits for, which only need reaping.
     adopted: Vec<Process>,
     is_prepared: bool,
+    highest_number: usize,
     /// A job that failed was dropped from the table to make room, and no one has waited for all since.
     has_lost_failure: bool,
 }
@@ -151,7 +165,15 @@ impl Children {
     /// Puts a job in the table, and returns its number.
     pub fn keep(&mut self, mut job: Job) -> usize {
         if job.number == 0 {
-            job.number = self.jobs.iter().map(|each| each.number).max().unwrap_or(0) + 1;
+            // Numbers are used again while there are few enough jobs for a person to name.
+            let numbers = self.jobs.iter().map(|each| each.number);
+            let highest = if self.jobs.len() < FEW_JOBS {
+                numbers.max().unwrap_or(0)
+            } else {
+                self.highest_number
+            };
+            job.number = highest + 1;
+            self.highest_number = job.number;
         }
         let number = job.number;
         if self.jobs.len() >= MOST_REMEMBERED
@@ -180,10 +202,20 @@ impl Children {
 
     /// Collects what has happened to the jobs, without waiting, so that no zombie stays.
     pub fn reap(&mut self) {
-        for process in
-            self.jobs.iter_mut().flat_map(|job| &mut job.processes).chain(&mut self.adopted)
-        {
-            _ = process.update(libc::WNOHANG | libc::WUNTRACED | libc::WCONTINUED);
+        const FLAGS: i32 = libc::WNOHANG | libc::WUNTRACED | libc::WCONTINUED;
+        // Among thousands of jobs, only those with news are asked about.
+        while let Some(pid) = child_with_news() {
+            let newest_first = self.jobs.iter_mut().rev().flat_map(|job| &mut job.processes);
+            let mut all = self.adopted.iter_mut().chain(newest_first);
+            match all.find(|process| process.pid == Some(pid) && !process.state.has_ended()) {
+                Some(process) => _ = process.update(FLAGS),
+                // It is in the foreground, and hides the news of the others.
+                None => {
+                    let in_jobs = self.jobs.iter_mut().flat_map(|job| &mut job.processes);
+                    in_jobs.chain(&mut self.adopted).for_each(|process| _ = process.update(FLAGS));
+                    break;
+                }
+            }
         }
         self.adopted.retain(|process| !process.state.has_ended());
     }
