@@ -191,7 +191,7 @@ fn escape_value(shell: &Shell, vm: &mut Vm, letter: u8) -> Result<Option<Str>> {
 /// `io.promptVal()`. As in Oils, a wrong letter gives a message to show in the prompt.
 pub fn prompt_value(shell: &Shell, vm: &mut Vm, letter: u8) -> Result<Str> {
     Ok(escape_value(shell, vm, letter)?.unwrap_or_else(|| match letter {
-        b'D' => r"<Error: \D{} not in promptVal()> ".into(),
+        b'D' => r"<Error: only PS1 has \D{}; call strftime()> ".into(),
         _ => format!("<Error: a prompt has no escape \\{}> ", Str::new(&[letter])).into(),
     }))
 }

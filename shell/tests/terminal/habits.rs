@@ -94,6 +94,7 @@ fn export_and_unset_reach_the_environment() {
             ("unset A V", "call propView(ENV)->erase('A'); unset V", ""),
             ("printenv A C", "printenv A C", "1"),
             ("export D=`echo d`; printenv D", r#"setglobal ENV.D = "$(echo d)"; printenv D"#, "d"),
+            ("export D NONE; printenv D", "true; true; printenv D", "d"),
             ("echo export A=b", "echo export A=b", "export A=b"),
         ],
     );

@@ -18,6 +18,8 @@ use crate::sys;
 use crate::sys::spawn::Wiring;
 
 const DRIVER: &str = include_str!("driver.bash");
+/// One line, so that bash's messages count the code's lines from 1.
+const MAIN: &str = r#"eval "$1"; builtin eval "$__ysh_code"; { __ysh_report $?; } 2> /dev/null; builtin exit "$__ysh_status""#;
 /// These describe bash itself, or its prompt.
 const NOT_TAKEN: [&str; 7] = ["_", "OLDPWD", "PS1", "PS2", "PS4", "PWD", "SHLVL"];
 
@@ -86,7 +88,8 @@ pub fn run_bash(shell: &Shell, vm: &mut Vm, code: &Str, arguments: &[Str]) -> Re
     let state = &shell.layer::<Commands>().bash;
     let (mut file, start) = exchange_file(&state.code.borrow()).map_err(failed)?;
     let fd = file.as_raw_fd().to_string();
-    let mut words = vec![bash, "-c".into(), DRIVER.into(), "bash".into(), fd.into(), code.clone()];
+    let mut words = vec![bash, "-c".into(), MAIN.into(), "bash".into(), DRIVER.into()];
+    words.extend([fd.into(), code.clone()]);
     words.extend_from_slice(arguments);
 
     let mut job = shell.new_job(true);

@@ -1,7 +1,7 @@
-# Runs code for `eval --bash`. The arguments are a file's descriptor, the code, and the code's own arguments.
-# The file holds what the last run left, and this run's report is added to it; bash.rs reads that.
-__ysh_fd=$1 __ysh_code=$2
-shift 2
+# Prepares bash for `eval --bash`. The arguments are this text, a file's descriptor, the code, and the code's own
+# arguments. The file holds what the last run left, and this run's report is added to it; bash.rs reads that.
+__ysh_fd=$2 __ysh_code=$3
+shift 3
 IFS= read -r -d '' -u "$__ysh_fd" __ysh_left
 __ysh_own=$'\n'$(compgen -v)$'\n'
 
@@ -44,6 +44,3 @@ __ysh_report() {
 __ysh_environment >&"$__ysh_fd"
 eval "$__ysh_left" 2> /dev/null
 builtin trap '__ysh_report $?' EXIT
-builtin eval "$__ysh_code"
-{ __ysh_report $?; } 2> /dev/null
-builtin exit "$__ysh_status"

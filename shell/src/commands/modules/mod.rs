@@ -122,6 +122,8 @@ fn source(call: &mut Call) -> Result<i32> {
             .unwrap_or_else(|| name.clone())
     };
     if call.has("--bash") {
+        nix::unistd::access(sys::path(&path), nix::unistd::AccessFlags::R_OK)
+            .map_err(|errno| call.blame(0, script::cannot_open(&path, errno)))?;
         let code = "__ysh_file=$1; shift; builtin source -- \"$__ysh_file\"".into();
         let arguments = [&[path], &call.operands[1..]].concat();
         return run_bash(call.shell, call.vm, &code, &arguments);

@@ -172,6 +172,9 @@ impl Pass<'_> {
             AssignOperand::Assignment(_) => return None,
             AssignOperand::Word(word) => {
                 let name = std::str::from_utf8(word.literal().filter(|it| is_name(it))?).ok()?;
+                if !self.is_variable(name) {
+                    return Some("true".into());
+                }
                 (name, format!("\"${name}\""))
             }
         };
