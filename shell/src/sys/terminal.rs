@@ -113,11 +113,7 @@ pub fn has_input(fd: RawFd, milliseconds: u16) -> bool {
 
 /// Columns and rows; the classic size for a terminal that does not know its own.
 pub fn size(fd: RawFd) -> (usize, usize) {
-    let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
-    // SAFETY: the request fills in a `winsize`.
-    unsafe { libc::ioctl(fd, libc::TIOCGWINSZ, &raw mut size) };
-    let or = |count: u16, usual| if count == 0 { usual } else { count.into() };
-    (or(size.ws_col, 80), or(size.ws_row, 24))
+    (super::terminal_width(fd).unwrap_or(80), super::terminal_height(fd).unwrap_or(24))
 }
 
 fn is_fit_for_typing(modes: &Termios) -> bool {

@@ -56,6 +56,12 @@ fn the_line_is_coloured_by_its_syntax() {
         ["if", "42", "echo", "'text'", "missing", "# note"].map(|text| shell.colour_of(text));
     assert_eq!(colours, [5, 3, 4, 2, 1, 8].map(|index| Some(Color::Idx(index))));
     shell.cancel();
+    shell.send("= xs => std.map(.a ?? d?.b ?? {[k]: 7 for k in ys})").is_at("ys})");
+    assert_eq!(
+        ["xs", "7", "ys"].map(|text| shell.colour_of(text)),
+        [6, 3, 6].map(|index| Some(Color::Idx(index)))
+    );
+    shell.cancel();
     shell.run("cp /bin/true tool");
     assert_eq!(shell.send("~/tool ").is_at("~/tool ").colour_of("~/tool"), Some(Color::Idx(4)));
 }
