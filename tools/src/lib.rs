@@ -19,7 +19,7 @@ mod signature;
 mod workspace;
 
 pub use catalog::{Catalog, Command, Flag, Keyword, Typed};
-pub use files::{project_of, scripts_under};
+pub use files::scripts_under;
 pub use format::format;
 pub use lint::{Finding, Fix, Severity, lint};
 pub use lsp::serve;

@@ -10,7 +10,7 @@ use std::time::SystemTime;
 use syntax::{Document, Origin};
 
 use crate::Catalog;
-use crate::files::scripts_under;
+use crate::files::{project_of, scripts_under};
 use crate::index::{ImportKind, Index};
 use crate::parse::parse;
 
@@ -20,6 +20,9 @@ pub struct Workspace {
     pub(crate) catalog: Catalog,
     pub(crate) scripts: Vec<Script>,
     by_path: HashMap<PathBuf, ScriptId>,
+    /// The folders whose scripts may use or source each other, and those that have been read.
+    pub(crate) roots: Vec<PathBuf>,
+    loaded: Vec<PathBuf>,
 }
 
 pub struct Script {
@@ -66,7 +69,13 @@ impl Script {
 
 impl Workspace {
     pub fn new(catalog: Catalog) -> Workspace {
-        Workspace { catalog, scripts: Vec::new(), by_path: HashMap::new() }
+        Workspace {
+            catalog,
+            scripts: Vec::new(),
+            by_path: HashMap::new(),
+            roots: Vec::new(),
+            loaded: Vec::new(),
+        }
     }
 
     /// Takes `text` for the file at `path`, whatever is on disk, and reads what it imports.
@@ -76,8 +85,30 @@ impl Workspace {
         id
     }
 
-    /// Reads the scripts in a folder, since they may use or source those that are asked about.
-    pub fn load_folder(&mut self, folder: &Path) {
+    /// The root that a file is under, which is added if there is none. None for text with no file.
+    pub(crate) fn project(&mut self, id: ScriptId) -> Option<PathBuf> {
+        let path = Some(&self.scripts[id].path).filter(|path| path.is_file())?;
+        let known = self.roots.iter().find(|root| path.starts_with(root)).cloned();
+        known.or_else(|| Some(self.roots.push_mut(project_of(path)).clone()))
+    }
+
+    /// False if that was done before.
+    pub(crate) fn load_project_once(&mut self, id: ScriptId) -> bool {
+        let Some(root) = self.project(id).filter(|root| !self.loaded.contains(root)) else {
+            return false;
+        };
+        self.load_folder(&root);
+        self.loaded.push(root);
+        true
+    }
+
+    /// Brings all the scripts under the roots up to date.
+    pub(crate) fn load_all(&mut self) {
+        self.refresh();
+        self.roots.clone().iter().for_each(|root| self.load_folder(root));
+    }
+
+    fn load_folder(&mut self, folder: &Path) {
         /// It may be a home folder.
         const MOST_ENTRIES: usize = 20_000;
         let first_new = self.scripts.len();

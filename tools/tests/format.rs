@@ -204,6 +204,7 @@ fn comments_keep_their_distance_and_their_columns() {
 fn line_breaks_are_kept() {
     check("\n\na  \n \n\n\nb\n\n\n", "\n\na\n\n\n\nb\n");
     check("", "");
+    keeps(" \u{feff}a\n");
     check("a\r \nb\n", "a\r\r\nb\n");
     check("\u{feff}if a {\r\nb  'c\r\nd'\r\n}", "\u{feff}if a {\r\n  b 'c\r\nd'\r\n}\r\n");
 }

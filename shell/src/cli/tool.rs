@@ -7,7 +7,7 @@ use std::rc::Rc;
 use builtins::excerpt::{file_and_line, underlined};
 use expr::{Error, Result, Str, Vm, status};
 use syntax::{Location, Origin, Source};
-use tools::{Catalog, Finding, Fix, Severity, Workspace};
+use tools::{Catalog, Finding, Fix, Workspace};
 
 use super::flags::usage;
 use crate::commands::help::KEYWORDS;
@@ -193,18 +193,8 @@ fn lint(mut workspace: Workspace, paths: &[Str]) -> Result<i32> {
         );
         Ok(0)
     })?;
-    let mut projects = Vec::new();
     for (script, path) in scripts {
-        let mut findings = tools::lint(&workspace, script);
-        // A script that was not named may source this one, and give it names.
-        if *path != *STDIN && findings.iter().any(|finding| finding.severity == Severity::Error) {
-            let project = tools::project_of(sys::path(&path));
-            if !projects.contains(&project) {
-                workspace.load_folder(&project);
-                projects.push(project);
-                findings = tools::lint(&workspace, script);
-            }
-        }
+        let findings = tools::lint(&mut workspace, script);
         print(show(&findings, &path).as_bytes())?;
         worst = worst.max((!findings.is_empty()).into());
     }

@@ -1,8 +1,8 @@
 //! A whole file for the editor tools: the tree, every token, and the errors.
 //!
-//! A file that parses is read just as the shell reads it. One that doesn't is read again, and
-//! each statement that fails is stepped over. Its indentation says where it ends, since its
-//! brackets can't be trusted.
+//! Up to its first error, a file is read just as the shell reads it. From there on, each statement
+//! that fails is stepped over. Its indentation says where it ends, since its brackets can't be
+//! trusted.
 
 use std::rc::Rc;
 
@@ -22,6 +22,7 @@ pub struct Document {
     pub program: Program,
     /// In order. Plain text in a word has none.
     pub tokens: Vec<(Span, TokenClass)>,
+    /// Reliable only if there are no errors.
     pub here_docs: Vec<HereDocSpans>,
     pub errors: Vec<ParseError>,
     /// The text that errors kept out of the tree.
@@ -57,28 +58,12 @@ pub fn parse_document(
     options: Options,
     after_line: impl Fn(&Command, &mut Options),
 ) -> Document {
-    let plain = read(&origin, text, options, &after_line, None);
-    if plain.errors.is_empty() {
-        return plain;
-    }
-    let bytes_left = text.len().saturating_add(1 << 12).saturating_mul(MOST_REREADING);
-    let recovery = Recovery { bytes_left, ..Recovery::default() };
-    let mended = read(&origin, text, options, &after_line, Some(recovery));
-    if mended.errors.is_empty() { plain } else { mended }
-}
-
-fn read(
-    origin: &Origin,
-    text: &[u8],
-    options: Options,
-    after_line: &dyn Fn(&Command, &mut Options),
-    recovery: Option<Recovery>,
-) -> Document {
     let mut reader = SliceReader(text);
     let mut cursor = Cursor::new(&mut reader, options);
-    cursor.notes = Some(Notes { context: Some(Context::Nothing), recovery, ..Notes::default() });
+    cursor.notes = Some(Notes { context: Some(Context::Nothing), ..Notes::default() });
     let mut commands = Vec::new();
-    let outcome = cursor.top_level(&mut commands, after_line);
+    let bytes_left = text.len().saturating_add(1 << 12).saturating_mul(MOST_REREADING);
+    let outcome = cursor.top_level(&mut commands, bytes_left, &after_line);
     let stop = cursor.pos;
     while cursor.input.pull(&mut cursor.text) {}
 
@@ -135,22 +120,42 @@ impl Cursor<'_> {
     fn top_level(
         &mut self,
         commands: &mut Vec<Rc<Command>>,
+        bytes_left: usize,
         after_line: &dyn Fn(&Command, &mut Options),
     ) -> Parsed<()> {
+        let mut first_fault = None;
         while self.peek() != END {
             let first = commands.len();
             if self.recovers() {
                 self.line_or_skip(commands, false)?;
             } else {
-                let line = self.command_line()?;
-                match &line.kind {
-                    CommandKind::Sequence(each) => commands.extend_from_slice(each),
-                    _ => commands.push(line),
+                let start = self.pos;
+                match self.command_line() {
+                    Ok(line) => match &line.kind {
+                        CommandKind::Sequence(each) => commands.extend_from_slice(each),
+                        _ => commands.push(line),
+                    },
+                    Err(fault) => {
+                        first_fault = Some(fault);
+                        self.start_recovery(start, bytes_left);
+                    }
                 }
             }
             commands[first..].iter().for_each(|command| after_line(command, &mut self.options));
         }
-        Ok(())
+        // What the shell refuses must have an error, even if the second reading found none.
+        let is_unreported = self.recovery().is_some_and(|recovery| recovery.faults.is_empty());
+        first_fault.filter(|_| is_unreported).map_or(Ok(()), Err)
+    }
+
+    /// Goes back to the start of a top-level line.
+    fn start_recovery(&mut self, start: usize, bytes_left: usize) {
+        (self.pos, self.nesting) = (start, 0);
+        self.here_docs.clear();
+        if let Some(notes) = &mut self.notes {
+            notes.tokens.retain(|(span, _)| span.range().start < start);
+            notes.recovery = Some(Recovery { bytes_left, ..Recovery::default() });
+        }
     }
 
     /// Like `commands`, but it goes on after an error.

@@ -38,8 +38,11 @@ fn with_encoding_of(original: &[u8], text: &[u8]) -> Vec<u8> {
     let first_line = original.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
     let has_crlf = first_line.ends_with(b"\r\n") && !first_line.ends_with(b"\r\r\n");
     let mut encoded = Vec::with_capacity(text.len());
-    if original.starts_with(BYTE_ORDER_MARK) || text.starts_with(BYTE_ORDER_MARK) {
+    if original.starts_with(BYTE_ORDER_MARK) {
         encoded.extend_from_slice(BYTE_ORDER_MARK);
+    } else if text.starts_with(BYTE_ORDER_MARK) {
+        // It is part of a word, and at the very start it would be dropped.
+        encoded.push(b' ');
     }
     for &byte in text {
         // The parser takes one `\r` off each line, so one that is text needs another after it.

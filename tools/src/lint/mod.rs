@@ -46,7 +46,18 @@ struct Linter<'a> {
 }
 
 /// In the order of the text.
-pub fn lint(workspace: &Workspace, id: ScriptId) -> Vec<Finding> {
+pub fn lint(workspace: &mut Workspace, id: ScriptId) -> Vec<Finding> {
+    let findings = findings(workspace, id);
+    // A script that has not been read may source this one, and give it names.
+    let has_errors = findings.iter().any(|finding| finding.severity == Severity::Error);
+    if has_errors && workspace.load_project_once(id) {
+        self::findings(workspace, id)
+    } else {
+        findings
+    }
+}
+
+fn findings(workspace: &Workspace, id: ScriptId) -> Vec<Finding> {
     let script = &workspace.scripts[id];
     let mut linter = Linter {
         workspace,

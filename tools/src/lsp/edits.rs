@@ -151,14 +151,14 @@ impl Server {
         is_hidden || others.into_iter().any(is_captured)
     }
 
-    pub(super) fn quick_fixes(&self, params: &Value) -> Answer {
+    pub(super) fn quick_fixes(&mut self, params: &Value) -> Answer {
         let (uri, script) = (uri_in(params)?, self.buffer(params)?.script);
+        let findings = lint(&mut self.workspace, script);
         let positions = self.positions(script);
         let range = positions
             .offset(&params["range"]["start"])
             .zip(positions.offset(&params["range"]["end"]));
         let (start, end) = range.ok_or_else(|| invalid("a range"))?;
-        let findings = lint(&self.workspace, script);
         let touched = findings.iter().filter(|each| {
             each.location.span.range().start <= end && start <= each.location.span.range().end
         });

@@ -14,7 +14,6 @@ mod transport;
 
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, Write};
-use std::path::PathBuf;
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
@@ -29,7 +28,6 @@ struct Server {
     workspace: Workspace,
     /// By URI.
     buffers: BTreeMap<String, Buffer>,
-    roots: Vec<PathBuf>,
     encoding: Encoding,
     phase: Phase,
     outbox: Vec<Message>,
@@ -57,7 +55,6 @@ pub fn serve(
     let mut server = Server {
         workspace: Workspace::new(catalog),
         buffers: BTreeMap::new(),
-        roots: Vec::new(),
         encoding: Encoding::Utf16,
         phase: Phase::Starting,
         outbox: Vec::new(),
@@ -119,8 +116,7 @@ impl Server {
             }
             (_, "shutdown") => self.phase = Phase::ShutDown,
             (_, "textDocument/references" | "textDocument/rename" | "workspace/symbol") => {
-                self.workspace.refresh();
-                self.roots.iter().for_each(|root| self.workspace.load_folder(root));
+                self.workspace.load_all();
             }
             _ => {}
         }
@@ -147,9 +143,9 @@ impl Server {
 
     fn initialize(&mut self, params: &Value) -> Value {
         let folders = items(&params["workspaceFolders"]).map(|folder| &folder["uri"]);
-        self.roots =
+        self.workspace.roots =
             folders.chain([&params["rootUri"]]).filter_map(Value::as_str).map(path_of).collect();
-        self.roots.dedup();
+        self.workspace.roots.dedup();
         let mut offered = items(&params["capabilities"]["general"]["positionEncodings"]);
         let known = |offer: &Value| Encoding::NAMES.into_iter().find(|(name, _)| offer == name);
         let (encoding_name, encoding) = offered.find_map(known).unwrap_or(Encoding::NAMES[0]);
@@ -223,17 +219,10 @@ impl Server {
 
     fn set_text(&mut self, params: &Value, text: String) -> Result<(), Refusal> {
         let (uri, version) = (uri_in(params)?, params["textDocument"]["version"].clone());
-        let path = path_of(uri);
         self.workspace.refresh();
-        let changed = self.workspace.set_text(&path, text.as_bytes());
-        let was_open =
-            self.buffers.insert(uri.into(), Buffer { script: changed, text, version }).is_some();
-        if !was_open && path.is_absolute() {
-            let root = self.roots.iter().find(|root| path.starts_with(root)).cloned();
-            let root = root.unwrap_or_else(|| crate::project_of(&path));
-            self.workspace.load_folder(&root);
-            self.roots.extend(Some(root).filter(|root| !self.roots.contains(root)));
-        }
+        let changed = self.workspace.set_text(&path_of(uri), text.as_bytes());
+        self.workspace.project(changed);
+        self.buffers.insert(uri.into(), Buffer { script: changed, text, version });
         self.publish(|_, script| script == changed);
         self.publish(|server, script| {
             script != changed && server.workspace.depends_on(script, changed)
@@ -247,15 +236,14 @@ impl Server {
 
     fn publish(&mut self, is_stale: impl Fn(&Server, ScriptId) -> bool) {
         let stale = self.buffers.iter().filter(|(_, buffer)| is_stale(self, buffer.script));
-        let report = |(uri, buffer): (&String, &Buffer)| {
-            let positions = self.positions(buffer.script);
-            let findings = lint(&self.workspace, buffer.script);
-            let diagnostics = findings.iter().map(|finding| diagnostic(finding, &positions));
-            let mut report = json!({"uri": uri, "version": buffer.version});
-            report["diagnostics"] = diagnostics.collect();
-            report
-        };
-        for report in stale.map(report).collect::<Vec<_>>() {
+        let stale: Vec<_> = stale
+            .map(|(uri, buffer)| (buffer.script, json!({"uri": uri, "version": buffer.version})))
+            .collect();
+        for (script, mut report) in stale {
+            let findings = lint(&mut self.workspace, script);
+            let positions = self.positions(script);
+            report["diagnostics"] =
+                findings.iter().map(|each| diagnostic(each, &positions)).collect();
             self.notify("textDocument/publishDiagnostics", report);
         }
     }
