@@ -54,6 +54,10 @@ impl Index {
         }
         document.skipped.iter().for_each(|&span| builder.skipped(span));
         builder.add_subcommands();
+        let is_startup_file = path.iter().any(|name| name == "yshrc" || name == "yshrc.d");
+        if is_startup_file || builder.index.global("renderPrompt").is_some() {
+            builder.index.mentioned.insert("PWD".into());
+        }
         builder.index
     }
 }

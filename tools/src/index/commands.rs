@@ -46,7 +46,10 @@ fn implied_names(command: &str) -> &'static [&'static str] {
             "COMPREPLY",
             "split",
         ],
-        "bind" => &["READLINE_LINE", "READLINE_POINT"],
+        // An interactive shell sets `PWD` from the start.
+        "add-hook" => &["PWD", "_event"],
+        "bind" => &["PWD", "_line"],
+        "alias" => &["PWD"],
         _ => &[],
     }
 }

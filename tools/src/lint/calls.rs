@@ -25,6 +25,8 @@ impl Linter<'_> {
         let is_chained = matches!(reference.role, Role::Member(_, Access::Chain));
         let piped = usize::from(is_chained || call.is_piped);
         let mismatch = match &found.meaning {
+            // It runs the program of that name.
+            Meaning::Command(_) if name == "query" && !call.is_typed() => return,
             Meaning::Command(command) => return self.check_command(command, call, span),
             Meaning::Functions(functions) => {
                 let each = functions.iter().map(|function| {

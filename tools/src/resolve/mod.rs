@@ -195,7 +195,7 @@ impl Workspace {
         };
         match found.place().map(|place| &self.symbol(place).value) {
             Some(Known::Routine { may_bind, .. }) => *may_bind,
-            _ => &*name.text != "trap",
+            _ => !matches!(&*name.text, "add-hook" | "bind" | "trap"),
         }
     }
 
