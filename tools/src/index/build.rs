@@ -1,10 +1,10 @@
 //! Walks the tree to build the index: scopes, declarations and control flow.
 
-use std::collections::HashSet;
 use std::mem;
 use std::path::Path;
 use std::rc::Rc;
 
+use foldhash::HashSet;
 use syntax::ast::*;
 use syntax::visit::{Visitor, walk_command, walk_iterable};
 use syntax::{Document, Span};
@@ -43,15 +43,12 @@ impl Index {
             scope: MODULE,
             region: whole,
             loop_start: None,
-            plain_runs: HashSet::new(),
+            plain_runs: HashSet::default(),
             dots: None,
             command: whole,
         };
         builder.index.scopes.push(Scope::new(ScopeKind::Module, None, whole));
-        match &document.program.command.kind {
-            CommandKind::Sequence(commands) => commands.iter().for_each(|each| builder.item(each)),
-            _ => builder.item(&document.program.command),
-        }
+        builder.item(&document.program.command);
         document.skipped.iter().for_each(|&span| builder.skipped(span));
         builder.add_subcommands();
         let is_startup_file = path.iter().any(|name| name == "yshrc" || name == "yshrc.d");
@@ -64,7 +61,14 @@ impl Index {
 
 impl Scope {
     fn new(kind: ScopeKind, parent: Option<ScopeId>, span: Span) -> Scope {
-        Scope { kind, parent, span, names: HashMap::new(), open_from: None, is_inspected: false }
+        Scope {
+            kind,
+            parent,
+            span,
+            names: HashMap::default(),
+            open_from: None,
+            is_inspected: false,
+        }
     }
 }
 
@@ -247,6 +251,7 @@ impl Builder<'_> {
                 self.loop_start = outer;
             }
             CommandKind::Sequence(commands) => {
+                self.index.sequences.push(command.clone());
                 syntax::stack::with_room(|| commands.iter().for_each(|each| self.item(each)));
             }
             CommandKind::Define(definition) => self.define(definition),

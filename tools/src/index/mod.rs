@@ -5,11 +5,11 @@ mod build;
 mod commands;
 mod expressions;
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
+use foldhash::{HashMap, HashSet};
 use syntax::Span;
-use syntax::ast::{Access, Definition, DefinitionKind, Name, SimpleCommand, Word};
+use syntax::ast::{Access, Command, Definition, DefinitionKind, Name, SimpleCommand, Word};
 
 pub type ScopeId = usize;
 pub type SymbolId = usize;
@@ -31,6 +31,8 @@ pub struct Index {
     /// Names that may be set or read where it can't be seen: in a string for `eval`, in shell
     /// arithmetic, in a block that others run, or in text that did not parse.
     pub mentioned: HashSet<Rc<str>>,
+    /// Each `Sequence`, so that the linter need not walk the tree again.
+    pub sequences: Vec<Rc<Command>>,
     /// Forms that parse, but are errors when they run.
     pub faults: Vec<(Span, &'static str)>,
     /// `nounset` is turned off somewhere.

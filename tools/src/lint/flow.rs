@@ -2,16 +2,22 @@
 
 use std::rc::Rc;
 
-use syntax::ast::{CasePattern, Command, CommandKind, Definition, Word};
+use syntax::ast::{CasePattern, Command, CommandKind, Word};
 use syntax::stack::with_room;
-use syntax::visit::{Visitor, walk_command};
 
 use super::{Linter, Severity};
 
 impl Linter<'_> {
     pub(super) fn check_flow(&mut self) {
-        let script = self.script;
-        self.command(&script.document.program.command);
+        for sequence in &self.script.index.sequences {
+            if let CommandKind::Sequence(commands) = &sequence.kind
+                && let Some((next, cause)) =
+                    commands.windows(2).find_map(|pair| Some((&pair[1], self.way_out(&pair[0])?)))
+            {
+                let message = format!("Unreachable code: it comes after {cause}");
+                self.report(Severity::Dead, next.span.to(sequence.span), message, None);
+            }
+        }
     }
 
     /// What keeps a command from ever finishing, as a message names it.
@@ -46,22 +52,5 @@ impl Linter<'_> {
             }
             _ => None,
         })
-    }
-}
-
-impl Visitor for Linter<'_> {
-    fn command(&mut self, command: &Rc<Command>) {
-        if let CommandKind::Sequence(commands) = &command.kind
-            && let Some((next, cause)) =
-                commands.windows(2).find_map(|pair| Some((&pair[1], self.way_out(&pair[0])?)))
-        {
-            let message = format!("Unreachable code: it comes after {cause}");
-            self.report(Severity::Dead, next.span.to(command.span), message, None);
-        }
-        walk_command(self, command);
-    }
-
-    fn definition(&mut self, definition: &Rc<Definition>) {
-        self.command(&definition.body);
     }
 }

@@ -6,8 +6,7 @@ mod imports;
 mod names;
 mod unused;
 
-use std::collections::HashSet;
-
+use foldhash::HashSet;
 use syntax::{Location, Span, TokenClass};
 
 use crate::index::{Reference, Role};
@@ -65,7 +64,7 @@ fn findings(workspace: &Workspace, id: ScriptId) -> Vec<Finding> {
         script,
         findings: Vec::new(),
         searches_left: 100,
-        programs: HashSet::new(),
+        programs: HashSet::default(),
     };
     let references = &script.index.references;
     let resolve = |reference: &Reference| match reference.role {

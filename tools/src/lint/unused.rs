@@ -1,7 +1,6 @@
 //! Locals that are never read.
 
-use std::collections::HashSet;
-
+use foldhash::HashSet;
 use syntax::ast::Access;
 
 use super::{Linter, Severity};
@@ -15,7 +14,7 @@ impl Linter<'_> {
     pub(super) fn check_unused(&mut self, resolved: &[(&Reference, Found)]) {
         let (workspace, index) = (self.workspace, &self.script.index);
         let mut is_read = vec![false; index.symbols.len()];
-        let mut loosely_read = HashSet::new();
+        let mut loosely_read = HashSet::default();
         for (reference, found) in resolved {
             match (reference.role, found.place()) {
                 (Role::Declares(_) | Role::Assign | Role::Update, _) => {}
