@@ -107,7 +107,7 @@ fn extreme(vm: &mut Vm, a: &Value, b: Option<&Value>, side: Ordering) -> Result<
         }
         return Ok(if compare(a, b)? == side { a } else { b }.clone());
     }
-    let items = Items::from_argument(a)
+    let Looped(items) = Looped::from_argument(a)
         .ok_or_else(|| Error::argument_type("a", "a List when it comes alone", a))?;
     let best = items.fold(vm, None, |_, best, item| match best {
         Some(best) if compare(&item, &best)? != side => Ok(Some(best)),
@@ -133,7 +133,7 @@ fn min(vm: &mut Vm, #[streams] a: &Value, b: Option<&Value>) -> Result<Value> {
 ///
 ///     max(2, 3)  # => 3
 ///     max([4, 9.5, 2])  # => 9.5
-///     max({a: 2, b: 1})  # => 2
+///     max({a: 2, b: 1})  # => 'b'
 #[builtin]
 fn max(vm: &mut Vm, #[streams] a: &Value, b: Option<&Value>) -> Result<Value> {
     extreme(vm, a, b, Ordering::Greater)

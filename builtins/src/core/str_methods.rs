@@ -160,22 +160,28 @@ fn pieces(s: &[u8], separators: impl Iterator<Item = Result<Range<usize>>>) -> R
 #[inline]
 fn split_at_byte(s: &[u8], sep: u8) -> Result<Vec<Value>> {
     const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
-    let (words, tail) = s.as_chunks::<8>();
-    let last =
-        tail.iter().rfold(u64::from_le_bytes([!sep; 8]), |word, &byte| word << 8 | u64::from(byte));
+    // One bit for each byte of the word that is the separator.
+    let marks = |word: &[u8; 8]| {
+        let differences = u64::from_le_bytes(*word) ^ u64::from_le_bytes([sep; 8]);
+        let tops = !(((differences & LOW_BITS) + LOW_BITS) | differences | LOW_BITS);
+        (tops >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56
+    };
     let (mut pieces, mut start) = (Vec::with_capacity(8), 0);
-    for at in 0..=words.len() {
-        let word = words.get(at).map_or(last, |word| u64::from_le_bytes(*word));
-        let differences = word ^ u64::from_le_bytes([sep; 8]);
-        // The top bit of each byte that is zero.
-        let mut found = !(((differences & LOW_BITS) + LOW_BITS) | differences | LOW_BITS);
+    // A whole block is marked first, so that the only branch to guess is the number of pieces.
+    for (index, block) in s.chunks(64).enumerate() {
+        let (words, tail) = block.as_chunks::<8>();
+        let last = match block.last_chunk() {
+            Some(word) => marks(word) >> (8 - tail.len()),
+            None => tail.iter().rfold(0, |found, &byte| found << 1 | u64::from(byte == sep)),
+        };
+        let mut found = words.iter().rfold(last, |found, word| found << 8 | marks(word));
         while found != 0 {
-            let end = 8 * at + found.trailing_zeros() as usize / 8;
+            let end = 64 * index + found.trailing_zeros() as usize;
             limits::push(&mut pieces, Str::part(s, start..end).into())?;
             (start, found) = (end + 1, found & (found - 1));
         }
     }
-    limits::push(&mut pieces, s[start..].into())?;
+    limits::push(&mut pieces, Str::part(s, start..s.len()).into())?;
     Ok(pieces)
 }
 
@@ -228,7 +234,7 @@ fn lines(
 }
 
 /// Bytes that are not UTF-8 stay as they are.
-#[inline]
+#[inline(never)]
 fn recased(s: &[u8], ascii: impl Fn(&mut [u8]), unicode: fn(&str) -> String) -> Result<Str> {
     let mut short = [0; 64];
     if let Some(text) = short.get_mut(..s.len()).filter(|_| s.is_ascii()) {
@@ -248,16 +254,18 @@ fn recased(s: &[u8], ascii: impl Fn(&mut [u8]), unicode: fn(&str) -> String) -> 
 ///
 ///     'straße é'.upper()  # => 'STRASSE É'
 #[builtin]
-pub(crate) fn upper(s: &[u8]) -> Result<Str> {
-    recased(s, <[u8]>::make_ascii_uppercase, str::to_uppercase)
+pub(crate) fn upper(s: &Str) -> Result<Str> {
+    s.with_short_case_flipped(b'a')
+        .map_or_else(|| recased(s, <[u8]>::make_ascii_uppercase, str::to_uppercase), Ok)
 }
 
 /// Changes to lower case, by the rules of Unicode.
 ///
 ///     'ÉA'.lower()  # => 'éa'
 #[builtin]
-pub(crate) fn lower(s: &[u8]) -> Result<Str> {
-    recased(s, <[u8]>::make_ascii_lowercase, str::to_lowercase)
+pub(crate) fn lower(s: &Str) -> Result<Str> {
+    s.with_short_case_flipped(b'A')
+        .map_or_else(|| recased(s, <[u8]>::make_ascii_lowercase, str::to_lowercase), Ok)
 }
 
 #[cfg(test)]
@@ -269,7 +277,8 @@ mod tests {
         for (sep, other) in [(b' ', b'!'), (0, 0x80), (0xff, 0)] {
             for bits in (1..1u32 << 19).step_by(37) {
                 let byte = |at| if bits >> at & 1 == 1 { sep } else { other };
-                let text: Vec<u8> = (0..bits.ilog2()).map(byte).collect();
+                let text =
+                    (0..bits.ilog2()).map(byte).collect::<Vec<u8>>().repeat(1 + bits as usize % 9);
                 let pieces = split_at_byte(&text, sep).unwrap();
                 let pieces = pieces.iter().map(|piece| piece.stringify().unwrap());
                 assert!(pieces.eq(text.split(|&byte| byte == sep).map(Str::new)), "{text:?}");

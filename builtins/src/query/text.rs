@@ -97,7 +97,7 @@ fn trim_end(text: &[u8]) -> Str {
 ///
 ///     toUpperCase('maß')  # => 'MASS'
 #[builtin]
-fn to_upper_case(text: &[u8]) -> Result<Str> {
+fn to_upper_case(text: &Str) -> Result<Str> {
     crate::core::upper(text)
 }
 
@@ -105,7 +105,7 @@ fn to_upper_case(text: &[u8]) -> Result<Str> {
 ///
 ///     toLowerCase('ÉTÉ')  # => 'été'
 #[builtin]
-fn to_lower_case(text: &[u8]) -> Result<Str> {
+fn to_lower_case(text: &Str) -> Result<Str> {
     crate::core::lower(text)
 }
 

@@ -99,8 +99,11 @@ impl Compiler {
         }
         // Every target is evaluated before any is written: `setvar i, a[i] = 1, 2`.
         let first = self.unpack(value, targets.len());
+        let is_quiet =
+            |it: &Expr| !matches!(it.kind, ExprKind::Var(_)) && !Effects::of_expr(it).escapes;
+        let may_share = targets.iter().all(is_quiet);
         let places: Vec<_> =
-            targets.iter().map(|target| self.target(target, binding, false)).collect();
+            targets.iter().map(|target| self.target(target, binding, may_share)).collect();
         for ((index, place), target) in (0..).zip(&places).zip(targets) {
             self.write(place, binding, first.plus(index), target.span);
         }

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell, UnsafeCell};
 use std::rc::Rc;
 
-use hashbrown::HashMap;
+use hashbrown::HashTable;
 
 use crate::bytecode::Quick;
 use crate::{Str, Value};
@@ -54,13 +54,14 @@ impl Global {
 
 #[derive(Default)]
 pub(crate) struct Module {
-    globals: RefCell<HashMap<Str, Rc<Global>>>,
+    globals: RefCell<HashTable<Rc<Global>>>,
     clock: Cell<u64>,
 }
 
 impl Module {
+    #[inline]
     pub fn existing(&self, name: &Str) -> Option<Rc<Global>> {
-        self.globals.borrow().get(name).cloned()
+        self.globals.borrow().find(name.key_hash(), |each| each.name == *name).cloned()
     }
 
     pub fn global(&self, name: &Str) -> Rc<Global> {
@@ -75,7 +76,13 @@ impl Module {
                 order: Cell::new(0),
             })
         };
-        self.globals.borrow_mut().entry(name.clone()).or_insert_with(create).clone()
+        self.existing(name).unwrap_or_else(|| {
+            let mut globals = self.globals.borrow_mut();
+            globals
+                .insert_unique(name.key_hash(), create(), |each| each.name.key_hash())
+                .get()
+                .clone()
+        })
     }
 
     pub fn store(&self, global: &Global, value: Value) {
@@ -89,31 +96,35 @@ impl Module {
     /// Counts one shadow fewer, and forgets a name that nothing else knows.
     pub fn unshadow(&self, name: &Str) {
         let mut globals = self.globals.borrow_mut();
-        let Some(global) = globals.get(name) else { return };
+        let count = globals.len();
+        let Ok(entry) = globals.find_entry(name.key_hash(), |each| each.name == *name) else {
+            return;
+        };
+        let global = entry.get();
         global.shadows.set(global.shadows.get() - 1);
         global.forget_fallback();
         const WORTH_KEEPING: usize = 1_000;
         let is_unused =
             global.shadows.get() == 0 && Rc::strong_count(global) == 1 && global.get().is_none();
-        if is_unused && globals.len() > WORTH_KEEPING {
-            globals.remove(name);
+        if is_unused && count > WORTH_KEEPING {
+            entry.remove();
         }
     }
 
     pub fn variables(&self) -> Vec<(Str, Value)> {
-        let mut globals: Vec<_> = self.globals.borrow().values().cloned().collect();
+        let mut globals: Vec<_> = self.globals.borrow().iter().cloned().collect();
         globals.sort_by_key(|global| global.order.get());
         globals.iter().filter_map(|global| Some((global.name.clone(), global.get()?))).collect()
     }
 
     pub fn forget_fallbacks(&self) {
-        self.globals.borrow().values().for_each(|global| global.forget_fallback());
+        self.globals.borrow().iter().for_each(|global| global.forget_fallback());
     }
 
     /// A func holds its module and the module holds the func, so this is what frees them.
     pub fn clear(&self) {
         self.forget_fallbacks();
-        let globals: Vec<_> = self.globals.borrow().values().cloned().collect();
+        let globals: Vec<_> = self.globals.borrow().iter().cloned().collect();
         globals.iter().for_each(|global| self.store(global, Value::Undef));
     }
 }

@@ -60,7 +60,13 @@ impl Pattern {
     pub fn matches(&self, text: &[u8]) -> bool {
         match &self.affixed {
             Some(affixed) if affixed.star_before => self.match_suffix(text, true) == Some(0),
-            _ => self.match_prefix(text, true) == Some(text.len()),
+            Some(_) => self.match_prefix(text, true) == Some(text.len()),
+            // A star at one end takes whatever is left, so only the other end need be read.
+            None => match &self.tokens[..] {
+                [.., Token::Star] => self.match_prefix(text, false).is_some(),
+                [Token::Star, ..] => self.match_suffix(text, false).is_some(),
+                _ => self.match_prefix(text, true) == Some(text.len()),
+            },
         }
     }
 

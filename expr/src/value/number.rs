@@ -20,7 +20,16 @@ fn is_digit_run(text: &[u8]) -> bool {
 
 /// The Int that YSH sees in a Str: decimal digits, with an optional `-`, `_` between digits and
 /// white space around. None if it is not one, or too large.
+#[inline]
 pub fn parse_int(text: &[u8]) -> Option<i64> {
+    const DIGITS_THAT_FIT: usize = 18;
+    let add =
+        |sum: i64, digit: &u8| digit.is_ascii_digit().then(|| sum * 10 + i64::from(digit - b'0'));
+    let plain = (1..=DIGITS_THAT_FIT).contains(&text.len()).then(|| text.iter().try_fold(0, add));
+    plain.flatten().or_else(|| parse_any_int(text))
+}
+
+fn parse_any_int(text: &[u8]) -> Option<i64> {
     let text = text.trim_ascii();
     let (sign, digits) = text.strip_prefix(b"-").map_or((1, text), |digits| (-1, digits));
     if !is_digit_run(digits) {

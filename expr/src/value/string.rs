@@ -203,16 +203,33 @@ impl Str {
         (self.form != Form::Shared || !same_low || same_high).then_some(same_low && same_high)
     }
 
-    /// `Str::new(&text[range])`. Where the text goes on, a short part takes one load and a mask.
+    /// `Str::new(&text[range])`. With text around it, a short part takes a load and a shift.
     #[inline(always)]
     pub fn part(text: &[u8], range: std::ops::Range<usize>) -> Str {
-        match text[range.start..].first_chunk() {
-            Some(chunk) if range.len() <= INLINE => Str::inline(
-                u128::from_le_bytes(*chunk) & !(u128::MAX << (8 * range.len())),
-                range.len(),
-            ),
-            _ => Str::new(&text[range]),
+        let (head, length) = (&text[..range.end], range.len());
+        let word = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes);
+        let bytes = match (head.last_chunk(), text[range.start..].first_chunk()) {
+            (Some(last), _) if length < 8 => word(last) >> (56 - 8 * length) & !0xff,
+            (_, Some(first)) if length < 8 => (word(first) & !(u64::MAX << (8 * length))) << 8,
+            _ => return Str::new(&text[range]),
+        };
+        Str::from_words(bytes | length as u64, ptr::null())
+    }
+
+    /// For a short Str that is all ASCII: the same with the other case for the 26 letters from `first`.
+    #[inline(always)]
+    pub fn with_short_case_flipped(&self, first: u8) -> Option<Str> {
+        const fn each(byte: u8) -> u64 {
+            u64::from_le_bytes([byte; 8])
         }
+        let (low, high) = (self.low_word(), self.high.addr() as u64);
+        // The sums set a byte's top bit from a value on. The length's byte is below both.
+        let from = |word: u64, least: u8| word + each(0x80 - least);
+        let flip = |word| word ^ (from(word, first) & !from(word, first + 26) & each(0x80)) >> 2;
+        (self.form != Form::Shared
+            && (low | high) & each(0x80) == 0
+            && matches!(first, b'a' | b'A'))
+        .then(|| Str::from_words(flip(low), ptr::without_provenance(flip(high) as usize)))
     }
 
     /// [`limits::extend`], with one store for an inline Str.
@@ -429,6 +446,18 @@ mod tests {
                 assert_eq!(joined.key_hash(), whole.key_hash());
             }
         }
+    }
+
+    #[test]
+    fn flipping_the_case_agrees_with_the_standard_library() {
+        for text in (0..128).collect::<Vec<u8>>().windows(INLINE) {
+            let flipped = [b'a', b'A'].map(|first| Str::new(text).with_short_case_flipped(first));
+            assert_eq!(
+                flipped,
+                [text.to_ascii_uppercase(), text.to_ascii_lowercase()].map(|it| Some(it.into()))
+            );
+        }
+        assert_eq!(Str::from("é").with_short_case_flipped(b'a'), None);
     }
 
     #[test]

@@ -58,7 +58,9 @@ impl Activation {
     /// The op that is running.
     #[inline(always)]
     pub fn op<'a>(&self) -> &'a Op {
-        &self.code().ops[self.position()].op
+        debug_assert!(self.next > self.code().ops.as_ptr());
+        // SAFETY: it is only asked for once an op has saved its position.
+        unsafe { &(*self.next.sub(1)).op }
     }
 
     #[inline(always)]

@@ -88,7 +88,7 @@ impl Vm {
     fn member_call(&self) -> Option<&CallSpans> {
         let top = self.stack.activations().last()?;
         let calls = &top.code().calls;
-        match top.op() {
+        match top.code().ops[top.position()].op {
             Op::GetMember { .. } => {
                 calls.values().find(|it| it.parentheses.start == top.span().end)
             }

@@ -39,13 +39,8 @@ impl Vm {
                 return self.attempt(|vm| vm.run_embedded(body));
             }
             Op::TestCompound { body } => return self.test_compound(body),
-            Op::BeginTest => {
-                self.checks.push(Check { depth: self.stack.depth(), is_condition: true })
-            }
-            Op::EndTest => drop(self.checks.pop()),
-
             Op::InvertStatus => self.registers.status = (self.registers.status == 0).into(),
-            Op::SaveStatus { dst } => r.set_int(*dst, self.registers.status.into()),
+
             Op::RestoreStatus { src } => {
                 self.registers.status = crate::ops::to_int(r.get(*src))? as i32
             }
@@ -92,6 +87,11 @@ impl Vm {
             self.spare_words.push((words, spans));
         }
         Ok(status)
+    }
+
+    #[inline]
+    pub(super) fn begin_test(&mut self) {
+        self.checks.push(Check { depth: self.stack.depth(), is_condition: true });
     }
 
     pub(super) fn trace(&mut self, command: Compiled) {

@@ -10,7 +10,7 @@ use super::Vm;
 use super::window::Window;
 use crate::bytecode::{FragmentTree, GlobSite, Offset, Op, Reader, Register};
 use crate::regex::Eggex;
-use crate::{Compiled, Error, Place, Quotation, Result, Str, Unwind, Value, ops};
+use crate::{Compiled, Error, Quotation, Result, Str, Unwind, Value, ops};
 
 impl Vm {
     /// Returns the jump to take, if any.
@@ -119,10 +119,7 @@ impl Vm {
             | Op::WithProcessSubs { .. }
             | Op::Try { .. }
             | Op::TestCompound { .. }
-            | Op::BeginTest
-            | Op::EndTest
             | Op::InvertStatus
-            | Op::SaveStatus { .. }
             | Op::RestoreStatus { .. }
             | Op::Print { .. }
             | Op::DefineShellFunction { .. } => self.command_op(op, r),
@@ -165,9 +162,6 @@ impl Vm {
 
             Op::NewRange { inclusive, dst, a, b } => {
                 (dst, range(r.get(*a), r.get(*b), *inclusive)?.into())
-            }
-            Op::NewPlace { dst, name } => {
-                (dst, Place::Variable { frame: self.frame(), name: name.clone() }.into())
             }
             Op::NewClosure { dst, defaults, routine } => {
                 (dst, self.new_closure(routine, r, *defaults)?)

@@ -104,6 +104,10 @@ impl Vm {
                     add(text.clone(), *span);
                     continue;
                 }
+                Piece::One(register) if let Value::Str(text) = r.get(*register) => {
+                    add(text.clone(), *span);
+                    continue;
+                }
                 Piece::One(register) => add_value(r.get(*register)),
                 Piece::Each(register) => r.get(*register).spliced_list().and_then(|list| {
                     count += list.len();

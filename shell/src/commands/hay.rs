@@ -61,6 +61,7 @@ impl Hay {
         self.open.last().map_or((&self.types, &self.top), |(types, children)| (types, children))
     }
 
+    #[inline]
     pub fn defines(&self, name: &Str) -> bool {
         self.current().0.map().contains(name)
     }

@@ -83,6 +83,9 @@ impl Host for Shell {
     }
 
     fn read_line(&self, vm: &mut Vm) -> Result<Option<Str>> {
+        if let line @ Some(_) = streams::waiting_line(sys::STDIN, Str::new) {
+            return Ok(line);
+        }
         let mut line = self.line.take();
         line.clear();
         self.read(vm, None, Until { is_shared: false, ..Until::delimiter(b'\n') }, &mut line)?;

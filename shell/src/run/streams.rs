@@ -95,7 +95,7 @@ impl Shell {
         self.report(vm, cannot_write(STDOUT, errno).cause(Cause::Command).at(location.clone()));
         self.reported.set(location.clone());
         vm.registers.status = status::FAILURE;
-        let error = Error::with_code(status::FAILURE, "Command failed with status 1");
+        let error = Error::with_code(status::FAILURE, "Command ended with status 1");
         Err(error.cause(Cause::Status).at(location))
     }
 

@@ -6,12 +6,12 @@ use syntax::Opt;
 use syntax::ast::{BinaryOp, UnaryOp};
 
 use super::{Exit, Handler, State, apart, fail};
-use crate::Value;
 use crate::builtin::Inline;
 use crate::bytecode::{Amount, Instruction, Offset, Op, QuickCall, Reader, Register, Round};
 use crate::vm::activation::Activation;
 use crate::vm::window::{Held, Window, as_float, as_int};
 use crate::vm::{Vm, fast};
+use crate::{Place, Value};
 
 /// Each arm is a pattern for an op and the body of its handler, in which `$state` is the [`State`]
 /// and `$r` its registers.
@@ -121,6 +121,10 @@ pub(crate) fn handler_for(op: &Op) -> Handler {
             let succeeded = s.vm.registers.status == 0;
             s.branch(Some(succeeded), when, to)
         },
+        Op::RangeStart { inclusive, state } => {
+            let end = fast::ints(r.get(*state), r.get(state.plus(1))).and_then(|(_, end)| end.checked_add((*inclusive).into()));
+            s.give_number(&state.plus(1), end.map(Held::int))
+        },
         Op::RangeNext(round @ Round { locals: 0, .. }) => if s.top().open.is_none() { s.count(round) } else { apart!(s, end_round) },
         Op::IterNext(round @ Round { locals: 0, .. }) => if s.top().open.is_none() { s.iterate(round) } else { apart!(s, end_round) },
         Op::RangeNext(round) => if s.has_left_nothing(round) { s.count(round) } else { apart!(s, end_round) },
@@ -173,6 +177,22 @@ pub(crate) fn handler_for(op: &Op) -> Handler {
         Op::Return { src, used } => s.leave(src, *used),
 
         Op::Run { site } => s.attempt(|vm, r| vm.run_simple(site, r)),
+        Op::BeginTest => {
+            s.vm.begin_test();
+            s.next()
+        },
+        Op::EndTest => {
+            s.vm.checks.pop();
+            s.next()
+        },
+        Op::SaveStatus { dst } => {
+            let status = Held::int(s.vm.registers.status.into());
+            s.give(dst, Some(status))
+        },
+        Op::NewPlace { dst, name } => s.attempt(|vm, r| {
+            r.set(*dst, Place::Variable { frame: vm.frame(), name: name.clone() }.into());
+            Ok(())
+        }),
         Op::ClearStatus => {
             s.vm.registers.status = 0;
             s.next()

@@ -119,6 +119,16 @@ impl Input {
         self.used < self.block.len()
     }
 
+    #[inline]
+    pub fn waiting_line(&mut self) -> Option<&[u8]> {
+        let is_own =
+            !self.has_company && (self.is_trusting() || matches!(self.kind, Kind::File(..)));
+        let unused = self.block.get(self.used..).filter(|_| is_own)?;
+        let length = memchr::memchr(b'\n', unused)?;
+        self.used += length + 1;
+        Some(&unused[..length])
+    }
+
     pub fn read(&mut self, until: Until, out: &mut Vec<u8>) -> nix::Result<bool> {
         let Some(delimiter) = until.delimiter else { return self.read_length(until.length, out) };
         let mut is_whole = true;

@@ -29,6 +29,12 @@ pub fn read(fd: RawFd, until: Until, out: &mut Vec<u8>) -> nix::Result<bool> {
     INPUT.with_borrow_mut(|input| input.of(fd).read(until, out))
 }
 
+/// Gives `take` the next line without its newline, if all of it has been read ahead and no one else reads.
+#[inline]
+pub fn waiting_line<T>(fd: RawFd, take: impl FnOnce(&[u8]) -> T) -> Option<T> {
+    INPUT.with_borrow_mut(|input| input.of(fd).waiting_line().map(take))
+}
+
 /// Appends whatever has come, up to `most` bytes. Returns how many: 0 only at the end.
 pub fn read_some(fd: RawFd, most: usize, out: &mut Vec<u8>) -> nix::Result<usize> {
     INPUT.with_borrow_mut(|input| input.of(fd).read_some(most, out))
