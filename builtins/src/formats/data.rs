@@ -115,6 +115,10 @@ pub fn as_list(value: &Value, what: impl std::fmt::Display) -> Result<&List> {
     }
 }
 
+pub fn has_members(value: &Value) -> bool {
+    matches!(value, Value::List(_) | Value::Dict(_)) && value.is_truthy()
+}
+
 /// Whether this is a List that starts with a Dict.
 pub fn holds_dicts(value: &Value) -> bool {
     matches!(value, Value::List(list) if matches!(list.get(0), Some(Value::Dict(_))))

@@ -8,7 +8,7 @@ use expr::{Error, Result, Value};
 use super::charset::Charset;
 use super::codec::{Codec, Editing, Reading};
 use super::data;
-use super::edit::compare::{Path, differences, same};
+use super::edit::compare::{Path, PathStep, differences, same};
 use super::edit::editor::Editor;
 use super::message::Position;
 use super::options::Options;
@@ -52,10 +52,13 @@ pub fn patch(codec: &Codec, old: &[u8], value: &Value, options: &Options) -> Res
     if same(&before, &after) {
         return Ok(Patched { bytes: old.to_vec(), ..Patched::default() });
     }
+    if old.is_empty() && !reading.documents {
+        return fresh(Vec::new());
+    }
     data::check(value, codec.refuses).map_err(failed)?;
     let source = Source::new(old, codec, &reading).map_err(failed)?;
     let job = Job { codec, editing, source, reading, before, after };
-    job.run(|| codec.encode(value, options))
+    job.run()
 }
 
 struct Job<'a> {
@@ -68,20 +71,19 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn run(&self, fresh: impl Fn() -> Result<Vec<u8>>) -> Result<Patched> {
+    fn run(&self) -> Result<Patched> {
         let text = &self.source.text;
         let (mut anew, mut first_comment) = (HashSet::new(), None);
         for _ in 0..ATTEMPTS {
             let mut editor = Editor::new(text, &self.reading, &anew);
             editor.line_end = self.source.line_end_in_text;
-            let outcome = (self.editing.patch)(&mut editor, &self.before, &self.after);
-            // The writer's own error says where in the value the fault is.
-            outcome.or_else(|error| fresh().and(Err(self.codec.failed("write", error))))?;
+            (self.editing.patch)(&mut editor, &self.before, &self.after)
+                .map_err(|error| self.codec.failed("write", error))?;
             first_comment = editor.lines.comments.first().map(|comment| comment.start);
             let changed = std::mem::take(&mut editor.changed);
             let suspects = match self.finish(editor) {
                 Ok(patched) => return Ok(patched),
-                Err(suspects) => suspects.unwrap_or(changed),
+                Err(suspects) => suspects.unwrap_or_else(|| innermost(changed)),
             };
             let wider: Vec<Path> = suspects.into_iter().map(|path| widen(path, &anew)).collect();
             if wider.is_empty() || wider.iter().any(Vec::is_empty) {
@@ -89,7 +91,7 @@ impl Job<'_> {
             }
             anew.extend(wider);
         }
-        let fresh = fresh()?;
+        let fresh = self.codec.encode(&self.after, &self.reading)?;
         let mut editor = Editor::new(text, &self.reading, &anew);
         let whole = String::from_utf8_lossy(&fresh);
         editor.replace(0..text.len(), whole);
@@ -133,6 +135,13 @@ impl Job<'_> {
         }
         Err(faults)
     }
+}
+
+/// Without the paths that lead to others.
+fn innermost(paths: Vec<Path>) -> Vec<Path> {
+    let outer: HashSet<&[PathStep]> =
+        paths.iter().flat_map(|path| (0..path.len()).map(|length| &path[..length])).collect();
+    paths.iter().filter(|path| !outer.contains(&path[..])).cloned().collect()
 }
 
 /// The part to write anew for a fault at `path`: itself, or what holds the part that was tried.

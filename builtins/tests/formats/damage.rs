@@ -41,7 +41,7 @@ fn another_encoding_or_line_end_gives_the_same_value() {
             format!("{text}\n").into(),
         ];
         // A table keeps the line ends inside its cells.
-        if !text.contains('\r') && !(format == "csv" && text.contains('"')) {
+        if !(text.contains('\r') || format == "csv" && text.contains('"')) {
             variants.extend(["\r\n", "\r"].map(|end| text.replace('\n', end).into()));
         }
         let clean = exact(&decode(format, text.as_bytes()).unwrap());

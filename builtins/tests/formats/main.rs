@@ -1,5 +1,6 @@
 //! The formats, through seeded random values. `FORMATS_SAMPLES` sets how many each test tries.
 
+mod attributes;
 mod damage;
 mod editing;
 mod generate;

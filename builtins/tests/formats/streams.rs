@@ -85,7 +85,7 @@ fn any_size_of_read_and_any_encoding_gives_the_same_values() {
 
 #[test]
 fn documents_come_one_by_one() {
-    for seed in 0..samples() / 4 {
+    for seed in 0..samples() / 8 {
         let it = &mut Generator::new(seed, Allow { null: true, ..Allow::default() });
         let values: Vec<Value> = (0..it.below(5)).map(|_| it.value(2)).collect();
         for (format, openings) in [

@@ -194,7 +194,7 @@ fn patch(editor: &mut Editor, _: &Value, new: &Value) -> Result<()> {
         editor,
         outline(text)?,
         new,
-        &|key, value, beside| line(key, value, beside, text),
-        &change,
+        |key, value, beside| line(key, value, beside, text),
+        change,
     )
 }

@@ -14,7 +14,7 @@ pub static PROPERTIES: Codec = Codec {
     content_types: &["text/x-java-properties"],
     read,
     refuses: data::refuses_bytes,
-    write: |value, _| flat::write(value, |key, value| Ok(line(key, "=", value, true))),
+    write: |value, _| flat::write(value, |key, value| Ok(line(key, "=", value, '\x7f'))),
     editing: Some(Editing {
         settle: |old, new, _| flat::settled(old, new),
         ..Editing::with(patch)
@@ -127,18 +127,15 @@ fn outline(text: &str) -> Result<Outline> {
     }
 }
 
-/// An ASCII file is read alike as Latin-1 and as UTF-8, so it is kept one.
-fn escaped(text: &str, is_key: bool, is_ascii: bool) -> String {
+/// Characters above `highest` are escaped.
+fn escaped(text: &str, is_key: bool, highest: char) -> String {
     let mut out = String::new();
     for (at, character) in text.char_indices() {
         match character {
             '\\' | '\t' | '\n' | '\r' => out.extend(character.escape_default()),
             ' ' | '=' | ':' if is_key || at == 0 => out.extend(['\\', character]),
             '#' | '!' if is_key && at == 0 => out.extend(['\\', character]),
-            _ if character.is_control()
-                || character == '\u{feff}'
-                || is_ascii && !character.is_ascii() =>
-            {
+            _ if character.is_control() || character == '\u{feff}' || character > highest => {
                 out.extend(
                     character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04X}")),
                 );
@@ -149,18 +146,16 @@ fn escaped(text: &str, is_key: bool, is_ascii: bool) -> String {
     out
 }
 
-fn line(key: &Str, equals: &str, value: &str, is_ascii: bool) -> String {
+fn line(key: &Str, equals: &str, value: &str, highest: char) -> String {
     let equals = if key.is_empty() { "=" } else { equals };
-    format!(
-        "{}{equals}{}",
-        escaped(data::utf8(key), true, is_ascii),
-        escaped(value, false, is_ascii)
-    )
+    format!("{}{equals}{}", escaped(data::utf8(key), true, highest), escaped(value, false, highest))
 }
 
 fn patch(editor: &mut Editor, _: &Value, new: &Value) -> Result<()> {
     let text = editor.text();
-    let is_ascii = text.is_ascii() || editor.is_wary();
+    // An ASCII file stays one, and so does a file that may be Latin-1.
+    let is_above = |limit: &char| text.chars().any(|it| it > *limit) && !editor.is_wary();
+    let highest = ['\x7f', '\u{ff}'].into_iter().find(|it| !is_above(it)).unwrap_or(char::MAX);
     let gap = |entry: &Entry| &text[entry.key_span.end..entry.value_span.start];
     let write = |key: &Str, value: &str, beside: Option<&Entry>| {
         let equals = match beside.map(gap) {
@@ -168,17 +163,17 @@ fn patch(editor: &mut Editor, _: &Value, new: &Value) -> Result<()> {
             Some(gap) if gap.starts_with(' ') => " = ",
             _ => "=",
         };
-        Ok(line(key, equals, value, is_ascii))
+        Ok(line(key, equals, value, highest))
     };
     let change = |editor: &mut Editor, entry: &Entry, value: &str| {
         let equals = if gap(entry).is_empty() { "=" } else { "" };
         // Old versions of Java write `\:` and `\=` in values too.
-        let mut value = escaped(value, false, is_ascii);
+        let mut value = escaped(value, false, highest);
         if text[entry.value_span.clone()].contains("\\:") && !value.starts_with('\\') {
             value = value.replace(':', "\\:");
         }
         editor.replace(entry.value_span.clone(), format!("{equals}{value}"));
         Ok(())
     };
-    flat::patch(editor, outline(text)?, new, &write, &change)
+    flat::patch(editor, outline(text)?, new, write, change)
 }

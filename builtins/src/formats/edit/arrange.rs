@@ -186,7 +186,7 @@ impl Container<'_> {
             let has_own_lines = self.joint.own_lines(&editor.lines, &pieces[0]).is_some();
             let text = (self.write)(step, &Spot { indent, has_own_lines, neighbour: None })?;
             editor.rewrite(pieces[0].clone(), text);
-            pieces[1..].iter().for_each(|piece| editor.lose_comments(piece));
+            pieces[1..].iter().for_each(|piece| editor.lose_own_comments(self.joint, piece));
             removal::remove(editor, self.joint, pieces[1..].to_vec(), &pieces[..1], false);
             Ok(())
         })
@@ -214,6 +214,7 @@ impl Container<'_> {
                 (self.write)(step, &spot)
             })?,
             Some(old) => {
+                Container::at_step(editor, step, |editor| editor.note_change());
                 let pieces = self.members[old].all();
                 let lines: Option<Vec<_>> =
                     pieces.iter().map(|it| self.joint.own_lines(&editor.lines, it)).collect();

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::compare::{Path, PathStep};
-use super::lines::Lines;
+use super::lines::{Joint, Lines};
 use crate::formats::options::Options;
 
 pub struct Edit {
@@ -88,6 +88,11 @@ impl<'a> Editor<'a> {
     pub fn lose_comments(&mut self, range: &Range<usize>) {
         let lost = self.lines.comments_in(range).first().map(|comment| comment.start);
         self.lost_comment = self.lost_comment.or(lost);
+    }
+
+    /// For a member that goes with all its own comments, though its value is written elsewhere.
+    pub fn lose_own_comments(&mut self, joint: Joint, span: &Range<usize>) {
+        self.lose_comments(&joint.own_lines(&self.lines, span).unwrap_or(span.clone()));
     }
 
     pub(super) fn note_change(&mut self) {

@@ -43,8 +43,8 @@ pub fn patch(
     editor: &mut Editor,
     outline: Outline,
     new: &Value,
-    write: &dyn Fn(&Str, &str, Option<&Entry>) -> Result<String>,
-    change: &dyn Fn(&mut Editor, &Entry, &str) -> Result<()>,
+    write: impl Fn(&Str, &str, Option<&Entry>) -> Result<String>,
+    change: impl Fn(&mut Editor, &Entry, &str) -> Result<()>,
 ) -> Result<()> {
     let Outline { entries, comments } = outline;
     editor.lines.comments = comments;

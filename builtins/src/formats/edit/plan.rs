@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use expr::{Map, Str, Value};
 
 use super::align::align;
+use super::compare::fingerprint;
 use crate::formats::data;
 
 #[derive(Clone)]
@@ -42,6 +43,36 @@ pub fn items(old: &[Value], new: &[Value]) -> Vec<Step> {
     let step =
         |(index, old)| Step { old, key: None, index: Some(index), value: new[index].clone() };
     align(old, new).into_iter().enumerate().map(step).collect()
+}
+
+/// The collections that have only a new key, and so keep their text and the comments in it.
+pub struct Renames(HashMap<Str, Str>);
+
+impl Renames {
+    pub fn of(old: &Value, new: &Value) -> Renames {
+        let (Value::Dict(old), Value::Dict(new)) = (old, new) else {
+            return Renames(HashMap::new());
+        };
+        let (old, new) = (old.map(), new.map());
+        let only_in = |map: &Map, other: &Map| -> Vec<(u64, Str)> {
+            let own =
+                map.iter().filter(|(key, value)| data::has_members(value) && !other.contains(key));
+            own.map(|(key, value)| (fingerprint(b"", value), key.clone())).collect()
+        };
+        let mut added: HashMap<u64, Str> = only_in(&new, &old).into_iter().collect();
+        let removed = if added.is_empty() { Vec::new() } else { only_in(&old, &new) };
+        Renames(
+            removed
+                .into_iter()
+                .filter_map(|(print, key)| Some((key, added.remove(&print)?)))
+                .collect(),
+        )
+    }
+
+    /// The key that an old one is now.
+    pub fn now<'a>(&'a self, key: &'a Str) -> &'a Str {
+        self.0.get(key).unwrap_or(key)
+    }
 }
 
 /// For a format in which the last of a repeated key counts.

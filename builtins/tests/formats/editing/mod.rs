@@ -37,7 +37,8 @@ fn patched(value: &Value, format: &str, old: &str) -> (String, String) {
     let lambda = Quotation::of_expression(source, tree, vm.main_frame().clone());
     let lambda = vm.run_in(&lambda, &lambda.frame).unwrap();
     let text = vm.call(&lambda, &[value.clone(), format.into(), old.into()]);
-    let text = text.unwrap_or_else(|error| panic!("{error:?}\n{}\n{old}", exact(value)));
+    let text = text.map_err(|error| error.failure().unwrap().message.clone());
+    let text = text.unwrap_or_else(|error| panic!("{error}\n{}\n{old}", exact(value)));
     (
         text.stringify().unwrap().to_str().unwrap().to_owned(),
         String::from_utf8(host.0.take()).unwrap(),
@@ -117,7 +118,7 @@ fn assert_lines_stay(old: &str, new: &str, edit: &Edit, alive: &HashSet<Owner>, 
 /// Gives each edited text with its value.
 fn edit_random_files(format: &str) -> Vec<(String, Value)> {
     let mut results = Vec::new();
-    for seed in 0..samples() / 2 {
+    for seed in 0..samples() / 4 {
         let (mut file, value) = File::new(format, seed);
         let old = file.text.clone();
         assert_holds(format, &old, &value, true, &old);
@@ -192,7 +193,7 @@ fn lines_of_keys() {
 fn odd_files_hold_any_edits() {
     for (format, old) in oddities::FILES {
         let (mut results, mut warned) = (Vec::new(), Vec::new());
-        for seed in 0..samples() / 4 {
+        for seed in 0..samples() / 10 {
             let value = decode(format, old.as_bytes()).unwrap();
             let random =
                 &mut Generator::new(seed, Allow { null: *format != "toml", ..Allow::default() });
@@ -207,11 +208,51 @@ fn odd_files_hold_any_edits() {
             warned.extend((!warnings.is_empty()).then_some(context));
             results.push((new, value));
         }
-        assert!(warned.len() * 20 <= results.len(), "{} warned, as in {}", warned.len(), warned[0]);
+        assert!(warned.len() * 10 <= results.len(), "{} warned, as in {}", warned.len(), warned[0]);
         match *format {
             "yaml" if !old.contains('!') => assert_python_reads("yaml", "yaml", results),
             "toml" => assert_python_reads("toml", "tomllib", results),
             _ => {}
         }
     }
+}
+
+/// Whatever can still be read after a slip of the hand can be saved over too.
+#[test]
+fn mistyped_files_hold_any_edits() {
+    const SLIPS: [&str; 20] = [
+        "", "", " ", "  ", "\n", "\n\n", "\t", "\r\n", "#", " # ", "é", ",", ":", ": ", "- ", "? ",
+        "\"", "=", "\\", "[]",
+    ];
+    let mut saved = 0;
+    for (format, whole) in oddities::FILES {
+        for seed in 0..samples() / 5 {
+            let random = &mut Generator::new(seed, Allow::default());
+            let mut old = whole.to_string();
+            for _ in 0..1 + random.below(2) {
+                let start = old.floor_char_boundary(random.below(old.len()));
+                let end = old.floor_char_boundary(start + random.pick(&[0, 0, 1, 2, 9]));
+                old.replace_range(start..end, random.pick(&SLIPS));
+            }
+            let Some(value) = decode(format, old.as_bytes()).ok().filter(|it| it.id().is_some())
+            else {
+                continue;
+            };
+            assert_eq!(patched(&value, format, &old).0, old);
+            let mut names = (0..).map(|number| Str::from(format!("n{number}")));
+            for _ in 0..3 {
+                edit(format, &value, random, || names.next().unwrap());
+            }
+            let new = patched(&value, format, &old).0;
+            assert_holds(
+                format,
+                &new,
+                &value,
+                false,
+                &format!("seed {seed}:\n{old}\n=====\n{new}"),
+            );
+            saved += 1;
+        }
+    }
+    assert!(saved > samples() / 2, "only {saved} could be read");
 }

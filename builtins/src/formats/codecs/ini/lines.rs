@@ -162,6 +162,11 @@ fn joined<'a>(
     (value + line.text, start..line.end())
 }
 
+/// Where a value has what some programs take for a comment.
+pub fn comment_in(value: &str) -> Option<usize> {
+    [" ; ", " # ", "\t;", "\t#"].iter().filter_map(|mark| value.find(mark)).min()
+}
+
 fn section_name(line: &str) -> Option<&str> {
     let inside = line.strip_prefix('[')?;
     let is_end = |&at: &usize| {

@@ -108,7 +108,7 @@ fn read(bytes: &[u8], dialect: Dialect, reading: &mut Reading) -> Result<Value> 
 
 /// What some programs would take off this value, and others keep.
 fn doubt(value: &str) -> Option<&'static str> {
-    if [" ; ", " # ", "\t;", "\t#"].iter().any(|mark| value.contains(mark)) {
+    if lines::comment_in(value).is_some() {
         return Some("what may be a comment");
     }
     let is_within = |quote| value.strip_prefix(quote).is_some_and(|rest| rest.ends_with(quote));

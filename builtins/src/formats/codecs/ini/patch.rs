@@ -4,14 +4,14 @@ use std::collections::HashMap;
 
 use expr::{Result, Str, Value};
 
-use super::lines::{Dialect, Entry, Section, outline};
+use super::lines::{Dialect, Entry, Section, comment_in, outline};
 use super::write::Style;
 use crate::formats::data;
 use crate::formats::edit::arrange::{self, Container, Home, Pieces, Spot};
 use crate::formats::edit::compare::{PathStep, same};
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::lines::Joint;
-use crate::formats::edit::plan;
+use crate::formats::edit::plan::{self, Renames};
 
 pub fn patch(editor: &mut Editor, dialect: Dialect, old: &Value, new: &Value) -> Result<()> {
     let text = editor.text();
@@ -42,7 +42,8 @@ pub fn patch(editor: &mut Editor, dialect: Dialect, old: &Value, new: &Value) ->
     }
     let span =
         |it: &&Section| it.header.start..it.entries.last().map_or(it.header.end, |it| it.span.end);
-    let old = part(old, "sections");
+    let (old, new) = (part(old, "sections"), part(new, "sections"));
+    let renames = Renames::of(&old, &new);
     let container = Container {
         joint: Joint::Sections,
         members: groups
@@ -51,13 +52,22 @@ pub fn patch(editor: &mut Editor, dialect: Dialect, old: &Value, new: &Value) ->
             .collect(),
         home: Home::Line(text.len(), ""),
         patch: &|editor, at, step| {
+            if *step.name() != groups[at][0].name {
+                let header = style.section(step.name(), &Value::Null)?;
+                for Section { name, header: span, .. } in &groups[at] {
+                    let start =
+                        span.start + 1 + text[span.start + 1..].find(data::utf8(name)).unwrap_or(0);
+                    editor.replace(start..start + name.len(), &header[1..header.len() - 1]);
+                }
+                return Ok(());
+            }
             let home = editor.lines.next_line(groups[at][0].header.end);
             entries(editor, &groups[at], home, style, &step.was(&old), &step.value)
         },
         write: &|step, _| style.section(step.name(), &step.value),
     };
     let steps =
-        plan::entries(groups.iter().map(|it| &it[0].name), &data::entries(&part(new, "sections")));
+        plan::entries(groups.iter().map(|it| renames.now(&it[0].name)), &data::entries(&new));
     editor.within(PathStep::Key("sections".into()), |editor| container.arrange(editor, &steps))
 }
 
@@ -109,6 +119,10 @@ fn entries(
 
 fn value(editor: &mut Editor, entry: &Entry, style: Style, new: &Value) -> Result<()> {
     let whole = style.entry(&entry.key, new)?;
+    let first_line = editor.text()[entry.span.clone()].lines().next().unwrap_or_default();
+    if comment_in(first_line).is_some_and(|at| !whole.contains(first_line[at..].trim())) {
+        editor.lost_comment.get_or_insert(entry.span.start);
+    }
     let (Some((first, below)), Value::Str(new)) = (entry.lines.split_first(), new) else {
         editor.replace(entry.span.clone(), whole);
         return Ok(());

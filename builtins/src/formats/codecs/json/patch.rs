@@ -10,7 +10,7 @@ use crate::formats::edit::arrange::{self, Container, Home, Spot};
 use crate::formats::edit::compare::same;
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::lines::Joint;
-use crate::formats::edit::plan::{self, Step};
+use crate::formats::edit::plan::{self, Renames, Step};
 use crate::json::{self, Dialect, Encoding, Lexer, Rules, Token};
 
 struct Member {
@@ -152,13 +152,15 @@ impl<'a> Patcher<'a> {
             return Ok(());
         }
         let has_room = || old.is_truthy() || !editor.lines.comments_in(span).is_empty();
+        let renames = Renames::of(old, new);
         let (members, steps) = match (old, new) {
             (Value::List(old), Value::List(new)) if has_room() => {
                 (self.members(span.start + 1)?, plan::items(&old.items(), &new.items()))
             }
             (Value::Dict(_), Value::Dict(new)) if has_room() => {
                 let members = self.members(span.start + 1)?;
-                let steps = plan::entries(members.iter().map(|it| &it.key), &new.map());
+                let steps =
+                    plan::entries(members.iter().map(|it| renames.now(&it.key)), &new.map());
                 (members, steps)
             }
             (Value::Str(_), Value::Str(digits))
@@ -182,6 +184,11 @@ impl<'a> Patcher<'a> {
             home: Home::Unneeded,
             patch: &|editor, at, step| {
                 let member = &members[at];
+                if *step.name() != member.key {
+                    let key = Output::text(|out| self.scalar(&step.name().into(), out))?;
+                    editor.replace(member.span.start..member.key_end, key);
+                    return Ok(());
+                }
                 self.value(editor, member.span.start, &member.value, &step.was(old), &step.value)
             },
             write: &|step, spot| self.member(step, spot, &members),

@@ -38,6 +38,11 @@ pub fn settle(old: &Value, new: &Value, _: &Options) -> Result<Value> {
             return cells.collect::<Result<Vec<Value>>>().map(Value::from);
         };
         let row = data::as_dict(row, "It")?;
+        if row.map().keys().eq(keys.names())
+            && row.map().values().all(|it| matches!(it, Value::Str(_)))
+        {
+            return Ok(row.clone().into());
+        }
         let cells = keys
             .names()
             .iter()
@@ -141,59 +146,55 @@ fn columns(header: &Header, row: &Map) -> Vec<Column> {
 impl Patcher<'_> {
     /// The text of `value`, with the cells of `old` that still hold, and the others like `model`'s.
     fn row(&self, old: Option<&Row>, model: Option<&Row>, value: &Value) -> String {
-        let text =
-            |cell: Option<Value>| cell.and_then(|it| it.stringify().ok()).unwrap_or_default();
-        let cells: Vec<(Option<usize>, Str)> = match value {
-            Value::Dict(row) => {
-                let cell =
-                    |it: &Column| (it.old, text(it.name.as_ref().and_then(|name| row.get(name))));
-                self.columns.iter().map(cell).collect()
-            }
-            _ => data::repeats(value)
-                .into_iter()
-                .enumerate()
-                .map(|(at, it)| (Some(at), text(Some(it))))
-                .collect(),
-        };
+        let (places, wanted) = self.cells(value);
+        let texts: Vec<Str> = wanted.iter().map(|text| self.quoting.guarded(text)).collect();
         let is_top = old.is_some_and(|row| row.start == self.header.row.start);
-        let texts: Vec<Str> = cells.iter().map(|(_, text)| self.quoting.guarded(text)).collect();
         let quotes_all = self.quoting.could_pass_for_stray(&texts);
         let is_blank = texts.iter().all(|text| text.is_empty());
-        let cell = |(index, ((at, wanted), text)): (usize, (&(Option<usize>, Str), &Str))| {
-            let cell_of = |row: Option<&'_ Row>| {
-                row.zip(*at).and_then(|(row, at)| row.cells.get(at)).cloned()
+        let cell = |index: usize| {
+            let (text, must_quote) = (&texts[index], quotes_all || is_blank && index == 0);
+            let old = old.zip(places[index]).and_then(|(row, at)| row.cells.get(at));
+            let holds = |cell: &&Cell| {
+                let is_same_name =
+                    is_top && self.header.keys.is_some() && cell.trimmed() == &**text;
+                is_same_name || self.header.take_text(&mut (*cell).clone()) == wanted[index]
             };
-            let needs_mark = is_blank && index == 0;
-            if let Some(mut cell) =
-                cell_of(old).filter(|it| it.is_quoted || !needs_mark && !quotes_all)
-            {
-                let (name, source) =
-                    (Str::new(cell.trimmed()), &self.window.text[cell.span.clone()]);
-                if self.header.take_text(&mut cell) == *wanted
-                    || is_top && self.header.keys.is_some() && name == *text
-                {
-                    return source.to_owned();
-                }
+            if let Some(kept) = old.filter(holds).filter(|cell| cell.is_quoted || !must_quote) {
+                return self.window.text[kept.span.clone()].to_owned();
             }
-            let own_model = cell_of(model);
-            let is_own = own_model.is_some() && old.is_some();
-            let model = own_model.or_else(|| model?.cells.last().cloned());
-            let keeps_quotes = |it: &Cell| {
-                it.is_quoted
-                    && (is_own || !self.quoting.is_needed(&it.text, false) && !it.text.is_empty())
+            let beside = model.and_then(|row| {
+                places[index].and_then(|at| row.cells.get(at)).or(row.cells.last())
+            });
+            let has_quotes_by_choice = |cell: &Cell| {
+                let is_needed = cell.text.is_empty() || self.quoting.is_needed(&cell.text, false);
+                cell.is_quoted && (old.is_some() || !is_needed)
             };
-            let is_quoted = needs_mark
-                || quotes_all
-                || !is_blank && model.as_ref().is_some_and(keeps_quotes)
-                || self.quoting.is_needed(text, is_top || cells.len() == 1);
-            let padding = if self.header.is_padded && index > 0 { " " } else { "" };
-            let source = model.map_or("", |it| &self.window.text[it.span]);
-            let padding = Some(&source[..source.len() - source.trim_start_matches(' ').len()])
-                .filter(|it| self.header.is_padded && !it.is_empty())
-                .unwrap_or(padding);
-            padding.to_owned() + &if is_quoted { quoted(text) } else { data::utf8(text).to_owned() }
+            let is_quoted = must_quote
+                || !is_blank && beside.is_some_and(has_quotes_by_choice)
+                || self.quoting.is_needed(text, is_top || texts.len() == 1);
+            let text = if is_quoted { quoted(text) } else { data::utf8(text).to_owned() };
+            " ".repeat(self.padding(index, beside)) + &text
         };
-        let cells: Vec<String> = cells.iter().zip(&texts).enumerate().map(cell).collect();
+        let cells: Vec<String> = (0..texts.len()).map(cell).collect();
         cells.join(char::from(self.quoting.separator).encode_utf8(&mut [0; 4]))
+    }
+
+    /// For each cell of a settled row, the index that it had and its text.
+    fn cells(&self, row: &Value) -> (Vec<Option<usize>>, Vec<Str>) {
+        let text =
+            |cell: Option<Value>| cell.and_then(|it| it.stringify().ok()).unwrap_or_default();
+        let Value::Dict(row) = row else {
+            let cells = data::repeats(row).into_iter().enumerate();
+            return cells.map(|(at, cell)| (Some(at), text(Some(cell)))).unzip();
+        };
+        let cell = |it: &Column| (it.old, text(it.name.as_ref().and_then(|name| row.get(name))));
+        self.columns.iter().map(cell).unzip()
+    }
+
+    /// The spaces before a cell, in a table that has them after each separator.
+    fn padding(&self, index: usize, model: Option<&Cell>) -> usize {
+        let source = model.map_or("", |cell| &self.window.text[cell.span.clone()]);
+        let spaces = source.len() - source.trim_start_matches(' ').len();
+        if self.header.is_padded && index > 0 { spaces.max(1) } else { 0 }
     }
 }

@@ -12,8 +12,8 @@ pub struct Pair {
     /// The parts of a dotted key.
     pub path: Vec<Str>,
     pub span: Range<usize>,
-    /// That of the key's last part.
-    pub name: Range<usize>,
+    /// Where they are.
+    pub names: Vec<Range<usize>>,
     pub value: Range<usize>,
     /// Those of an array or an inline table.
     pub members: Vec<Pair>,
@@ -31,6 +31,8 @@ pub struct Table {
     /// Made by dotted keys, so that its pairs lie among its parent's.
     pub is_dotted: bool,
     pub items: Vec<(Str, Item)>,
+    /// Where each key is written: a table's, in every header and dotted key that goes through it.
+    pub mentions: HashMap<Str, Vec<Range<usize>>>,
     places: HashMap<Str, usize>,
 }
 
@@ -84,6 +86,14 @@ impl Table {
         &mut self.items[at].1
     }
 
+    /// The tables on the way are there already.
+    fn mention(&mut self, path: &[Str], spans: &[Range<usize>]) -> Option<()> {
+        let (key, rest) = path.split_first()?;
+        self.mentions.entry(key.clone()).or_default().push(spans[0].clone());
+        rest.first()?;
+        self.descend(&path[..1], false)?.mention(rest, &spans[1..])
+    }
+
     fn descend(&mut self, path: &[Str], is_dotted: bool) -> Option<&mut Table> {
         path.iter().try_fold(self, |table, key| {
             match table.item(key, || Item::Table(Table { is_dotted, ..Table::default() })) {
@@ -121,11 +131,14 @@ pub fn outline(text: &str, comments: &mut Vec<Range<usize>>) -> Option<Table> {
         let Some(opening) = events.left.next_if(is_header) else {
             let pair = events.pair()?;
             let (name, dotted) = pair.path.split_last()?;
-            let table = top.descend(&current, false)?.descend(dotted, true)?;
-            table.item(&name.clone(), || Item::Pair(pair));
+            let section = top.descend(&current, false)?;
+            section.descend(dotted, true)?;
+            section.mention(&pair.path, &pair.names);
+            section.descend(dotted, true)?.item(&name.clone(), || Item::Pair(pair));
             continue;
         };
-        current = events.key().0;
+        let names;
+        (current, names) = events.key();
         if opening.kind() == EventKind::ArrayTableOpen {
             let (name, above) = current.split_last()?;
             let item = top.descend(above, false)?.item(name, || Item::Tables(Vec::new()));
@@ -134,26 +147,27 @@ pub fn outline(text: &str, comments: &mut Vec<Range<usize>>) -> Option<Table> {
         }
         top.descend(&current, false)?.header =
             Some(span_of(&opening).start..span_of(&events.left.next()?).end);
+        top.mention(&current, &names);
     }
     Some(top)
 }
 
 impl Events<'_> {
-    /// Its parts, and where the last is.
-    fn key(&mut self) -> (Vec<Str>, Range<usize>) {
-        let (mut path, mut last) = (Vec::new(), 0..0);
+    /// Its parts, and where they are.
+    fn key(&mut self) -> (Vec<Str>, Vec<Range<usize>>) {
+        let (mut path, mut spans) = (Vec::new(), Vec::new());
         while let Some(event) = self.left.next_if(|it| it.kind() == EventKind::SimpleKey) {
             let mut name = String::new();
             self.source.get(event).inspect(|raw| raw.decode_key(&mut name, &mut ()));
             path.push(name.into());
-            last = span_of(&event);
+            spans.push(span_of(&event));
         }
-        (path, last)
+        (path, spans)
     }
 
     fn pair(&mut self) -> Option<Pair> {
         let start = span_of(self.left.peek()?).start;
-        let (path, name) = self.key();
+        let (path, names) = self.key();
         self.left.next_if(|it| it.kind() == EventKind::KeyValSep);
         let first = self.left.next()?;
         let (mut value, mut members) = (span_of(&first), Vec::new());
@@ -166,6 +180,6 @@ impl Events<'_> {
             }
             members.push(self.pair()?);
         }
-        Some(Pair { path, span: start..value.end, name, value, members })
+        Some(Pair { path, span: start..value.end, names, value, members })
     }
 }

@@ -1,5 +1,7 @@
 //! Patches tables. Each has its `key = value` lines, and after them its sections.
 
+use std::collections::HashMap;
+
 use expr::{Map, Result, Str, Value};
 
 use super::outline::{Item, Pair, Table, outline};
@@ -10,7 +12,7 @@ use crate::formats::edit::arrange::{Container, Home, Pieces, Spot};
 use crate::formats::edit::compare::same;
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::lines::Joint;
-use crate::formats::edit::plan::{self, Step};
+use crate::formats::edit::plan::{self, Renames, Step};
 
 pub fn patch(editor: &mut Editor, old: &Value, new: &Value) -> Result<()> {
     data::as_dict(new, "The top level")?;
@@ -55,18 +57,26 @@ impl Place<'_> {
         let text = editor.text();
         let (pairs, headed): (Vec<_>, Vec<_>) =
             self.table.items.iter().partition(|it| it.1.is_pairs());
-        let [new_pairs, new_headed] = self.divide(text, &data::entries(new));
+        let renames = Renames::of(old, new);
+        let [new_pairs, new_headed] = self.divide(text, &renames, &data::entries(new));
         for (key, item) in &headed {
-            if matches!((item, new_pairs.get(key)), (Item::Tables(_), Some(Value::List(list))) if !list.is_empty())
+            if matches!(item, Item::Tables(_)) && new_pairs.get(key).is_some_and(data::has_members)
             {
-                item.pieces().iter().for_each(|piece| editor.lose_comments(piece));
+                item.pieces()
+                    .iter()
+                    .for_each(|piece| editor.lose_own_comments(Joint::Sections, piece));
             }
         }
         let patch = |editor: &mut Editor, (key, item): &(Str, Item), step: &Step| {
-            self.item(editor, key, item, &step.was(old), &step.value)
+            if key == step.name() {
+                return self.item(editor, key, item, &step.was(old), &step.value);
+            }
+            let mentions = self.table.mentions.get(key).into_iter().flatten();
+            mentions.for_each(|span| editor.replace(span.clone(), key_text(step.name())));
+            Ok(())
         };
         let steps = |items: &[&(Str, Item)], new: &Map| {
-            let mut steps = plan::entries(items.iter().map(|it| &it.0), new);
+            let mut steps = plan::entries(items.iter().map(|it| renames.now(&it.0)), new);
             for step in &mut steps {
                 step.old.take_if(|old| !can_hold(&items[*old].1, &step.value));
             }
@@ -91,7 +101,7 @@ impl Place<'_> {
             },
         };
         container.arrange(editor, &steps(&pairs, &new_pairs))?;
-        if needs_opening {
+        if needs_opening && !new_headed.is_empty() {
             editor.insert(home, "\n");
         }
 
@@ -114,10 +124,13 @@ impl Place<'_> {
     }
 
     /// The entries to write as pairs, and those to write as sections.
-    fn divide(&self, text: &str, new: &Map) -> [Map; 2] {
-        let items: std::collections::HashMap<&Str, &Item> =
-            self.table.items.iter().map(|it| (&it.0, &it.1)).collect();
-        let is_inline_table = |item: &&Item| matches!(item, Item::Pair(it) if text[it.value.clone()].starts_with('{'));
+    fn divide(&self, text: &str, renames: &Renames, new: &Map) -> [Map; 2] {
+        let items: HashMap<&Str, &Item> =
+            self.table.items.iter().map(|it| (renames.now(&it.0), &it.1)).collect();
+        let is_inline_table = |item: &&Item| match item {
+            Item::Pair(pair) => text[pair.value.clone()].starts_with('{'),
+            _ => false,
+        };
         let prefers_pairs = self.table.is_dotted
             || !self.name.is_empty()
                 && items.values().any(is_inline_table)

@@ -62,10 +62,11 @@ pub fn member(text: &str, step: &Step, neighbour: Option<&Pair>) -> Result<Strin
     let value = like(if is_model { beside } else { "" }, &step.value)?;
     let Some(key) = &step.key else { return Ok(value) };
     let key = key_text(key);
-    let gap = neighbour.map_or(" = ", |it| &text[it.name.end..it.value.start]);
-    Ok(match neighbour {
+    let name = neighbour.and_then(|it| it.names.last());
+    let gap = name.zip(neighbour).map_or(" = ", |(name, it)| &text[name.end..it.value.start]);
+    Ok(match name {
         Some(it) if gap.starts_with("  ") => {
-            let width = text[it.name.clone()].chars().count() + gap.find('=').unwrap_or(1) - 1;
+            let width = text[it.clone()].chars().count() + gap.find('=').unwrap_or(1) - 1;
             format!("{key:width$} {}{value}", gap.trim_start())
         }
         _ => format!("{key}{gap}{value}"),

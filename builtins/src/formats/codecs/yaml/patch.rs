@@ -10,14 +10,14 @@ use super::habits::{self, Habits, column, own_tag};
 use super::outline::{Document, Form, Member, Node, outline};
 use super::read;
 use super::replace::{Place, replace};
-use super::write::{After, Style, has_members, tagged};
+use super::write::{After, Style, tagged};
 use crate::formats::codec::Reading;
-use crate::formats::data::{self, Output};
+use crate::formats::data::{self, Output, has_members};
 use crate::formats::edit::arrange::{self, Container, Home, Spot};
 use crate::formats::edit::compare::same;
 use crate::formats::edit::editor::{Edit, Editor};
 use crate::formats::edit::lines::Joint;
-use crate::formats::edit::plan::{self, Step};
+use crate::formats::edit::plan::{self, Renames, Step};
 use crate::formats::options::Options;
 
 /// The List of documents. A List is one document, unless the old text has several.
@@ -193,8 +193,9 @@ impl<'a> Patcher<'a> {
         new: &Value,
     ) -> Result<()> {
         let (members, is_in_flow) = (&node.members, node.form == Form::Flow);
+        let renames = Renames::of(old, new);
         let steps = match new {
-            Value::Dict(new) => self.entries(node, &new.map()),
+            Value::Dict(new) => self.entries(node, &renames, &new.map()),
             _ => plan::items(&data::repeats(old), &data::repeats(new)),
         };
         let column = if is_in_flow { place.column } else { column(&editor.lines, node.body.start) };
@@ -205,8 +206,10 @@ impl<'a> Patcher<'a> {
             home: Home::Unneeded,
             patch: &|editor, at, step| {
                 let place = Place { after, column, is_in_flow, has_tag: false };
-                if let Some(key) = members[at].key.as_ref().filter(|key| key.has_links) {
-                    self.node(editor, key, Place { is_in_flow: true, ..place }, &key.value)?;
+                if let (Some(key), Some(name)) = (&members[at].key, &step.key) {
+                    let is_renamed = *name != members[at].name;
+                    let wanted = if is_renamed { name.into() } else { key.value.clone() };
+                    self.node(editor, key, Place { is_in_flow: true, ..place }, &wanted)?;
                 }
                 self.node(editor, &members[at].node, place, &step.value)
             },
@@ -265,7 +268,7 @@ impl<'a> Patcher<'a> {
     }
 
     /// A merge stays while the mapping has every key that it gives. A key with another value gets its own line.
-    fn entries(&self, node: &Node, new: &Map) -> Vec<Step> {
+    fn entries(&self, node: &Node, renames: &Renames, new: &Map) -> Vec<Step> {
         let is_merge = |it: &Member| {
             it.key
                 .as_ref()
@@ -276,7 +279,7 @@ impl<'a> Patcher<'a> {
             .iter()
             .enumerate()
             .filter(|it| !is_merge(it.1))
-            .map(|(at, it)| (&it.name, at))
+            .map(|(at, it)| (renames.now(&it.name), at))
             .collect();
         let mut steps: Vec<Step> = new
             .iter()

@@ -5,8 +5,8 @@ use expr::{Result, Value};
 
 use super::outline::{Form, Node};
 use super::quoting::{self, Quotes};
-use super::write::{self, After, Style, has_members};
-use crate::formats::data::Output;
+use super::write::{self, After, Style};
+use crate::formats::data::{Output, has_members};
 use crate::formats::edit::editor::Editor;
 
 /// Where a node stands.
@@ -105,16 +105,24 @@ fn same_block(
     new: &Value,
 ) -> Option<String> {
     let (Form::Text(header_end), Value::Str(new)) = (node.form, new) else { return None };
-    let new = new.to_str().filter(|text| style.has_blocks && quoting::fits_a_block(text))?;
+    let header = &editor.text()[node.body.start..header_end];
+    // A header such as `|2` gives the indent, so that the text may start with spaces.
+    let given =
+        header.chars().find_map(|it| it.to_digit(10)).filter(|_| place.after != After::Nothing);
+    let fits =
+        |text: &str| quoting::fits_a_block(if given.is_some() { text.trim_start() } else { text });
+    let new = new.to_str().filter(|text| style.has_blocks && fits(text))?;
     let old_lines: Vec<&str> =
         editor.text()[header_end..node.body.end].split('\n').skip(1).collect();
     let depth = |line: &&str| line.len() - line.trim_start_matches(' ').len();
     let indent = old_lines.iter().filter(|line| !line.trim().is_empty()).map(depth).min();
+    let indent = given.map(|given| place.column + given as usize).or(indent);
     let indent = " ".repeat(indent.unwrap_or(place.column + style.unit));
     let is_folded = editor.lines.byte(node.body.start) == b'>';
-    let folded = is_folded.then(|| fold(new, &old_lines)).flatten();
+    let folded = (is_folded && !new.starts_with('\n')).then(|| fold(new, &old_lines)).flatten();
     let (text, kind) = folded.as_deref().map_or((new, '|'), |text| (text, '>'));
-    let block = Output::text(|out| write::block(text, kind, &indent, out)).ok()?;
+    let mut block = Output::text(|out| write::block(text, kind, &indent, out)).ok()?;
+    block.insert_str(1, &given.map_or(String::new(), |given| given.to_string()));
     // Lines that were blank keep their spaces.
     let lines =
         block.split('\n').zip([""].into_iter().chain(old_lines).chain(std::iter::repeat("")));

@@ -6,7 +6,7 @@ use expr::limits::Depth;
 use expr::{Result, Str, Value};
 
 use super::quoting::{self, Quotes};
-use crate::formats::data::{self, Output};
+use crate::formats::data::{self, Output, has_members};
 use crate::formats::edit::compare::fingerprint;
 use crate::formats::options::Options;
 
@@ -54,10 +54,6 @@ pub enum After {
     Dash,
     /// A `:`, or a dash with an anchor or a tag.
     Key,
-}
-
-pub fn has_members(value: &Value) -> bool {
-    matches!(value, Value::List(_) | Value::Dict(_)) && value.is_truthy()
 }
 
 /// The tag and the value that a Dict such as `{'!Ref': x}` stands for.
