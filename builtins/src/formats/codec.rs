@@ -96,6 +96,7 @@ pub(super) trait Splitter {
         reading: &mut Reading,
         values: &mut Vec<Value>,
     ) -> Result<()> {
+        reading.keeps_all = true;
         while let Some((_, value)) = self.next(window, reading)? {
             limits::push(values, value)?;
         }
@@ -119,6 +120,8 @@ pub(super) fn split_all(
 #[derive(Default)]
 pub(super) struct Reading {
     pub options: Options,
+    /// Whether the values of a series are collected.
+    pub keeps_all: bool,
     /// Those that have not been shown yet.
     pub warnings: Vec<String>,
     topics: Vec<&'static str>,

@@ -239,6 +239,10 @@ fn mistyped_files_hold_any_edits() {
                 continue;
             };
             assert_eq!(patched(&value, format, &old).0, old);
+            // INI refuses to write a value that ends in a backslash above another line.
+            if *format == "ini" && exact(&value).contains(r#"\\""#) {
+                continue;
+            }
             let mut names = (0..).map(|number| Str::from(format!("n{number}")));
             for _ in 0..3 {
                 edit(format, &value, random, || names.next().unwrap());

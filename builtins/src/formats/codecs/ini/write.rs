@@ -29,6 +29,10 @@ impl Style<'_> {
     /// Without the first indent and the last line end.
     pub fn entry(&self, name: &Str, value: &Value) -> Result<String> {
         let value = if let Value::Str(text) = value { Some(data::utf8(text)) } else { None };
+        self.text_entry(name, value)
+    }
+
+    fn text_entry(&self, name: &Str, value: Option<&str>) -> Result<String> {
         let entry = value.map_or(data::utf8(name).to_owned(), |value| {
             let equals = if value.is_empty() || value.starts_with('\n') {
                 self.equals.trim_end()
@@ -48,6 +52,9 @@ impl Style<'_> {
             && read.value().as_deref() == value
         {
             return Ok(entry);
+        }
+        if self.equals != "=" {
+            return Style { equals: "=", ..*self }.text_entry(name, value);
         }
         Err(Error::new(format!(
             "{} = {} would be read as something else, since the format has no quoting",

@@ -169,9 +169,14 @@ impl Patcher<'_> {
                 let is_needed = cell.text.is_empty() || self.quoting.is_needed(&cell.text, false);
                 cell.is_quoted && (old.is_some() || !is_needed)
             };
+            // Much TSV is for tools that know no quoting, and a quote inside a cell needs none.
+            let is_bare_tsv =
+                self.quoting.separator == b'\t' && model.is_some() && !text.starts_with(b"\"");
+            let telling: Vec<u8> =
+                text.iter().map(|&it| if it == b'"' && is_bare_tsv { b'_' } else { it }).collect();
             let is_quoted = must_quote
                 || !is_blank && beside.is_some_and(has_quotes_by_choice)
-                || self.quoting.is_needed(text, is_top || texts.len() == 1);
+                || self.quoting.is_needed(&telling, is_top || texts.len() == 1);
             let text = if is_quoted { quoted(text) } else { data::utf8(text).to_owned() };
             " ".repeat(self.padding(index, beside)) + &text
         };

@@ -1,6 +1,6 @@
 //! From rows to Dicts, one at a time.
 
-use expr::{Map, Result, Value, limits};
+use expr::{Map, Result, Value};
 
 use super::doubts;
 use super::header::Header;
@@ -24,8 +24,6 @@ pub fn read(bytes: &[u8], usual_separator: u8, reading: &mut Reading) -> Result<
 pub struct Table {
     usual_separator: u8,
     header: Option<Header>,
-    /// Every row is kept, so all must have the same columns.
-    keeps_rows: bool,
     /// For each cell of a row, with `types=true`.
     kinds: Vec<Kind>,
     row: Row,
@@ -60,7 +58,8 @@ impl Table {
             .collect();
         let has_a_row = top.len() > usize::from(header.keys.is_some());
         let is_settled = match header.has_unnamed_columns() {
-            true => is_enough && !self.keeps_rows,
+            // Rows that are all kept must all have the same columns.
+            true => is_enough && !reading.keeps_all,
             false => is_enough || header.layout.is_plain,
         };
         if !(window.is_complete || has_a_row && is_settled) {
@@ -153,18 +152,5 @@ impl Splitter for Table {
             Some(header) if !self.kinds.is_empty() => (self.row.start, self.typed(header, record)),
             _ => (self.row.start, record),
         }))
-    }
-
-    fn collect(
-        &mut self,
-        window: &mut Window,
-        reading: &mut Reading,
-        values: &mut Vec<Value>,
-    ) -> Result<()> {
-        self.keeps_rows = true;
-        while let Some((_, value)) = self.next(window, reading)? {
-            limits::push(values, value)?;
-        }
-        Ok(())
     }
 }
