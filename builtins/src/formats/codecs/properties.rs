@@ -5,6 +5,7 @@ use expr::{Result, Str, Value};
 use crate::formats::codec::{Codec, Editing, Reading};
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::flat::{self, Entry, Outline};
+use crate::formats::edit::wrapped::changed_line;
 use crate::formats::message::Position;
 use crate::formats::{charset, data};
 
@@ -166,6 +167,18 @@ fn patch(editor: &mut Editor, _: &Value, new: &Value) -> Result<()> {
         Ok(line(key, equals, value, highest))
     };
     let change = |editor: &mut Editor, entry: &Entry, value: &str| {
+        let old = entry.value.stringify()?;
+        let span = entry.value_span.clone();
+        if let Some((line, part)) = changed_line(
+            text,
+            span,
+            |it| it.trim_end_matches('\\').trim_end(),
+            data::utf8(&old),
+            value,
+        ) {
+            editor.replace(line, escaped(part, false, highest));
+            return Ok(());
+        }
         let equals = if gap(entry).is_empty() { "=" } else { "" };
         // Old versions of Java write `\:` and `\=` in values too.
         let mut value = escaped(value, false, highest);

@@ -12,3 +12,4 @@ pub mod flat;
 pub mod lines;
 pub mod plan;
 mod removal;
+pub mod wrapped;

@@ -149,15 +149,11 @@ fn interleave<'a>(
         if slots.peek().is_some() {
             end_so_far = end_so_far.max(rank + 1);
         }
-        let has_old = slots.peek().is_some();
+        let is_apart = slots.peek().is_some() && lies_apart(&places[group[0].name()]);
         for step in group {
             rank = match step.old {
                 Some(_) => slots.next().unwrap_or(rank),
-                None if is_last_key
-                    || has_old && slots.peek().is_none() && lies_apart(&places[step.name()]) =>
-                {
-                    usize::MAX
-                }
+                None if is_last_key || is_apart && slots.peek().is_none() => usize::MAX,
                 None => rank,
             };
             placed.push((rank, step.clone()));

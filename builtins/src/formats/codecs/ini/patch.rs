@@ -12,6 +12,7 @@ use crate::formats::edit::compare::{PathStep, same};
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::lines::Joint;
 use crate::formats::edit::plan::{self, Renames};
+use crate::formats::edit::wrapped::changed_line;
 
 pub fn patch(editor: &mut Editor, dialect: Dialect, old: &Value, new: &Value) -> Result<()> {
     let text = editor.text();
@@ -168,19 +169,8 @@ fn changed_part<'n>(
     (old, span): &(String, std::ops::Range<usize>),
     new: &'n str,
 ) -> Option<(std::ops::Range<usize>, &'n str)> {
-    let source = &text[span.clone()];
-    let lines = source.split('\n').map(|line| line.trim().trim_end_matches('\\').trim_end());
-    let mut at = 0;
-    for line in lines
-        .filter(|line| source.contains('\n') && !line.is_empty() && !line.starts_with([';', '#']))
-    {
-        let start = at + old[at..].find(line)?;
-        at = start + line.len();
-        let part = new.strip_prefix(&old[..start]).and_then(|rest| rest.strip_suffix(&old[at..]));
-        if let Some(part) = part.filter(|part| !part.is_empty() && part.trim() == *part) {
-            let offset = line.as_ptr().addr() - text.as_ptr().addr();
-            return Some((offset..offset + line.len(), part));
-        }
+    fn content(line: &str) -> &str {
+        if line.starts_with([';', '#']) { "" } else { line.trim_end_matches('\\').trim_end() }
     }
-    None
+    changed_line(text, span.clone(), content, old, new)
 }

@@ -99,7 +99,7 @@ pub fn respelled(old: &str, value: &Value) -> Option<String> {
 }
 
 /// Control characters, and those that 1.1 takes for line breaks.
-fn needs_escape(character: char) -> bool {
+pub fn needs_escape(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
 }
@@ -132,7 +132,7 @@ fn looks_numeric(text: &str) -> bool {
 }
 
 /// Whether 1.1 and 1.2 both read this as itself without quotes.
-fn is_plain(text: &str, is_in_flow: bool) -> bool {
+pub fn is_plain(text: &str, is_in_flow: bool) -> bool {
     let starts_safely = match text.as_bytes() {
         [b'-', b' ', ..] | [b'-'] | [b'-', b'-', b'-', ..] | [b'.', b'.', b'.', ..] => false,
         [first, ..] => !b" ?:,[]{}#&*!|>'\"%@`".contains(first),

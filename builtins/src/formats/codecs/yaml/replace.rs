@@ -1,5 +1,7 @@
 //! Gives a node another value, in a style as near to its own as the value allows.
 
+use std::ops::Range;
+
 use expr::limits::Depth;
 use expr::{Result, Value};
 
@@ -8,6 +10,7 @@ use super::quoting::{self, Quotes};
 use super::write::{self, After, Style};
 use crate::formats::data::{Output, has_members};
 use crate::formats::edit::editor::Editor;
+use crate::formats::edit::wrapped::changed_line;
 
 /// Where a node stands.
 #[derive(Clone, Copy)]
@@ -27,6 +30,10 @@ pub fn replace(
     style: Style,
     new: &Value,
 ) -> Result<()> {
+    if let Some((line, part)) = wrapped_part(editor.text(), node, place, new) {
+        editor.replace(line, part);
+        return Ok(());
+    }
     let source = &editor.text()[node.body.clone()];
     let is_inline = matches!(node.form, Form::Scalar | Form::Alias | Form::Flow | Form::Pair);
     let mut style = style;
@@ -94,6 +101,29 @@ pub fn replace(
     editor.replace(old_head, head);
     editor.replace(old_tail, tail);
     Ok(())
+}
+
+/// The one line of a plain or quoted scalar that has to change, if its new text needs no escape.
+fn wrapped_part<'n>(
+    text: &str,
+    node: &Node,
+    place: Place,
+    new: &'n Value,
+) -> Option<(Range<usize>, &'n str)> {
+    let (Form::Scalar, Value::Str(old), Value::Str(new)) = (node.form, &node.value, new) else {
+        return None;
+    };
+    let (old, new) = (old.to_str()?, new.to_str()?);
+    let (span, quote) = match text.as_bytes()[node.body.start] {
+        quote @ (b'"' | b'\'') => (node.body.start + 1..node.body.end - 1, Some(char::from(quote))),
+        _ => (node.body.clone(), None),
+    };
+    let (line, part) = changed_line(text, span, |line| line, old, new)?;
+    let is_safe = match quote {
+        Some(quote) => !part.contains(|it| it == quote || it == '\\' || quoting::needs_escape(it)),
+        None => quoting::is_plain(new, place.is_in_flow),
+    };
+    is_safe.then_some((line, part))
 }
 
 /// A Str as a block scalar of the kind and indent that `node` has.
