@@ -70,6 +70,8 @@ pub(crate) enum Inline {
     Max,
     Abs,
     Append,
+    Get,
+    Int,
 }
 
 impl Inline {
@@ -80,6 +82,8 @@ impl Inline {
             "min" => (Inline::Min, 2),
             "max" => (Inline::Max, 2),
             "abs" => (Inline::Abs, 1),
+            "get" => (Inline::Get, 3),
+            "int" => (Inline::Int, 1),
             "append" => (Inline::Append, 2),
             _ => (Inline::No, 0),
         }

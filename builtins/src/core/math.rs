@@ -116,7 +116,7 @@ fn extreme(vm: &mut Vm, a: &Value, b: Option<&Value>, side: Ordering) -> Result<
     best.ok_or_else(|| Error::argument("a", "is empty"))
 }
 
-/// Gives the lesser of two values, or the least item of a List, or of a Dict's values.
+/// Gives the lesser of two values, or the least item of a List, or of a Dict's keys.
 ///
 /// Numbers, and Strs that spell numbers, compare as numbers; the rest compare as in `sort()`.
 ///

@@ -156,25 +156,37 @@ fn pieces(s: &[u8], separators: impl Iterator<Item = Result<Range<usize>>>) -> R
     Ok(pieces)
 }
 
-/// The common case. Fields are short, so it tests eight bytes at a time, and starts no search.
+/// One bit for each byte that is `sep`.
+fn marks_one_by_one(bytes: &[u8], sep: u8) -> u64 {
+    bytes.iter().rfold(0, |found, &byte| found << 1 | u64::from(byte == sep))
+}
+
+#[inline(always)]
+fn marks(bytes: &[u8; 16], sep: u8) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE2, and the load is of these 16 bytes.
+    unsafe {
+        use std::arch::x86_64::{
+            _mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8,
+        };
+        let same = _mm_cmpeq_epi8(_mm_loadu_si128(bytes.as_ptr().cast()), _mm_set1_epi8(sep as i8));
+        u64::from(_mm_movemask_epi8(same) as u16)
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    marks_one_by_one(bytes, sep)
+}
+
 #[inline]
 fn split_at_byte(s: &[u8], sep: u8) -> Result<Vec<Value>> {
-    const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
-    // One bit for each byte of the word that is the separator.
-    let marks = |word: &[u8; 8]| {
-        let differences = u64::from_le_bytes(*word) ^ u64::from_le_bytes([sep; 8]);
-        let tops = !(((differences & LOW_BITS) + LOW_BITS) | differences | LOW_BITS);
-        (tops >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56
-    };
     let (mut pieces, mut start) = (Vec::with_capacity(8), 0);
     // A whole block is marked first, so that the only branch to guess is the number of pieces.
     for (index, block) in s.chunks(64).enumerate() {
-        let (words, tail) = block.as_chunks::<8>();
+        let (parts, tail) = block.as_chunks();
         let last = match block.last_chunk() {
-            Some(word) => marks(word) >> (8 - tail.len()),
-            None => tail.iter().rfold(0, |found, &byte| found << 1 | u64::from(byte == sep)),
+            Some(part) => marks(part, sep) >> (16 - tail.len()),
+            None => marks_one_by_one(tail, sep),
         };
-        let mut found = words.iter().rfold(last, |found, word| found << 8 | marks(word));
+        let mut found = parts.iter().rfold(last, |found, part| found << 16 | marks(part, sep));
         while found != 0 {
             let end = 64 * index + found.trailing_zeros() as usize;
             limits::push(&mut pieces, Str::part(s, start..end).into())?;

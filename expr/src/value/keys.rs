@@ -1,5 +1,6 @@
 //! The keys of a Dict, which Dicts of one shape share.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use hashbrown::HashTable;
@@ -34,6 +35,8 @@ impl Keys {
 pub(crate) struct KeyTable {
     pub(super) names: Vec<Str>,
     index: Option<Box<HashTable<u32>>>,
+    /// Where the index last found a key. Code that reads an entry often writes it next.
+    recent: Cell<u32>,
     /// How many gaps come before the first key, so that a Dict can serve as a queue.
     pub(super) leading_gaps: usize,
 }
@@ -54,10 +57,22 @@ impl KeyTable {
     pub(crate) fn position(&self, key: &Str) -> Option<usize> {
         match &self.index {
             None => self.names.iter().position(|each| each == key),
-            Some(index) => index
-                .find(key.key_hash(), |&at| self.names[at as usize] == *key)
-                .map(|&at| at as usize),
+            // A gap's name is empty.
+            Some(_)
+                if self.names.get(self.recent.get() as usize) == Some(key)
+                    && *key != Str::EMPTY =>
+            {
+                Some(self.recent.get() as usize)
+            }
+            Some(index) => self.look_up(index, key),
         }
+    }
+
+    #[inline(never)]
+    fn look_up(&self, index: &HashTable<u32>, key: &Str) -> Option<usize> {
+        let &at = index.find(key.key_hash(), |&at| self.names[at as usize] == *key)?;
+        self.recent.set(at);
+        Some(at as usize)
     }
 
     #[inline]

@@ -92,16 +92,21 @@ impl Drop for ListCell {
 
 #[inline]
 pub(super) fn drop_items(mut items: Vec<Value>) {
-    while let Some(item) = items.last_mut() {
-        if item.holds_others() {
-            return gc::drop_nested(items);
-        }
-        // SAFETY: it is dropped once, where it lies; `pop` would copy it in pieces, which stalls.
+    while let Some(at) = items.iter().rposition(Value::is_counted) {
+        let item = &mut items[at];
+        let is_nested = item.holds_others();
+        // SAFETY: what follows `at` needs no drop. The item is dropped once, where it lies; `pop`
+        // would copy it in pieces, which stalls.
         unsafe {
-            if !item.release_unless_last() {
+            if !is_nested && !item.release_unless_last() {
                 std::ptr::drop_in_place(item);
             }
-            items.set_len(items.len() - 1);
+            items.set_len(at + usize::from(is_nested));
+        }
+        if is_nested {
+            return gc::drop_nested(items);
         }
     }
+    // SAFETY: none of the rest needs a drop.
+    unsafe { items.set_len(0) };
 }

@@ -249,7 +249,7 @@ pub(super) fn item_at(container: &Value, at: i64) -> Option<Held> {
     })?)
 }
 
-#[inline(never)]
+#[inline(always)]
 fn position_of(dict: &Dict, key: &Str) -> Option<usize> {
     peek(&dict.0.map)?.position(key)
 }

@@ -37,7 +37,18 @@ impl Vm {
     }
 
     /// Fills the loop's variables, unless it has ended.
+    #[inline(always)]
     pub(super) fn advance(&mut self, r: Window, round: &Round) -> Result<bool> {
+        match (r.get(round.state), round.names) {
+            (Value::Stdin, 1) => {
+                Ok(self.host().read_line(self)?.map(|line| r.set(round.dst, line.into())).is_some())
+            }
+            _ => self.advance_any(r, round),
+        }
+    }
+
+    #[inline(never)]
+    fn advance_any(&mut self, r: Window, round: &Round) -> Result<bool> {
         let Round { state, dst, names, .. } = *round;
         let counter = |register| as_int(r.get(register)).expect("the loop was started");
         let at = counter(state.plus(1));

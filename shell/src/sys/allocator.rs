@@ -220,7 +220,7 @@ mod tests {
                 size = next;
             }
             Allocator.dealloc(blocks[7], layout(size));
-            let reused = Allocator.alloc_zeroed(layout(9));
+            let reused = Allocator.alloc_zeroed(layout(7));
             assert_eq!((reused, reused.read()), (blocks[7], 0));
         }
     }

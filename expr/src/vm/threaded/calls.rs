@@ -9,9 +9,10 @@ use super::{Exit, State, apart, fail};
 use crate::builtin::Inline;
 use crate::bytecode::{Instruction, Op, Quick, QuickCall, Register};
 use crate::value::Entry;
+use crate::value::number::parse_int;
 use crate::value::words::read_words;
 use crate::vm::activation::Activation;
-use crate::vm::window::{Held, Window, as_float, as_func, as_int};
+use crate::vm::window::{Held, Window, as_dict, as_float, as_func, as_int};
 use crate::vm::{Vm, fast, poll_requested};
 use crate::{Builtin, Closure, Result, Value};
 
@@ -35,7 +36,12 @@ impl State<'_> {
                 .map(|float| Held::float(float.abs()))
                 .or_else(|| as_int(a)?.checked_abs().map(Held::int)),
             Inline::Append => fast::append(a, b).then_some(Held::NULL),
-            Inline::No => None,
+            Inline::Get if as_dict(a).is_some() && fast::text(b).is_some() => {
+                let default = Some(self.get(&call.operands[2])).filter(|it| it.is_defined());
+                default.and_then(|default| Held::copy_of(fast::entry_at(a, b).unwrap_or(default)))
+            }
+            Inline::Int => fast::text(a).and_then(|text| parse_int(text)).map(Held::int),
+            Inline::Get | Inline::No => None,
         };
         match result {
             Some(_) => self.at_general_call(call).give(&call.dst, result),

@@ -166,6 +166,8 @@ pub(crate) fn handler_for(op: &Op) -> Handler {
         Op::QuickCall { call: call @ QuickCall { inline: Inline::Min, .. }, global } => s.inline(call, global.quick.get()),
         Op::QuickCall { call: call @ QuickCall { inline: Inline::Max, .. }, global } => s.inline(call, global.quick.get()),
         Op::QuickCall { call: call @ QuickCall { inline: Inline::Abs, .. }, global } => s.inline(call, global.quick.get()),
+        Op::QuickCall { call: call @ QuickCall { inline: Inline::Get, .. }, global } => s.inline(call, global.quick.get()),
+        Op::QuickCall { call: call @ QuickCall { inline: Inline::Int, .. }, global } => s.inline(call, global.quick.get()),
         Op::QuickCall { .. } => s.call_quickly(),
         Op::QuickMethod { call: call @ QuickCall { inline: Inline::Append, .. }, cache } => s.inline(call, cache.quick(r.get(call.operands[0]))),
         Op::QuickMethod { .. } => s.call_quickly(),
