@@ -72,6 +72,11 @@ impl Builder {
     }
 
     #[inline]
+    pub fn pop_item(&mut self) -> Option<Value> {
+        self.items.pop()
+    }
+
+    #[inline]
     pub fn close_list(&mut self, opened: usize) -> Value {
         if opened == 0 && self.items.len() > SPARE_ROOM {
             self.items.shrink_to_fit();

@@ -237,6 +237,34 @@ pub(super) fn length(value: &Value) -> Option<i64> {
     Some(length.or_else(|| Some(peek(&as_dict(value)?.0.map)?.len()))? as i64)
 }
 
+/// Asks for the memory of items that a loop will soon reach. Rows that were sorted or grouped lie
+/// far apart, and waiting for each in turn takes longer than the work on it.
+#[inline(always)]
+pub(super) fn prefetch_ahead(items: &[Value], at: usize) {
+    const AHEAD: usize = 8;
+    const FITS_THE_CACHE: usize = 1024;
+    if items.len() > FITS_THE_CACHE
+        && let Some([near, .., far]) = items.get(at + AHEAD..=at + 2 * AHEAD)
+    {
+        far.count().into_iter().for_each(|block| prefetch(std::ptr::from_ref(block).cast()));
+        if let Some(map) = as_dict(near).and_then(|dict| peek(&dict.0.map)) {
+            (0..2).for_each(|line| {
+                prefetch(map.values.as_ptr().cast::<u8>().wrapping_add(64 * line))
+            });
+        }
+    }
+}
+
+#[inline(always)]
+fn prefetch(address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a hint, which reads nothing; every x86-64 has SSE.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0)
+    };
+    _ = address;
+}
+
 /// An item of a List, or a byte of a Str.
 #[inline(always)]
 pub(super) fn item_at(container: &Value, at: i64) -> Option<Held> {

@@ -14,6 +14,10 @@ use std::ptr::{self, null_mut};
 const GRAIN: usize = 8;
 const CLASSES: usize = 32;
 const CHUNK: Layout = Layout::new::<[u128; 2048]>();
+/// Once a script holds this much, its memory comes in huge pages, which spare it most page faults.
+const WORTH_HUGE_PAGES: usize = 4 << 20;
+const HUGE_PAGE: usize = 2 << 20;
+const PAGE: usize = 4096;
 /// Address space that is set aside, and never touched, once a script has made many values.
 const RESERVE: Layout = Layout::new::<[u8; 16 << 20]>();
 const DEMAND_BEFORE_RESERVE: usize = 1 << 20;
@@ -26,6 +30,8 @@ struct Pools {
     free: [Cell<*mut u8>; CLASSES],
     /// The part of the newest chunk that was never given out.
     fresh: Cell<(*mut u8, usize)>,
+    /// The size of all chunks.
+    pooled: Cell<usize>,
     demanded: Cell<usize>,
     reserve: Cell<*mut u8>,
 }
@@ -35,6 +41,7 @@ thread_local! {
         Pools {
             free: [const { Cell::new(null_mut()) }; CLASSES],
             fresh: Cell::new((null_mut(), 0)),
+            pooled: Cell::new(0),
             demanded: Cell::new(0),
             reserve: Cell::new(null_mut()),
         }
@@ -52,7 +59,38 @@ fn class_of(layout: Layout) -> Option<usize> {
 fn demand(size: usize, mut ask: impl FnMut() -> *mut u8) -> *mut u8 {
     POOLS.with(|pools| pools.note_demand(size));
     let block = ask();
-    if block.is_null() && !expr::memory::expects_refusal() { demand_again(&mut ask) } else { block }
+    if block.is_null() && !expr::memory::expects_refusal() {
+        return demand_again(&mut ask);
+    }
+    block
+}
+
+/// It is only advice, which the system may refuse.
+fn ask_for_huge_pages(start: *mut u8, size: usize) {
+    let offset = start.addr() % PAGE;
+    // SAFETY: it changes no byte.
+    unsafe { libc::madvise(start.wrapping_sub(offset).cast(), size + offset, libc::MADV_HUGEPAGE) };
+}
+
+/// The system aligns a mapping of this size.
+fn map_huge_page() -> Option<*mut u8> {
+    let (access, kind) =
+        (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: a new mapping, wherever the system likes.
+    let page = unsafe { libc::mmap(null_mut(), HUGE_PAGE, access, kind, -1, 0) };
+    (page != libc::MAP_FAILED)
+        .then(|| page.cast())
+        .inspect(|&page| ask_for_huge_pages(page, HUGE_PAGE))
+}
+
+/// Notes that a block now has `size` bytes, `growth` more than before.
+#[inline]
+fn note_size(block: *mut u8, size: usize, growth: isize) -> *mut u8 {
+    if !block.is_null() && size >= WORTH_HUGE_PAGES {
+        // SAFETY: it is `malloc`'s. Advice for part of its mapping would keep `realloc` from moving that.
+        ask_for_huge_pages(block, unsafe { libc::malloc_usable_size(block.cast()) });
+    }
+    counted(growth, block)
 }
 
 #[inline]
@@ -108,7 +146,16 @@ impl Pools {
     fn cut(&self, class: usize) -> *mut u8 {
         let size = (class + 1) * GRAIN;
         let (block, left) = match self.fresh.get() {
+            (_, left)
+                if left < size
+                    && self.pooled.get() >= WORTH_HUGE_PAGES
+                    && let Some(page) = map_huge_page() =>
+            {
+                self.note_demand(HUGE_PAGE);
+                (page, HUGE_PAGE)
+            }
             (_, left) if left < size => {
+                self.pooled.set(self.pooled.get() + CHUNK.size());
                 // SAFETY: a chunk's size is not zero.
                 (demand(CHUNK.size(), || unsafe { System.alloc(CHUNK) }), CHUNK.size())
             }
@@ -127,10 +174,8 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let Some(class) = class_of(layout) else {
             // SAFETY: the caller's promise is the same.
-            return counted(
-                layout.size() as isize,
-                demand(layout.size(), || unsafe { System.alloc(layout) }),
-            );
+            let block = demand(layout.size(), || unsafe { System.alloc(layout) });
+            return note_size(block, layout.size(), layout.size() as isize);
         };
         expr::memory::count(layout.size() as isize);
         POOLS.with(|pools| {
@@ -182,7 +227,7 @@ unsafe impl GlobalAlloc for Allocator {
                         || demand(size, || System.realloc(block, layout, size)),
                         |_| block,
                     );
-                    counted(size as isize - layout.size() as isize, resized)
+                    note_size(resized, size, size as isize - layout.size() as isize)
                 }
                 _ => {
                     let moved = self.alloc(wanted);

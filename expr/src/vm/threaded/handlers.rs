@@ -290,6 +290,7 @@ impl State<'_> {
         let at = unsafe { self.r.int_mut(round.state.plus(1)) };
         let Some(item) = items.get(*at as usize) else { return self.skip(&round.exit) };
         *at += 1;
+        fast::prefetch_ahead(items, *at as usize);
         self.begin_round(round, Held::of(item.clone()))
     }
 

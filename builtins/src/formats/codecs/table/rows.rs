@@ -123,7 +123,7 @@ impl<'a> Rows<'a> {
                     while text.get(end).is_some_and(|&it| it != separator && !is_line_end(it)) {
                         end += 1;
                     }
-                    let text = Str::new(&text[start..end]);
+                    let text = Str::part(text, start..end);
                     row.cells.push(Cell { text, is_quoted: false, span: start..end });
                 }
             }
