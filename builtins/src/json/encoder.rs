@@ -85,6 +85,9 @@ impl Encoder<'_> {
                 self.value(&tagged(value, entries.collect()), depth)
             }
             Value::BashAssoc(dict) => self.value(&tagged(value, dict.to_map()), depth),
+            Value::Stream(_) if self.encoding.type_errors => {
+                Err(Error::new("A Stream can't be written as it is; make a List of it with list()"))
+            }
             _ if self.encoding.type_errors => Err(Error::new(format!(
                 "JSON has no way to write a value of type {}",
                 value.type_name()

@@ -36,6 +36,9 @@ pub fn index(container: &Value, key: &Value) -> Result<Value> {
             dict.get(key).ok_or_else(|| Error::new(format!("The Dict has no key '{key}'")))
         }
         Value::Str(text) => position(key, text.len()).map(|at| text[at..=at].into()),
+        Value::Stream(_) => Err(Error::new(
+            "A Stream has no indexes; write nth(items, i), or keep them with list()",
+        )),
         _ => Err(Error::new(format!("Can't index a value of type {}", container.type_name()))),
     }
 }

@@ -93,6 +93,9 @@ impl Cursor<'_> {
         Some(match self.rest() {
             [b'?', b' ', ..] => "write a if condition else b",
 
+            [b'(', ..] if has("for ") && has(" in ") => {
+                "an expression goes in parentheses: for key, value in (d), for i, x in (xs), for n in (0 ..< 9)"
+            }
             _ if has(" // ") || has("\t// ") => advice::COMMENT,
             _ if line.trim_ascii_end().ends_with(b"lambda") => "a lambda is written |x| x + 1",
             _ if line.trim_ascii_end().ends_with(b"=>") => advice::LAMBDA,

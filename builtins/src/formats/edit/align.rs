@@ -58,6 +58,16 @@ fn traits(value: &Value) -> Vec<u64> {
     prints
 }
 
+/// The print of the member that says which record this is: its name or id, or else its first.
+fn identity(value: &Value) -> Option<u64> {
+    let Value::Dict(dict) = value else { return None };
+    let map = dict.map();
+    let named = map
+        .iter()
+        .find(|(key, _)| [&b"name"[..], b"id"].iter().any(|it| key.eq_ignore_ascii_case(it)));
+    named.or_else(|| map.iter().next()).map(|(key, item)| fingerprint(key, item))
+}
+
 struct Pairs {
     sources: Vec<Option<usize>>,
     is_taken: Vec<bool>,
@@ -157,7 +167,9 @@ impl Pairs {
                 let (few, many) =
                     if own.len() < theirs.len() { (&own, theirs) } else { (theirs, &own) };
                 let shared = few.iter().filter(|it| many.binary_search(it).is_ok()).count();
-                if shared > 0 && 3 * shared >= few.len() {
+                let is_same_record =
+                    identity(&new[at]).is_some_and(|it| owners.get(&it) == Some(&Some(source)));
+                if is_same_record || shared > 0 && 3 * shared >= few.len() {
                     offers.push((
                         usize::MAX - shared,
                         by_place.get(&at) != Some(&source),
