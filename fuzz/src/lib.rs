@@ -27,7 +27,7 @@ impl Recorder {
         let depends_on_mode = error.failure().is_some_and(|failure| {
             failure.code == status::IMPURE
                 || failure.cause == Cause::Fatal
-                || failure.message.contains("not found")
+                || failure.message.contains(" has no ")
         });
         self.is_incomparable.set(self.is_incomparable.get() || depends_on_mode);
     }

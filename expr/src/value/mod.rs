@@ -7,6 +7,7 @@ mod list;
 mod map;
 pub mod number;
 mod place;
+mod short;
 mod snapshot;
 mod stream;
 mod string;
@@ -29,8 +30,8 @@ pub(crate) use list::ListCell;
 pub use map::Map;
 pub use number::Number;
 pub use place::Place;
+pub(crate) use short::Short;
 pub use stream::ValueStream;
-pub(crate) use string::Short;
 pub use string::Str;
 
 use crate::regex::{Eggex, Match};

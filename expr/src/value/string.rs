@@ -8,9 +8,10 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Deref;
 use std::ptr::{self, NonNull};
 
+use super::Short;
 use crate::{Result, limits};
 
-const INLINE: usize = 15;
+pub(super) const INLINE: usize = 15;
 const _: () = assert!(cfg!(target_endian = "little") && size_of::<usize>() == 8);
 
 /// The first byte of a [`Str`]: an inline length, or `Shared`. `Value` keeps its tag in the rest of the range.
@@ -264,37 +265,6 @@ impl Str {
     }
 }
 
-/// Text that fits in a Str, as a number, so that joining is a shift.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Short {
-    bytes: u128,
-    length: usize,
-}
-
-impl Short {
-    /// None for a negative number, or one of more than eight digits.
-    #[inline(always)]
-    pub fn of_int(int: i64) -> Option<Short> {
-        let int = u64::try_from(int).ok().filter(|&int| int < 100_000_000)?;
-        // Splits into halves, quarters and single digits, all in the lanes of one word.
-        let fours = (int / 10_000) | ((int % 10_000) << 32);
-        let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
-        let twos = hundreds | ((fours - hundreds * 100) << 16);
-        let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
-        let digits = tens | ((twos - tens * 10) << 8);
-        let zeros = (digits.trailing_zeros() / 8).min(7);
-        let bytes = (digits | 0x3030_3030_3030_3030) >> (8 * zeros);
-        Some(Short { bytes: bytes.into(), length: 8 - zeros as usize })
-    }
-
-    #[inline(always)]
-    pub fn and(self, tail: Short) -> Option<Short> {
-        let length = self.length + tail.length;
-        (length <= INLINE)
-            .then(|| Short { bytes: self.bytes | tail.bytes << (8 * self.length), length })
-    }
-}
-
 impl From<Short> for Str {
     #[inline(always)]
     fn from(short: Short) -> Str {
@@ -458,14 +428,6 @@ mod tests {
             );
         }
         assert_eq!(Str::from("é").with_short_case_flipped(b'a'), None);
-    }
-
-    #[test]
-    fn an_int_has_its_usual_digits() {
-        for int in (0..20_000).chain((0..100_000_000).step_by(9_973)).chain([99_999_999]) {
-            assert_eq!(Str::from(Short::of_int(int).unwrap()), Str::from(int.to_string()));
-        }
-        assert!(Short::of_int(-1).or(Short::of_int(100_000_000)).is_none());
     }
 
     #[test]
