@@ -163,7 +163,7 @@ impl Builtin {
         if given.len() > 0 {
             let (got, most) = (positional.len(), positional.len() - given.len());
             return Err(Error::new(format!(
-                "{}() takes at most {most} positional args, but got {got}",
+                "{}() got too many positional arguments: {got}, with room for {most}",
                 self.name
             )));
         }

@@ -186,7 +186,7 @@ impl<'a> Translator<'a> {
         };
         if inner.flags != self.flags {
             return Err(Error::fatal(format!(
-                "Expected eggex flags '{}', but '{}' has '{}'",
+                "This Eggex has the flags '{}', so it can't splice '{}', which has '{}'",
                 flag_letters(self.flags),
                 name.text,
                 flag_letters(inner.flags)
@@ -223,7 +223,7 @@ impl<'a> Translator<'a> {
                 },
                 ClassItemKind::Named(class) => {
                     if class.negated {
-                        self.refuse("Classes can't be negated inside [] in ERE");
+                        self.refuse("Put the ! before the brackets; one class inside them can't have its own");
                     }
                     members.push(class_text(*class));
                 }
@@ -235,7 +235,7 @@ impl<'a> Translator<'a> {
     fn class_chars(&mut self, text: &[u8], members: &mut Vec<String>) -> Result<()> {
         if let Some(byte) = text.iter().find(|byte| !byte.is_ascii()) {
             return Err(Error::fatal(format!(
-                "Use an unquoted char literal such as \\u{{3bc}} for byte {byte}, which is >= 128"
+                "In a class, quotes hold only ASCII, and byte {byte} is not; write the character as \\u{{3bc}}"
             )));
         }
         members.extend(text.iter().map(|&byte| self.class_char(ClassChar::Byte(byte))));
@@ -248,7 +248,7 @@ impl<'a> Translator<'a> {
                 self.refuse("A class can't hold the NUL character")
             }
             ClassChar::Byte(byte @ 128..) => {
-                self.refuse(format!("ERE can't express high byte {byte}"))
+                self.refuse(format!("A class holds characters, and byte {byte} alone is none; write \\u{{...}}"))
             }
             ClassChar::Byte(byte) => return char::from(byte).into(),
             ClassChar::Rune(rune) => return rune.into(),
@@ -259,7 +259,7 @@ impl<'a> Translator<'a> {
     fn range_end(&mut self, character: ClassChar) -> String {
         let text = self.class_char(character);
         if is_bracket_operator(&text) {
-            self.refuse(format!("Can't use '{text}' as the start or end of a range in ERE syntax"));
+            self.refuse(format!("'{text}' means something else in a class, so no range can begin or end with it"));
         }
         text
     }

@@ -249,7 +249,7 @@ impl Vm {
         if self.is_pure {
             return Err(Error::with_code(
                 status::IMPURE,
-                format!("{what} isn't allowed in pure mode"),
+                format!("{what} is I/O, which pure code can't do"),
             ));
         }
         Ok(())

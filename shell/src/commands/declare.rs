@@ -90,7 +90,7 @@ fn check_allowed(vm: &Vm, command: &str) -> Result<()> {
     let instead = match command {
         "export" if vm.option(Opt::NoExported) => {
             let message =
-                "YSH doesn't have 'export' (no_exported); use setglobal ENV.NAME = 'value'";
+                "Programs get ENV, so write setglobal ENV.NAME = 'value' in place of export (no_exported)";
             return Err(own_error(status::FAILURE, message.to_owned()));
         }
         _ if command == "export" || !vm.option(Opt::NoOshBuiltins) => return Ok(()),

@@ -146,7 +146,7 @@ fn boolstatus(call: &mut Call) -> Result<i32> {
         status => Err(Error::with_code(
             status,
             format!(
-                "The command failed with status {status}, which boolstatus takes for neither yes (0) nor no (1)"
+                "The command ended with status {status}, which boolstatus takes for neither yes (0) nor no (1)"
             ),
         )),
     }

@@ -89,7 +89,7 @@ impl<'a> Call<'a> {
                 self.first_usage()
             )),
             _ if count > allowed.most => Error::new(format!(
-                "'{name}' takes at most {} typed args, but got {count}",
+                "'{name}' got too many typed arguments: {count}, with room for {}",
                 allowed.most
             )),
             Some((given, _)) => Error::new(format!(

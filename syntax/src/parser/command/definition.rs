@@ -29,7 +29,7 @@ impl Cursor<'_> {
             return fail(start, format!("{keyword} needs shopt --set {}", option.name()));
         }
         if self.enclosing() == Some(DefinitionKind::ShellFunction) {
-            return fail(start, "A proc or func can't be defined inside a shell function");
+            return fail(start, "A shell function can't hold a proc or a func; define it outside");
         }
         self.skip_blanks()?;
         if keyword == "typed" && !self.eat_keyword("proc") {

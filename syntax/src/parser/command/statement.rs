@@ -36,7 +36,7 @@ impl Cursor<'_> {
                 );
             }
             "const" if self.is_in_proc_or_func() => {
-                return fail(start, "const can't be used inside a proc or func; write var");
+                return fail(start, "Only the top level has constants; in a proc or a func, write var");
             }
             "var" | "const" => self.declaration(keyword == "const")?,
             "setvar" | "setglobal" => self.mutation(keyword == "setglobal")?,
