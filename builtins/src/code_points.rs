@@ -84,27 +84,30 @@ pub(crate) fn count(text: &Str) -> usize {
 
 /// A Str of valid UTF-8.
 #[derive(Clone, Copy)]
-pub(crate) struct CodePoints<'a>(&'a Str);
+pub struct CodePoints<'a>(&'a Str);
 
 impl<'a> FromArgument<'a> for CodePoints<'a> {
     const EXPECTED: &'static str = <&str>::EXPECTED;
 
     fn from_argument(value: &'a expr::Value) -> Option<Self> {
-        let text = <&Str>::from_argument(value)?;
+        CodePoints::of(<&Str>::from_argument(value)?)
+    }
+}
+
+impl<'a> CodePoints<'a> {
+    pub fn of(text: &'a Str) -> Option<CodePoints<'a>> {
         let is_valid = match text.len() {
             0..=STRIDE => text.to_str().is_some(),
             _ => with_index(text, |index| !index.is_invalid),
         };
         is_valid.then_some(CodePoints(text))
     }
-}
 
-impl<'a> CodePoints<'a> {
     pub(crate) fn as_bytes(self) -> &'a [u8] {
         self.0
     }
 
-    pub(crate) fn count(self) -> usize {
+    pub fn count(self) -> usize {
         count(self.0)
     }
 
@@ -126,7 +129,7 @@ impl<'a> CodePoints<'a> {
     }
 
     /// The code points from `start` up to `end`, as far as there are any.
-    pub(crate) fn between(self, start: usize, end: usize) -> &'a str {
+    pub fn between(self, start: usize, end: usize) -> &'a str {
         let bytes = &self.0[self.offset(start)..self.offset(end.max(start))];
         std::str::from_utf8(bytes).unwrap_or_default()
     }

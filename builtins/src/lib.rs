@@ -1,7 +1,7 @@
 //! The functions and methods of YSH, one module a topic, and the data formats.
 
 pub mod check;
-mod code_points;
+pub mod code_points;
 pub mod core;
 pub mod excerpt;
 pub mod formats;

@@ -111,7 +111,9 @@ fn end(found: &Match, group: &Value) -> Result<i64> {
 
 fn last_match(vm: &Vm) -> Result<&Match> {
     let last = vm.registers.last_match.as_ref();
-    last.ok_or_else(|| Error::new("There is no match to take a group from, since the last ~ found none"))
+    last.ok_or_else(|| {
+        Error::new("There is no match to take a group from, since the last ~ found none")
+    })
 }
 
 /// Gives a group of the last match of `~`, as `Match.group()` does.

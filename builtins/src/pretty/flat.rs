@@ -94,6 +94,18 @@ impl Flat {
         self.value(value, Depth::default())
     }
 
+    /// No more of a Str than could be shown, with room for characters of no width.
+    fn shown_part(&self, text: &Str) -> Str {
+        let Some(part) = text.get(..self.widest.saturating_mul(16)) else { return text.clone() };
+        let is_inside_character =
+            |at: &usize| text.get(*at).is_some_and(|byte| byte & 0xc0 == 0x80);
+        Str::new(
+            &text[..(part.len()..part.len() + 3)
+                .find(|at| !is_inside_character(at))
+                .unwrap_or(part.len())],
+        )
+    }
+
     pub fn is_too_wide(&self) -> bool {
         self.width > self.widest
     }
@@ -150,7 +162,7 @@ impl Flat {
             Value::Bool(truth) => return self.atom(colour::BOOL, &truth.to_string()),
             Value::Int(int) => return self.atom(colour::INT, &int.to_string()),
             Value::Float(float) => return self.atom(colour::FLOAT, &super::float_text(*float)),
-            Value::Str(text) => return self.atom(colour::STR, &quoted(text)),
+            Value::Str(text) => return self.atom(colour::STR, &quoted(&self.shown_part(text))),
             Value::List(list) => {
                 return self.container(list.id(), ["[", "]"], depth, |flat, depth| {
                     let items = list.items();

@@ -6,4 +6,5 @@ mod subscript;
 
 pub use arithmetic::{binary, to_int, to_number, unary};
 pub use compare::{compare, equal};
+pub(crate) use subscript::no_key;
 pub use subscript::{index, missing_key, set_index, slice};

@@ -21,7 +21,12 @@ fn dict_key(key: &Value) -> Result<&Str> {
 
 #[cold]
 pub fn missing_key(map: &Map, key: &Str) -> Error {
-    Error::new(format!("The Dict has no key '{key}'{}", suggestion(key, map.keys())))
+    no_key(key, &suggestion(key, map.keys()))
+}
+
+#[cold]
+pub(crate) fn no_key(key: &Str, hint: &str) -> Error {
+    Error::new(format!("The Dict has no key '{key}'{hint}"))
 }
 
 /// `container[key]`
@@ -33,7 +38,7 @@ pub fn index(container: &Value, key: &Value) -> Result<Value> {
         }
         Value::Dict(dict) => {
             let key = dict_key(key)?;
-            dict.get(key).ok_or_else(|| Error::new(format!("The Dict has no key '{key}'")))
+            dict.get(key).ok_or_else(|| no_key(key, ""))
         }
         Value::Str(text) => position(key, text.len()).map(|at| text[at..=at].into()),
         Value::Stream(_) => Err(Error::new(

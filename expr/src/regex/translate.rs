@@ -247,9 +247,9 @@ impl<'a> Translator<'a> {
             ClassChar::Byte(0) | ClassChar::Rune('\0') => {
                 self.refuse("A class can't hold the NUL character")
             }
-            ClassChar::Byte(byte @ 128..) => {
-                self.refuse(format!("A class holds characters, and byte {byte} alone is none; write \\u{{...}}"))
-            }
+            ClassChar::Byte(byte @ 128..) => self.refuse(format!(
+                "A class holds characters, and byte {byte} alone is none; write \\u{{...}}"
+            )),
             ClassChar::Byte(byte) => return char::from(byte).into(),
             ClassChar::Rune(rune) => return rune.into(),
         }
@@ -259,7 +259,9 @@ impl<'a> Translator<'a> {
     fn range_end(&mut self, character: ClassChar) -> String {
         let text = self.class_char(character);
         if is_bracket_operator(&text) {
-            self.refuse(format!("'{text}' means something else in a class, so no range can begin or end with it"));
+            self.refuse(format!(
+                "'{text}' means something else in a class, so no range can begin or end with it"
+            ));
         }
         text
     }

@@ -84,8 +84,9 @@ impl Number {
             Value::Str(text) => match parse_int(text) {
                 Some(int) => Some(Number::Int(int)),
                 // Too many digits for an Int must not quietly become a rounded Float.
-                None if !text.iter().any(|byte| b".eE".contains(byte)) => None,
-                None => parse_float(text).map(Number::Float),
+                None => parse_float(text)
+                    .filter(|_| text.iter().any(|byte| b".eE".contains(byte)))
+                    .map(Number::Float),
             },
             _ => None,
         }

@@ -8,9 +8,12 @@ use std::rc::Weak;
 
 use super::{Dict, Str, Value, ValueStream};
 
+/// A Dict's id, and the loop state that holds a snapshot of it.
+type Sharer = (usize, Weak<ValueStream>);
+
 thread_local! {
-    /// The snapshots that have no copy yet, with their Dicts' ids.
-    static SHARING: ManuallyDrop<RefCell<Vec<(usize, Weak<ValueStream>)>>> =
+    /// The snapshots that have no copy yet.
+    static SHARING: ManuallyDrop<RefCell<Vec<Sharer>>> =
         const { ManuallyDrop::new(RefCell::new(Vec::new())) };
 }
 

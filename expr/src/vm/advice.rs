@@ -175,7 +175,7 @@ impl Vm {
             _ => suggestion(name, members(self, mutating)),
         };
         Error::new(match receiver {
-            Value::Dict(_) if !mutating => format!("The Dict has no key '{name}'{hint}"),
+            Value::Dict(_) if !mutating => return crate::ops::no_key(name, &hint),
             Value::Obj(_) if !mutating => format!("The Obj has no attribute '{name}'{hint}"),
             _ if mutating => format!("{type_name} has no mutating method '{name}'{hint}"),
             _ => format!("{type_name} has no method '{name}'{hint}"),

@@ -210,7 +210,7 @@ pub(super) fn new_dict(r: Window, dst: Register, first: Register, keys: &Keys) {
 // What the functions below find must be copied, or written, before anything is dropped.
 
 #[inline(always)]
-fn peek<'a, T>(cell: &'a RefCell<T>) -> Option<&'a T> {
+fn peek<T>(cell: &RefCell<T>) -> Option<&T> {
     // SAFETY: see above.
     unsafe { cell.try_borrow_unguarded() }.ok()
 }

@@ -191,10 +191,9 @@ impl Vm {
             Value::Obj(obj) if let Some(method) = obj.inherited(&"__index__".into()) => {
                 self.call(&method, &[container.clone(), key.clone()])
             }
-            Value::Dict(dict) if let Value::Str(key) = key => dict.get(key).ok_or_else(|| {
-                let hint = self.missing_key_hint(dict, key, false);
-                Error::new(format!("The Dict has no key '{key}'{hint}"))
-            }),
+            Value::Dict(dict) if let Value::Str(key) = key => dict
+                .get(key)
+                .ok_or_else(|| ops::no_key(key, &self.missing_key_hint(dict, key, false))),
             _ => ops::index(container, key),
         }
     }

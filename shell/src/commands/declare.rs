@@ -89,8 +89,7 @@ fn own_error(code: i32, message: String) -> Error {
 fn check_allowed(vm: &Vm, command: &str) -> Result<()> {
     let instead = match command {
         "export" if vm.option(Opt::NoExported) => {
-            let message =
-                "Programs get ENV, so write setglobal ENV.NAME = 'value' in place of export (no_exported)";
+            let message = "Programs get ENV, so write setglobal ENV.NAME = 'value' in place of export (no_exported)";
             return Err(own_error(status::FAILURE, message.to_owned()));
         }
         _ if command == "export" || !vm.option(Opt::NoOshBuiltins) => return Ok(()),

@@ -1,5 +1,6 @@
 //! `$name`, `$1`, `$@`, and the operators of `${...}`.
 
+use builtins::code_points::CodePoints;
 use expr::pattern::Pattern;
 use expr::{Error, Result, Str, Value, Vm, limits};
 use syntax::Opt;
@@ -65,9 +66,18 @@ fn as_str(value: &Value) -> Result<&Str> {
     }
 }
 
+#[cold]
+fn not_utf8(text: &[u8]) -> Error {
+    let valid = text.utf8_chunks().next().map_or(0, |chunk| chunk.valid().len());
+    Error::fatal(format!("Invalid UTF-8 at byte {valid}"))
+}
+
 fn as_utf8(text: &Str) -> Result<&str> {
-    std::str::from_utf8(text)
-        .map_err(|error| Error::fatal(format!("Invalid UTF-8 at byte {}", error.valid_up_to())))
+    text.to_str().ok_or_else(|| not_utf8(text))
+}
+
+fn code_points(text: &Str) -> Result<CodePoints<'_>> {
+    CodePoints::of(text).ok_or_else(|| not_utf8(text))
 }
 
 fn replace(text: &Str, pattern: &Pattern, replacement: &[u8], mode: ReplaceMode) -> Result<Str> {
@@ -213,7 +223,7 @@ impl Shell {
         }
         Ok(match (sub.prefix, self.subscripted(vm, parameter, sub)?) {
             (Some(VarPrefix::Length), Parameter::One(value)) => {
-                Parameter::text(as_utf8(as_str(&value)?)?.chars().count().to_string())
+                Parameter::text(code_points(as_str(&value)?)?.count().to_string())
             }
             (Some(VarPrefix::Length), Parameter::Array { items, .. }) => {
                 Parameter::text(items.len().to_string())
@@ -358,14 +368,9 @@ impl Shell {
                     .transpose()?;
                 let Parameter::Array { mut items, joined } = parameter else {
                     return parameter.map(|text| {
-                        if text.is_ascii() {
-                            return Ok(Str::new(&text[slice_range(text.len(), start, length)]));
-                        }
-                        let characters: Vec<char> = as_utf8(text)?.chars().collect();
-                        Ok(characters[slice_range(characters.len(), start, length)]
-                            .iter()
-                            .collect::<String>()
-                            .into())
+                        let text = code_points(text)?;
+                        let range = slice_range(text.count(), start, length);
+                        Ok(text.between(range.start, range.end).into())
                     });
                 };
                 if sub.subscript.is_none() {

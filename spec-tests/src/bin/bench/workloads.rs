@@ -104,6 +104,7 @@ pub const GROWTH: &[Workload] = &[
     with_additions("growth/lexer", Size::Count(30_000)),
     with_additions("growth/queue", Size::Count(100_000)),
     with_additions("growth/runes", Size::Count(100_000)),
+    with_additions("growth/slices", Size::Count(50_000)),
 ];
 
 pub fn scaled(count: u64, scale: f64) -> u64 {

@@ -36,7 +36,10 @@ impl Cursor<'_> {
                 );
             }
             "const" if self.is_in_proc_or_func() => {
-                return fail(start, "Only the top level has constants; in a proc or a func, write var");
+                return fail(
+                    start,
+                    "Only the top level has constants; in a proc or a func, write var",
+                );
             }
             "var" | "const" => self.declaration(keyword == "const")?,
             "setvar" | "setglobal" => self.mutation(keyword == "setglobal")?,
