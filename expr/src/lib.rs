@@ -1,5 +1,7 @@
 //! Values, the variable stack, the compiler and the VM. The outside is reached through [`Host`].
 
+#![recursion_limit = "256"]
+
 extern crate self as expr;
 
 pub mod builtin;

@@ -155,20 +155,17 @@ pub(crate) enum Op {
         b: Register,
     },
 
-    /// These three add in place and jump, if all is plain; else the ops that follow do the work.
+    /// These three add in place, if all is plain, and skip the ops that would do the work.
     UpdateGlobal {
-        to: Offset,
         by: Amount,
         global: Rc<Global>,
     },
     UpdateField {
-        to: Offset,
         by: Amount,
         a: Register,
         field: Box<Field>,
     },
     UpdateItem {
-        to: Offset,
         by: Amount,
         a: Register,
         b: Register,
@@ -495,6 +492,9 @@ pub(crate) enum Op {
 const _: () = assert!(size_of::<Op>() == 32);
 
 impl Op {
+    /// How many ops an update skips. As a constant, the distance needs no load.
+    pub const UPDATE_LENGTH: usize = 3;
+
     /// The registers that it reads, and that may be a variable's own.
     #[inline(always)]
     pub fn inputs(&self) -> [Option<Register>; 3] {
@@ -525,6 +525,7 @@ impl Op {
             | DivideFloat { a, .. }
             | Unary { a, .. }
             | JumpIf { a, .. }
+            | JumpIfNull { a, .. }
             | JumpLessInt { a, .. }
             | JumpGreaterInt { a, .. }
             | JumpLessEqualInt { a, .. }
@@ -568,9 +569,6 @@ impl Op {
             | Op::JumpSucceeded { to, .. }
             | Op::JumpLessEqualInt { to, .. }
             | Op::JumpGreaterEqualInt { to, .. }
-            | Op::UpdateGlobal { to, .. }
-            | Op::UpdateField { to, .. }
-            | Op::UpdateItem { to, .. }
             | Op::Leave { to, .. }
             | Op::RangeNext(Round { to, .. })
             | Op::IterNext(Round { to, .. }) => Some(to),

@@ -3,10 +3,10 @@
 use syntax::Span;
 use syntax::ast::{Access, BinaryOp, Expr, ExprKind, Name};
 
+use super::Compiler;
 use super::expr::{field, literal};
 use super::scan::Effects;
-use super::{Compiler, Pending};
-use crate::bytecode::{Amount, Binding, Offset, Op, Reader, Register, Storage};
+use crate::bytecode::{Amount, Binding, Op, Reader, Register, Storage};
 use crate::{Str, Value};
 
 /// A target whose container and key have been evaluated.
@@ -126,8 +126,12 @@ impl Compiler {
             Target::Variable(name) => self.target_register(&Str::from(&*name.text), binding),
             _ => None,
         };
-        let done = amount(op, right, value)
-            .and_then(|by| self.update_in_place(&place, binding, by, target.span));
+        let in_place =
+            amount(op, right, value).and_then(|by| self.update_in_place(&place, binding, by));
+        let end = in_place.map(|op| {
+            self.emit(op, target.span);
+            self.here() + Op::UPDATE_LENGTH
+        });
         let dst = direct.unwrap_or_else(|| self.temporary());
         match &place {
             Target::Variable(_) if direct.is_some() => {}
@@ -146,31 +150,23 @@ impl Compiler {
         if direct.is_none() {
             self.write(&place, binding, dst, target.span);
         }
-        self.land(done);
+        assert!(end.is_none_or(|end| end == self.here()), "an update is a read, a sum and a write");
     }
 
-    fn update_in_place(
-        &mut self,
-        place: &Target,
-        binding: Binding,
-        by: Amount,
-        span: Span,
-    ) -> Option<Pending> {
-        let to = Offset::default();
-        let op = match place {
+    fn update_in_place(&self, place: &Target, binding: Binding, by: Amount) -> Option<Op> {
+        Some(match place {
             _ if !self.settings.optimize => return None,
             Target::Variable(name) => {
                 match self.resolve_binding(&Str::from(&*name.text), binding) {
-                    Storage::Global(global) => Op::UpdateGlobal { to, by, global },
+                    Storage::Global(global) => Op::UpdateGlobal { by, global },
                     _ => return None,
                 }
             }
-            Target::Item { container, key } => Op::UpdateItem { to, by, a: *container, b: *key },
+            Target::Item { container, key } => Op::UpdateItem { by, a: *container, b: *key },
             Target::Field { container, name } => {
-                Op::UpdateField { to, by, a: *container, field: field(name) }
+                Op::UpdateField { by, a: *container, field: field(name) }
             }
-        };
-        Some(self.emit_jump(op, span))
+        })
     }
 
     fn target<'a>(&mut self, target: &'a Expr, binding: Binding, may_share: bool) -> Target<'a> {

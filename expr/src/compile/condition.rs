@@ -58,6 +58,9 @@ impl Compiler {
         use CompareOp::{Equal, Greater, GreaterEqual, Less, LessEqual, NotEqual};
         let if_equal = when == (op == Equal);
         let fused = match (op, literal(right).filter(|_| self.settings.optimize)) {
+            (CompareOp::Is | CompareOp::IsNot, Some(Value::Null)) => {
+                Op::JumpIfNull { when: when == (op == CompareOp::Is), a, to: TO }
+            }
             (Less, Some(Value::Int(b))) => Op::JumpLessInt { when, a, to: TO, b },
             (Greater, Some(Value::Int(b))) => Op::JumpGreaterInt { when, a, to: TO, b },
             (LessEqual, Some(Value::Int(b))) => Op::JumpLessEqualInt { when, a, to: TO, b },

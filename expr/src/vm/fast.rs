@@ -10,7 +10,7 @@ use crate::bytecode::{Amount, Field, Member, Register};
 use crate::frame::Global;
 use crate::value::Entry;
 use crate::value::words::write_words;
-use crate::{Closure, Dict, Keys, Map, Result, Str, Value};
+use crate::{Closure, Dict, Keys, Map, Number, Result, Str, Value};
 
 #[inline(always)]
 pub(super) fn float(value: &Value) -> Option<f64> {
@@ -34,11 +34,15 @@ pub(super) fn numbers(
     b: &Value,
     on_ints: impl FnOnce(i64, i64) -> Option<i64>,
     on_floats: impl FnOnce(f64, f64) -> f64,
-) -> Option<Held> {
+) -> Option<Number> {
     if let Some((a, b)) = ints(a, b) {
-        return on_ints(a, b).map(Held::int);
+        return on_ints(a, b).map(Number::Int);
     }
-    floats(a, b).map(|(a, b)| Held::float(on_floats(a, b)))
+    if let (Some(a), Some(b)) = (as_float(a), as_float(b)) {
+        return Some(Number::Float(on_floats(a, b)));
+    }
+    cold_path();
+    floats(a, b).map(|(a, b)| Number::Float(on_floats(a, b)))
 }
 
 /// The same, for an Int written in the code.
@@ -48,12 +52,12 @@ pub(super) fn with_int(
     b: i64,
     on_ints: impl FnOnce(i64, i64) -> Option<i64>,
     on_floats: impl FnOnce(f64, f64) -> f64,
-) -> Option<Held> {
+) -> Option<Number> {
     if let Some(a) = as_int(a) {
-        return on_ints(a, b).map(Held::int);
+        return on_ints(a, b).map(Number::Int);
     }
     cold_path();
-    as_float(a).map(|a| Held::float(on_floats(a, b as f64)))
+    as_float(a).map(|a| Number::Float(on_floats(a, b as f64)))
 }
 
 type Test<T> = fn(&T, &T) -> bool;
@@ -181,6 +185,7 @@ pub(super) fn truth(value: &Value) -> Option<bool> {
         cold_path();
         match value {
             Value::Null => Some(false),
+            Value::Obj(_) | Value::Match(_) => Some(true),
             Value::Int(int) => Some(*int != 0),
             _ => length(value).map(|length| length > 0),
         }
@@ -286,6 +291,11 @@ fn position_of(dict: &Dict, key: &Str) -> Option<usize> {
 pub(super) fn entry_at<'a>(container: &'a Value, key: &Value) -> Option<&'a Value> {
     let dict = as_dict(container)?;
     peek(&dict.0.map)?.values.get(position_of(dict, text(key)?)?)
+}
+
+#[inline(always)]
+pub(super) fn has_key(container: &Value, key: &Value) -> Option<bool> {
+    Some(peek(&as_dict(container)?.0.map)?.contains(text(key)?))
 }
 
 /// The caller may only store what the container [`can_hold`], here and below.

@@ -205,6 +205,23 @@ impl Window {
         unsafe { overwrite(self.slot(register), (word(INT), word(int as u64))) }
     }
 
+    /// Changes the bits of an Int. Says whether the register held one.
+    #[inline(always)]
+    pub fn replace_int(self, register: Register, int: i64) -> bool {
+        // SAFETY: see `as_int`.
+        as_int(self.get(register))
+            .map(|_| unsafe { self.slot(register).cast::<i64>().add(1).write(int) })
+            .is_some()
+    }
+
+    #[inline(always)]
+    pub fn replace_float(self, register: Register, float: f64) -> bool {
+        // SAFETY: see `as_float`.
+        as_float(self.get(register))
+            .map(|_| unsafe { self.slot(register).cast::<f64>().add(1).write(float) })
+            .is_some()
+    }
+
     /// The number in a register that is known to hold an Int.
     #[inline(always)]
     pub unsafe fn int_mut<'a>(self, register: Register) -> &'a mut i64 {

@@ -152,6 +152,7 @@ fn templates(kind: char) -> (&'static [&'static str], &'static [&'static str]) {
                 "(<A> !== 1)",
                 "(<A> < <A>)",
                 "(<A> is null)",
+                "(<a> is not null)",
                 "(<l> is <l>)",
                 "(<S> in <D>)",
                 "(<S> not in <d>)",

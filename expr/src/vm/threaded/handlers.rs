@@ -3,211 +3,304 @@
 use std::hint::cold_path;
 
 use syntax::Opt;
-use syntax::ast::{BinaryOp, UnaryOp};
+use syntax::ast::{BinaryOp, CompareOp, UnaryOp};
 
-use super::{Exit, Handler, State, apart, fail};
+use super::{Exit, Handler, State, apart};
 use crate::builtin::Inline;
 use crate::bytecode::{Amount, Instruction, Offset, Op, QuickCall, Reader, Register, Round};
 use crate::vm::activation::Activation;
 use crate::vm::window::{Held, Window, as_float, as_int};
 use crate::vm::{Vm, fast};
-use crate::{Place, Value};
+use crate::{Number, Place, Value};
 
-/// Each arm is a pattern for an op and the body of its handler, in which `$state` is the [`State`]
-/// and `$r` its registers.
+/// Makes a [`Handler`] of each arm's body, in which `$state` is the [`State`] and `$r` its
+/// registers. What an arm's pattern fixes is a constant in its handler.
 macro_rules! handlers {
-    ($op:expr, $state:ident, $r:ident; $($pattern:pat => $body:expr,)*) => {
+    ($state:ident, $r:ident, match $op:ident { $($arms:tt)* }) => {
+        handlers!(@arms $state, $r, $op, $($arms)*)
+    };
+    (@arms $state:ident, $r:ident, $op:ident, _ => $rest:expr,) => { $rest };
+    (@arms $state:ident, $r:ident, $op:ident, $pattern:pat => { $($body:tt)* } $($arms:tt)*) => {
+        handlers!(@one $state, $r, $op, $pattern, { $($body)* }, $($arms)*)
+    };
+    (@arms $state:ident, $r:ident, $op:ident, $pattern:pat => $body:expr, $($arms:tt)*) => {
+        handlers!(@one $state, $r, $op, $pattern, $body, $($arms)*)
+    };
+    (@one $state:ident, $r:ident, $op:ident, $pattern:pat, $body:expr, $($arms:tt)*) => {
         match $op {
-            $(#[allow(unused_variables, reason = "the handler binds them again")]
+            #[allow(unused_variables, reason = "the handler binds them again")]
             $pattern => Handler(|vm, at, $r, top, fuel| {
-                // SAFETY: an op has the handler that was chosen for it.
-                let $pattern = (unsafe { &(*at).op }) else { unsafe { std::hint::unreachable_unchecked() } };
                 #[allow(unused_mut, reason = "only some handlers change it")]
                 let mut $state = State { vm, at, r: $r, top, fuel };
+                // SAFETY: an op has the handler that was chosen for it.
+                let $pattern = $state.op() else { unsafe { std::hint::unreachable_unchecked() } };
                 $body
-            }),)*
-            _ => Handler::DECLINE,
+            }),
+            _ => handlers!(@arms $state, $r, $op, $($arms)*),
         }
     };
 }
 
 pub(crate) fn handler_for(op: &Op) -> Handler {
     use fast::{float, floats, numbers, order, order_with_int, with_int};
-    handlers! { op, s, r;
-        Op::Move { dst, src } => s.copy(dst, Some(r.get(*src))),
-        Op::GetLocal { dst, src, .. } => s.copy(dst, Some(r.get(*src))),
-        Op::Load { dst, value: Value::Int(int) } => s.give(dst, Some(Held::int(*int))),
-        Op::Load { dst, value } => s.give(dst, Some(Held::of(value.clone()))),
-        Op::SetLocal { dst, src, .. } => s.copy(dst, r.get(*dst).is_defined().then(|| r.get(*src))),
-        Op::GetOuter { dst, hops, index, .. } => {
-            let found = s.top().outer_slot(*hops, *index);
-            s.copy(dst, found)
-        },
-        Op::SetOuter { src, hops, index, .. } => {
-            let place = s.top().outer_slot_mut(*hops, *index);
-            s.store(place, r.get(*src))
-        },
-        Op::GetGlobal { reader, dst, global } => s.copy(dst, fast::global(global, *reader == Reader::Expression)),
-        Op::SetGlobal { src, global, .. } => s.store(fast::global_mut(global), r.get(*src)),
-        Op::EndScope { first, count, depth } => {
-            s.top().close_from(*depth);
-            r.unset(*first, *count);
-            s.next()
-        },
-
-        Op::Add { dst, a, b } => s.give_number(dst, numbers(r.get(*a), r.get(*b), i64::checked_add, |a, b| a + b)),
-        Op::Subtract { dst, a, b } => s.give_number(dst, numbers(r.get(*a), r.get(*b), i64::checked_sub, |a, b| a - b)),
-        Op::Multiply { dst, a, b } => s.give_number(dst, numbers(r.get(*a), r.get(*b), i64::checked_mul, |a, b| a * b)),
-        Op::AddInt { dst, a, b } => s.give_number(dst, with_int(r.get(*a), *b, i64::checked_add, |a, b| a + b)),
-        Op::MultiplyInt { dst, a, b } => s.give_number(dst, with_int(r.get(*a), *b, i64::checked_mul, |a, b| a * b)),
-        Op::Unary { op: UnaryOp::Minus, dst, a } => s.give(dst, with_int(r.get(*a), -1, i64::checked_mul, |a, _| -a)),
-        Op::AddFloat { dst, a, b } => s.give_number(dst, float(r.get(*a)).map(|a| Held::float(a + b))),
-        Op::MultiplyFloat { dst, a, b } => s.give_number(dst, float(r.get(*a)).map(|a| Held::float(a * b))),
-        Op::DivideFloat { dst, a, b } => s.give_number(dst, float(r.get(*a)).map(|a| Held::float(a / b))),
-        Op::Divide { dst, a, b } => {
-            let operands = floats(r.get(*a), r.get(*b)).filter(|(_, b)| *b != 0.0);
-            s.give(dst, operands.map(|(a, b)| Held::float(a / b)))
-        },
-        Op::Remainder { dst, a, b } => {
-            let operands = fast::ints(r.get(*a), r.get(*b)).filter(|(_, b)| *b > 0);
-            s.give(dst, operands.map(|(a, b)| Held::int(a % b)))
-        },
-        Op::RemainderInt { dst, a, b } => s.give_number(dst, as_int(r.get(*a)).map(|a| Held::int(b.remainder_of(a)))),
-        Op::IntDivideInt { dst, a, b } => s.give_number(dst, as_int(r.get(*a)).map(|a| Held::int(b.quotient_of(a)))),
-        Op::Compare { op, dst, a, b } => {
-            let answer = fast::ints(r.get(*a), r.get(*b)).and_then(|(a, b)| fast::compare_ints(*op, a, b));
-            let answer = answer.filter(|_| s.vm.optimize);
-            s.give(dst, answer.map(Held::bool))
-        },
-        Op::Binary { op: BinaryOp::Concat, dst, a, b } => match (r.get(*a), r.get(*b)) {
-            (Value::Str(a), Value::Str(b)) => s.attempt(|_, r| fast::concat(r, *dst, a, b)),
-            _ => s.decline(),
-        },
-        Op::Binary { op, dst, a, b } => {
-            let result = fast::ints(r.get(*a), r.get(*b)).and_then(|(a, b)| fast::on_ints(*op, a, b));
-            let result = result.filter(|_| s.vm.optimize);
-            s.give(dst, result.map(Held::int))
-        },
-        Op::UpdateGlobal { to, by: by @ Amount::Int(_), global } => s.update(fast::global_mut(global), by, to),
-        Op::UpdateGlobal { to, by: by @ Amount::Plus(_), global } => s.update(fast::global_mut(global), by, to),
-        Op::UpdateGlobal { to, by, global } => s.update(fast::global_mut(global), by, to),
-        Op::UpdateField { to, by: by @ Amount::Plus(_), a, field } => s.update(fast::field_mut(r.get(*a), field), by, to),
-        Op::UpdateField { to, by, a, field } => s.update(fast::field_mut(r.get(*a), field), by, to),
-        Op::UpdateItem { to, by, a, b } => match as_int(r.get(*b)) {
-            Some(at) => s.update(fast::item_mut(r.get(*a), at), by, to),
-            None => apart!(s, by_key),
-        },
-
-        Op::Jump { to: to @ Offset(0..) } => s.skip(to),
-        Op::Jump { to } => s.jump(to),
-        Op::Leave { to, .. } => if s.vm.option(Opt::Xtrace) { s.decline() } else { s.jump(to) },
-        Op::JumpIf { when, a, to } => s.branch(fast::truth(r.get(*a)), when, to),
-        Op::JumpIfNull { when, a, to } => s.branch(Some(matches!(r.get(*a), Value::Null)), when, to),
-        Op::JumpLess { when, a, b, to } => s.branch(order(r.get(*a), r.get(*b), i64::lt, f64::lt), when, to),
-        Op::JumpLessEqual { when, a, b, to } => s.branch(order(r.get(*a), r.get(*b), i64::le, f64::le), when, to),
-        Op::JumpLessInt { when, a, to, b } => s.branch(order_with_int(r.get(*a), *b, i64::lt, f64::lt), when, to),
-        Op::JumpLessEqualInt { when, a, to, b } => s.branch(order_with_int(r.get(*a), *b, i64::le, f64::le), when, to),
-        Op::JumpGreaterInt { when, a, to, b } => s.branch(order_with_int(r.get(*a), *b, i64::gt, f64::gt), when, to),
-        Op::JumpGreaterEqualInt { when, a, to, b } => s.branch(order_with_int(r.get(*a), *b, i64::ge, f64::ge), when, to),
-        Op::JumpOrderFloat { when, wanted, a, to, b } => s.branch(as_float(r.get(*a)).map(|a| wanted.holds(a, *b)), when, to),
-        Op::JumpEqualInt { when, a, to, b } => s.branch(as_int(r.get(*a)).map(|a| a == *b), when, to),
-        Op::JumpEqual { when, a, b, to } => match fast::ints(r.get(*a), r.get(*b)) {
-            Some((a, b)) => s.branch(Some(a == b), when, to),
-            None => s.branch(fast::text(r.get(*b)).and_then(|b| fast::is_text(r.get(*a), b)), when, to),
-        },
-        Op::JumpEqualStr { when, a, to, b } => s.branch(fast::is_text(r.get(*a), b), when, to),
-        Op::JumpIsStr { when, a, to, b } => s.branch(fast::is_text(r.get(*a), b), when, to),
-        Op::JumpSucceeded { when, to } => {
-            let succeeded = s.vm.registers.status == 0;
-            s.branch(Some(succeeded), when, to)
-        },
-        Op::RangeStart { inclusive, state } => {
-            let end = fast::ints(r.get(*state), r.get(state.plus(1))).and_then(|(_, end)| end.checked_add((*inclusive).into()));
-            s.give_number(&state.plus(1), end.map(Held::int))
-        },
-        Op::RangeNext(round @ Round { locals: 0, .. }) => if s.top().open.is_none() { s.count(round) } else { apart!(s, end_round) },
-        Op::IterNext(round @ Round { locals: 0, .. }) => if s.top().open.is_none() { s.iterate(round) } else { apart!(s, end_round) },
-        Op::RangeNext(round) => if s.has_left_nothing(round) { s.count(round) } else { apart!(s, end_round) },
-        Op::IterNext(round) => if s.has_left_nothing(round) { s.iterate(round) } else { apart!(s, end_round) },
-
-        Op::Index { dst, a, b } => match as_int(r.get(*b)) {
-            Some(at) => s.give(dst, fast::item_at(r.get(*a), at)),
-            None => apart!(s, by_key),
-        },
-        Op::IndexInt { dst, a, b } => s.give(dst, fast::item_at(r.get(*a), *b)),
-        Op::GetField { dst, a, field } => s.copy(dst, fast::field(r.get(*a), field)),
-        Op::SetIndex { a, b, src } => match as_int(r.get(*b)) {
-            Some(at) => {
-                let (list, value) = (r.get(*a), r.get(*src));
-                s.store(fast::item_mut(list, at).filter(|_| fast::can_hold(list, value)), value)
+    handlers!(
+        s,
+        r,
+        match op {
+            Op::Move { dst, src } => s.copy(dst, Some(r.get(*src))),
+            Op::GetLocal { dst, src, .. } => s.copy(dst, Some(r.get(*src))),
+            Op::Load { dst, value: Value::Int(int) } => s.give(dst, Some(Held::int(*int))),
+            Op::Load { dst, value } => s.give(dst, Some(Held::of(value.clone()))),
+            Op::SetLocal { dst, src, .. } =>
+                s.copy(dst, r.get(*dst).is_defined().then(|| r.get(*src))),
+            Op::GetOuter { dst, hops, index, .. } => {
+                let found = s.top().outer_slot(*hops, *index);
+                s.copy(dst, found)
             }
-            None => apart!(s, by_key),
-        },
-        Op::SetIndexConstant { a, b, value } => match as_int(r.get(*b)) {
-            Some(at) => s.store(fast::item_mut(r.get(*a), at), value),
-            None => apart!(s, by_key),
-        },
-        Op::SetField { a, src, field } => {
-            let (container, value) = (r.get(*a), r.get(*src));
-            s.store(fast::field_mut(container, field).filter(|_| fast::can_hold(container, value)), value)
-        },
-        Op::Append { list, src } => s.next_if(fast::append(r.get(*list), r.get(*src))),
-        Op::NewList { dst, first, count } => {
-            fast::new_list(r, *dst, *first, *count);
-            s.next()
-        },
-        Op::NewDict { dst, first, keys } => {
-            fast::new_dict(r, *dst, *first, keys);
-            s.next()
-        },
-        Op::Interpolate { dst, pieces } => s.attempt(|vm, r| vm.interpolate(r, *dst, pieces)),
+            Op::SetOuter { src, hops, index, .. } => {
+                let place = s.top().outer_slot_mut(*hops, *index);
+                s.store(place, r.get(*src))
+            }
+            Op::GetGlobal { reader, dst, global } =>
+                s.copy(dst, fast::global(global, *reader == Reader::Expression)),
+            Op::SetGlobal { src, global, .. } => s.store(fast::global_mut(global), r.get(*src)),
+            Op::EndScope { first, count, depth } => {
+                s.top().close_from(*depth);
+                r.unset(*first, *count);
+                s.next()
+            }
 
-        Op::QuickCall { call: call @ QuickCall { inline: Inline::Len, .. }, global } => s.inline(call, global.quick.get()),
-        Op::QuickCall { call: call @ QuickCall { inline: Inline::Min, .. }, global } => s.inline(call, global.quick.get()),
-        Op::QuickCall { call: call @ QuickCall { inline: Inline::Max, .. }, global } => s.inline(call, global.quick.get()),
-        Op::QuickCall { call: call @ QuickCall { inline: Inline::Abs, .. }, global } => s.inline(call, global.quick.get()),
-        Op::QuickCall { call: call @ QuickCall { inline: Inline::Get, .. }, global } => s.inline(call, global.quick.get()),
-        Op::QuickCall { call: call @ QuickCall { inline: Inline::Int, .. }, global } => s.inline(call, global.quick.get()),
-        Op::QuickCall { .. } => s.call_quickly(),
-        Op::QuickMethod { call: call @ QuickCall { inline: Inline::Append, .. }, cache } => s.inline(call, cache.quick(r.get(call.operands[0]))),
-        Op::QuickMethod { .. } => s.call_quickly(),
-        Op::Call { dst, callee, count } => s.enter(Some(r.get(*callee)), dst, callee.plus(1), *count),
-        Op::CallGlobal { dst, first, count, global } => s.enter(fast::global_value(global), dst, *first, *count),
-        Op::CallMember { dst, callee, count, member } => {
-            s.enter(fast::inherited(r.get(callee.plus(1)), member), dst, callee.plus(1), count + 1)
-        },
-        Op::Return { src, used } => s.leave(src, *used),
+            Op::Add { dst, a, b } =>
+                s.give_number(dst, numbers(r.get(*a), r.get(*b), i64::checked_add, |a, b| a + b)),
+            Op::Subtract { dst, a, b } =>
+                s.give_number(dst, numbers(r.get(*a), r.get(*b), i64::checked_sub, |a, b| a - b)),
+            Op::Multiply { dst, a, b } =>
+                s.give_number(dst, numbers(r.get(*a), r.get(*b), i64::checked_mul, |a, b| a * b)),
+            Op::AddInt { dst, a, b } =>
+                s.give_number(dst, with_int(r.get(*a), *b, i64::checked_add, |a, b| a + b)),
+            Op::MultiplyInt { dst, a, b } =>
+                s.give_number(dst, with_int(r.get(*a), *b, i64::checked_mul, |a, b| a * b)),
+            Op::Unary { op: UnaryOp::Minus, dst, a } =>
+                s.give_number(dst, with_int(r.get(*a), -1, i64::checked_mul, |a, _| -a)),
+            Op::AddFloat { dst, a, b } =>
+                s.give_number(dst, float(r.get(*a)).map(|a| Number::Float(a + b))),
+            Op::MultiplyFloat { dst, a, b } =>
+                s.give_number(dst, float(r.get(*a)).map(|a| Number::Float(a * b))),
+            Op::DivideFloat { dst, a, b } =>
+                s.give_number(dst, float(r.get(*a)).map(|a| Number::Float(a / b))),
+            Op::Divide { dst, a, b } => {
+                let operands = floats(r.get(*a), r.get(*b)).filter(|(_, b)| *b != 0.0);
+                s.give(dst, operands.map(|(a, b)| Held::float(a / b)))
+            }
+            Op::Remainder { dst, a, b } => {
+                let operands = fast::ints(r.get(*a), r.get(*b)).filter(|(_, b)| *b > 0);
+                s.give(dst, operands.map(|(a, b)| Held::int(a % b)))
+            }
+            Op::RemainderInt { dst, a, b } =>
+                s.give_number(dst, as_int(r.get(*a)).map(|a| Number::Int(b.remainder_of(a)))),
+            Op::IntDivideInt { dst, a, b } =>
+                s.give_number(dst, as_int(r.get(*a)).map(|a| Number::Int(b.quotient_of(a)))),
+            Op::Compare { op: op @ (CompareOp::In | CompareOp::NotIn), dst, a, b } => {
+                let has_key = fast::has_key(r.get(*b), r.get(*a));
+                s.give(dst, has_key.map(|has_key| Held::bool(has_key == (*op == CompareOp::In))))
+            }
+            Op::Compare { op, dst, a, b } => {
+                let answer = fast::ints(r.get(*a), r.get(*b))
+                    .and_then(|(a, b)| fast::compare_ints(*op, a, b));
+                let answer = answer.filter(|_| s.vm.optimize);
+                s.give(dst, answer.map(Held::bool))
+            }
+            Op::Binary { op: BinaryOp::Concat, dst, a, b } => match (r.get(*a), r.get(*b)) {
+                (Value::Str(a), Value::Str(b)) => s.attempt(|_, r| fast::concat(r, *dst, a, b)),
+                _ => s.decline(),
+            },
+            Op::Binary { op, dst, a, b } => {
+                let result =
+                    fast::ints(r.get(*a), r.get(*b)).and_then(|(a, b)| fast::on_ints(*op, a, b));
+                let result = result.filter(|_| s.vm.optimize);
+                s.give(dst, result.map(Held::int))
+            }
+            Op::UpdateGlobal { by: by @ Amount::Int(_), global } =>
+                s.update(fast::global_mut(global), by),
+            Op::UpdateGlobal { by: by @ Amount::Plus(_), global } =>
+                s.update(fast::global_mut(global), by),
+            Op::UpdateGlobal { by, global } => s.update(fast::global_mut(global), by),
+            Op::UpdateField { by: by @ Amount::Plus(_), a, field } =>
+                s.update(fast::field_mut(r.get(*a), field), by),
+            Op::UpdateField { by, a, field } => s.update(fast::field_mut(r.get(*a), field), by),
+            Op::UpdateItem { by, a, b } => match as_int(r.get(*b)) {
+                Some(at) => s.update(fast::item_mut(r.get(*a), at), by),
+                None => apart!(s, by_key),
+            },
 
-        Op::Run { site } => s.attempt(|vm, r| vm.run_simple(site, r)),
-        Op::BeginTest => {
-            s.vm.begin_test();
-            s.next()
-        },
-        Op::EndTest => {
-            s.vm.checks.pop();
-            s.next()
-        },
-        Op::SaveStatus { dst } => {
-            let status = Held::int(s.vm.registers.status.into());
-            s.give(dst, Some(status))
-        },
-        Op::NewPlace { dst, name } => s.attempt(|vm, r| {
-            r.set(*dst, Place::Variable { frame: vm.frame(), name: name.clone() }.into());
-            Ok(())
-        }),
-        Op::ClearStatus => {
-            s.vm.registers.status = 0;
-            s.next()
-        },
-    }
+            Op::Jump { to: to @ Offset(0..) } => s.skip(to),
+            Op::Jump { to } => s.jump(to),
+            Op::Leave { to, .. } =>
+                if s.vm.option(Opt::Xtrace) {
+                    s.decline()
+                } else {
+                    s.jump(to)
+                },
+            Op::JumpIf { when, a, to } => s.branch(fast::truth(r.get(*a)), when, to),
+            Op::JumpIfNull { when, a, to } =>
+                s.branch(r.get(*a).is_defined().then(|| matches!(r.get(*a), Value::Null)), when, to),
+            Op::JumpLess { when, a, b, to } =>
+                s.branch(order(r.get(*a), r.get(*b), i64::lt, f64::lt), when, to),
+            Op::JumpLessEqual { when, a, b, to } =>
+                s.branch(order(r.get(*a), r.get(*b), i64::le, f64::le), when, to),
+            Op::JumpLessInt { when, a, to, b } =>
+                s.branch(order_with_int(r.get(*a), *b, i64::lt, f64::lt), when, to),
+            Op::JumpLessEqualInt { when, a, to, b } =>
+                s.branch(order_with_int(r.get(*a), *b, i64::le, f64::le), when, to),
+            Op::JumpGreaterInt { when, a, to, b } =>
+                s.branch(order_with_int(r.get(*a), *b, i64::gt, f64::gt), when, to),
+            Op::JumpGreaterEqualInt { when, a, to, b } =>
+                s.branch(order_with_int(r.get(*a), *b, i64::ge, f64::ge), when, to),
+            Op::JumpOrderFloat { when, wanted, a, to, b } =>
+                s.branch(as_float(r.get(*a)).map(|a| wanted.holds(a, *b)), when, to),
+            Op::JumpEqualInt { when, a, to, b } =>
+                s.branch(as_int(r.get(*a)).map(|a| a == *b), when, to),
+            Op::JumpEqual { when, a, b, to } => match fast::ints(r.get(*a), r.get(*b)) {
+                Some((a, b)) => s.branch(Some(a == b), when, to),
+                None => s.branch(
+                    fast::text(r.get(*b)).and_then(|b| fast::is_text(r.get(*a), b)),
+                    when,
+                    to
+                ),
+            },
+            Op::JumpEqualStr { when, a, to, b } => s.branch(fast::is_text(r.get(*a), b), when, to),
+            Op::JumpIsStr { when, a, to, b } => s.branch(fast::is_text(r.get(*a), b), when, to),
+            Op::JumpSucceeded { when, to } => {
+                let succeeded = s.vm.registers.status == 0;
+                s.branch(Some(succeeded), when, to)
+            }
+            Op::RangeStart { inclusive, state } => {
+                let end = fast::ints(r.get(*state), r.get(state.plus(1)))
+                    .and_then(|(_, end)| end.checked_add((*inclusive).into()));
+                s.give_number(&state.plus(1), end.map(Number::Int))
+            }
+            Op::RangeNext(round @ Round { locals: 0, .. }) =>
+                if s.top().open.is_none() {
+                    s.count(round)
+                } else {
+                    apart!(s, end_round)
+                },
+            Op::IterNext(round @ Round { locals: 0, .. }) =>
+                if s.top().open.is_none() {
+                    s.iterate(round)
+                } else {
+                    apart!(s, end_round)
+                },
+            Op::RangeNext(round) =>
+                if s.has_left_nothing(round) {
+                    s.count(round)
+                } else {
+                    apart!(s, end_round)
+                },
+            Op::IterNext(round) =>
+                if s.has_left_nothing(round) {
+                    s.iterate(round)
+                } else {
+                    apart!(s, end_round)
+                },
+
+            Op::Index { dst, a, b } => match as_int(r.get(*b)) {
+                Some(at) => s.give(dst, fast::item_at(r.get(*a), at)),
+                None => apart!(s, by_key),
+            },
+            Op::IndexInt { dst, a, b } => s.give(dst, fast::item_at(r.get(*a), *b)),
+            Op::GetField { dst, a, field } => s.copy(dst, fast::field(r.get(*a), field)),
+            Op::SetIndex { a, b, src } => match as_int(r.get(*b)) {
+                Some(at) => {
+                    let (list, value) = (r.get(*a), r.get(*src));
+                    s.store(fast::item_mut(list, at).filter(|_| fast::can_hold(list, value)), value)
+                }
+                None => apart!(s, by_key),
+            },
+            Op::SetIndexConstant { a, b, value } => match as_int(r.get(*b)) {
+                Some(at) => s.store(fast::item_mut(r.get(*a), at), value),
+                None => apart!(s, by_key),
+            },
+            Op::SetField { a, src, field } => {
+                let (container, value) = (r.get(*a), r.get(*src));
+                s.store(
+                    fast::field_mut(container, field).filter(|_| fast::can_hold(container, value)),
+                    value,
+                )
+            }
+            Op::Append { list, src } => s.next_if(fast::append(r.get(*list), r.get(*src))),
+            Op::NewList { dst, first, count } => {
+                fast::new_list(r, *dst, *first, *count);
+                s.next()
+            }
+            Op::NewDict { dst, first, keys } => {
+                fast::new_dict(r, *dst, *first, keys);
+                s.next()
+            }
+            Op::Interpolate { dst, pieces } => s.attempt(|vm, r| vm.interpolate(r, *dst, pieces)),
+
+            Op::QuickCall { call: call @ QuickCall { inline: Inline::Len, .. }, global } =>
+                s.inline(call, global.quick.get()),
+            Op::QuickCall { call: call @ QuickCall { inline: Inline::Min, .. }, global } =>
+                s.inline(call, global.quick.get()),
+            Op::QuickCall { call: call @ QuickCall { inline: Inline::Max, .. }, global } =>
+                s.inline(call, global.quick.get()),
+            Op::QuickCall { call: call @ QuickCall { inline: Inline::Abs, .. }, global } =>
+                s.inline(call, global.quick.get()),
+            Op::QuickCall { call: call @ QuickCall { inline: Inline::Get, .. }, global } =>
+                s.inline(call, global.quick.get()),
+            Op::QuickCall { call: call @ QuickCall { inline: Inline::Int, .. }, global } =>
+                s.inline(call, global.quick.get()),
+            Op::QuickCall { .. } => s.call_quickly(),
+            Op::QuickMethod { call: call @ QuickCall { inline: Inline::Append, .. }, cache } =>
+                s.inline(call, cache.quick(r.get(call.operands[0]))),
+            Op::QuickMethod { .. } => s.call_quickly(),
+            Op::Call { dst, callee, count } =>
+                s.enter(Some(r.get(*callee)), dst, callee.plus(1), *count),
+            Op::CallGlobal { dst, first, count, global } =>
+                s.enter(fast::global_value(global), dst, *first, *count),
+            Op::CallMember { dst, callee, count, member } => {
+                s.enter(
+                    fast::inherited(r.get(callee.plus(1)), member),
+                    dst,
+                    callee.plus(1),
+                    count + 1,
+                )
+            }
+            Op::Return { src, used } => s.leave(src, *used),
+
+            Op::Run { site } => s.attempt(|vm, r| vm.run_simple(site, r)),
+            Op::BeginTest => {
+                s.vm.begin_test();
+                s.next()
+            }
+            Op::EndTest => {
+                s.vm.checks.pop();
+                s.next()
+            }
+            Op::SaveStatus { dst } => {
+                let status = Held::int(s.vm.registers.status.into());
+                s.give(dst, Some(status))
+            }
+            Op::NewPlace { dst, name } => s.attempt(|vm, r| {
+                r.set(*dst, Place::Variable { frame: vm.frame(), name: name.clone() }.into());
+                Ok(())
+            }),
+            Op::ClearStatus => {
+                s.vm.registers.status = 0;
+                s.next()
+            }
+            _ => Handler::DECLINE,
+        }
+    )
 }
 
 impl State<'_> {
     /// If `+=` or `-=` does not apply where the number lies, the ops that follow do the work.
     #[inline(always)]
-    fn update(self, place: Option<&mut Value>, by: &Amount, to: &Offset) -> Exit {
+    fn update(self, place: Option<&mut Value>, by: &Amount) -> Exit {
         if fast::update(self.r, place, *by) {
-            return self.skip(to);
+            return self.skip(&Offset((Op::UPDATE_LENGTH * size_of::<Instruction>()) as i32));
         }
         cold_path();
         self.next()
@@ -220,88 +313,12 @@ impl State<'_> {
         let place = |a: &Register, b: &Register| fast::entry_mut(r.get(*a), r.get(*b));
         match self.op() {
             Op::Index { dst, a, b } => self.copy(dst, fast::entry_at(r.get(*a), r.get(*b))),
-            Op::UpdateItem { to, by, a, b } => self.update(place(a, b), by, to),
+            Op::UpdateItem { by, a, b } => self.update(place(a, b), by),
             Op::SetIndexConstant { a, b, value } => self.store(place(a, b), value),
             Op::SetIndex { a, b, src } if fast::can_hold(r.get(*a), r.get(*src)) => {
                 self.store(place(a, b), r.get(*src))
             }
             _ => self.decline(),
-        }
-    }
-
-    /// Whether the round that ends has no frame to close and no value to drop. Its variables are then unset.
-    #[inline(always)]
-    fn has_left_nothing(&mut self, round: &Round) -> bool {
-        self.top().open.is_none()
-            && self.r.unset_unless_last(round.dst.plus(round.names), round.locals)
-    }
-
-    #[inline(always)]
-    fn end_round(mut self) -> Exit {
-        let (Op::RangeNext(round) | Op::IterNext(round)) = self.op() else { return self.decline() };
-        self.top().close_from(round.depth);
-        self.r.unset(round.dst.plus(round.names), round.locals);
-        if let Op::RangeNext(_) = self.op() { self.count(round) } else { self.iterate(round) }
-    }
-
-    /// Starts a round with `item` in the loop's variable.
-    #[inline(always)]
-    fn begin_round(self, round: &Round, item: Held) -> Exit {
-        // SAFETY: a register.
-        match unsafe { item.exchange(self.r.slot(round.dst)) } {
-            None => self.jump(&round.to),
-            Some(last) => {
-                self.vm.in_transit = last;
-                apart!(self, drop_and_begin_round)
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn drop_and_begin_round(self) -> Exit {
-        std::mem::replace(&mut self.vm.in_transit, Held::NULL).release();
-        let (Op::RangeNext(round) | Op::IterNext(round)) = self.op() else { return self.decline() };
-        self.jump(&round.to)
-    }
-
-    /// One step of a loop over `start ..< end`, whose registers hold the next number and the end.
-    #[inline(always)]
-    fn count(self, round: &Round) -> Exit {
-        // SAFETY: `RangeStart` made both Ints, and nothing else names them.
-        let (next, end) =
-            unsafe { (self.r.int_mut(round.state), *self.r.int_mut(round.state.plus(1))) };
-        if *next >= end {
-            cold_path();
-            return self.skip(&round.exit);
-        }
-        *next += 1;
-        if self.get(&round.dst).is_counted() {
-            cold_path();
-        }
-        self.begin_round(round, Held::int(*next - 1))
-    }
-
-    #[inline(always)]
-    fn iterate(self, round: &Round) -> Exit {
-        let Some(items) = fast::items(self.get(&round.state)).filter(|_| round.names == 1) else {
-            return apart!(self, advance);
-        };
-        // SAFETY: `IterStart` made it an Int, and nothing else names it.
-        let at = unsafe { self.r.int_mut(round.state.plus(1)) };
-        let Some(item) = items.get(*at as usize) else { return self.skip(&round.exit) };
-        *at += 1;
-        fast::prefetch_ahead(items, *at as usize);
-        self.begin_round(round, Held::of(item.clone()))
-    }
-
-    #[inline(always)]
-    fn advance(mut self) -> Exit {
-        let Op::IterNext(round) = self.op() else { return self.decline() };
-        self.save_position();
-        match self.vm.advance(self.r, round) {
-            Ok(true) => self.jump(&round.to),
-            Ok(false) => self.skip(&round.exit),
-            Err(error) => fail(self.vm, error),
         }
     }
 }

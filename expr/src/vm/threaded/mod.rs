@@ -7,6 +7,7 @@
 
 mod calls;
 mod handlers;
+mod loops;
 
 pub(crate) use handlers::handler_for;
 
@@ -14,7 +15,7 @@ use super::activation::Activation;
 use super::window::{Held, Window};
 use super::{Vm, poll_requested};
 use crate::bytecode::{Instruction, Offset, Op, Register};
-use crate::{Error, Result, Value};
+use crate::{Error, Number, Result, Value};
 
 const FUEL: usize = if cfg!(debug_assertions) { 1 } else { 250 };
 
@@ -186,17 +187,23 @@ impl State<'_> {
         }
     }
 
-    /// The same for a number, whose register seldom held anything with a count.
+    /// The same for a number. Its register mostly holds one of that type already, and then only
+    /// the bits change.
     #[inline(always)]
-    fn give_number(self, dst: &Register, number: Option<Held>) -> Exit {
-        match number {
-            Some(number) if self.get(dst).is_counted() => {
-                self.vm.in_transit = number;
-                let (State { vm, at, r, top, fuel }, dst) = (self, *dst);
-                put_in_transit(vm, at, r, top, fuel, dst)
-            }
-            _ => self.give(dst, number),
+    fn give_number(self, dst: &Register, number: Option<Number>) -> Exit {
+        let held = match number {
+            Some(Number::Int(int)) if self.r.replace_int(*dst, int) => return self.next(),
+            Some(Number::Float(float)) if self.r.replace_float(*dst, float) => return self.next(),
+            Some(Number::Int(int)) => Held::int(int),
+            Some(Number::Float(float)) => Held::float(float),
+            None => return self.decline(),
+        };
+        if self.get(dst).is_counted() {
+            self.vm.in_transit = held;
+            let (State { vm, at, r, top, fuel }, dst) = (self, *dst);
+            return put_in_transit(vm, at, r, top, fuel, dst);
         }
+        self.give(dst, Some(held))
     }
 
     #[inline(always)]
