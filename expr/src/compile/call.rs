@@ -133,11 +133,15 @@ impl Compiler {
     }
 
     pub(super) fn call<'a>(&mut self, dst: Register, function: &'a Expr, arguments: &'a Arguments) {
+        let (first_passing, passings) = self.passings(function, arguments);
+        // In `sort_by(.a)` the dot fails only because the name is wrong, so look that up first.
+        let may_strand_dot = passings.contains(&Passing::Unknown)
+            && arguments.values().any(|value| matches!(value.kind, ExprKind::WithItem(_)));
         let is_plain = self.settings.optimize
+            && !may_strand_dot
             && arguments.named.is_empty()
             && !arguments.positional.iter().any(|argument| argument.spread);
         let (count, callee) = (arguments.positional.len() as u32, self.free);
-        let (first_passing, passings) = self.passings(function, arguments);
         let operands = |first: Option<&'a Expr>, passing| {
             first
                 .map(|first| (first, passing))

@@ -178,6 +178,7 @@ impl Vm {
             Value::Dict(_) if !mutating => return crate::ops::no_key(name, &hint),
             Value::Obj(_) if !mutating => format!("The Obj has no attribute '{name}'{hint}"),
             _ if mutating => format!("{type_name} has no mutating method '{name}'{hint}"),
+            Value::Null => format!("Null has no key or method '{name}'{hint}"),
             _ => format!("{type_name} has no method '{name}'{hint}"),
         })
     }
