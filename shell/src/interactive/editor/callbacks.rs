@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::rc::Rc;
+use std::sync::Once;
 
 use rustyline::completion::Completer;
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -15,6 +16,11 @@ use super::{Desk, Line};
 use crate::interactive::prompt::Prompt;
 use crate::interactive::{Session, colour};
 use crate::run::host::wants_colour;
+use crate::sys;
+
+const UNPATCHED: &str = "ysh: warning: This program was built without the patch for the prompt's reader, \
+    so lines typed ahead can be lost and traps wait for Enter. \
+    Copy [patch.crates-io] from Linseed's Cargo.toml into its own\n";
 
 pub struct Callbacks<'a, 'vm>(pub(super) Rc<Desk<'a, 'vm>>);
 
@@ -79,6 +85,8 @@ impl Highlighter for Callbacks<'_, '_> {
         desk.line.replace(line);
         desk.suggestion.take();
         if !buffer_redux::is_in_use() {
+            static WARNING: Once = Once::new();
+            WARNING.call_once(|| sys::eprint(UNPATCHED));
             desk.draw();
         }
         "".into()
