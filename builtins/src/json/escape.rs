@@ -2,7 +2,18 @@
 
 use super::rules::Dialect;
 
-fn is_special(byte: u8) -> bool {
+const BLOCK: usize = 16;
+
+static IS_PLAIN_ASCII: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0);
+    while byte < 0x80 {
+        table[byte as usize] = !is_special(byte);
+        byte += 1;
+    }
+    table
+};
+
+const fn is_special(byte: u8) -> bool {
     (byte < b' ') | (byte == b'"') | (byte == b'\\')
 }
 
@@ -10,7 +21,6 @@ fn is_special(byte: u8) -> bool {
 /// branches, which the compiler turns into vector code.
 #[inline]
 fn plain_length(text: &[u8]) -> usize {
-    const BLOCK: usize = 16;
     let (blocks, _) = text.as_chunks::<BLOCK>();
     let is_plain = |block: &&[u8; BLOCK]| !block.iter().fold(false, |any, &b| any | is_special(b));
     let start = blocks.iter().take_while(is_plain).count() * BLOCK;
@@ -33,6 +43,16 @@ fn escape_letter(byte: u8) -> Option<u8> {
 /// Appends a `"..."` literal, or in JSON8 a `b'...'` one where `text` is not UTF-8.
 #[inline]
 pub fn encode_string(text: &[u8], dialect: Dialect, out: &mut Vec<u8>) {
+    // Most keys and values are short words.
+    if text.len() >= BLOCK || !text.iter().all(|&byte| IS_PLAIN_ASCII[usize::from(byte)]) {
+        return encode_any_string(text, dialect, out);
+    }
+    out.push(b'"');
+    out.extend_from_slice(text);
+    out.push(b'"');
+}
+
+fn encode_any_string(text: &[u8], dialect: Dialect, out: &mut Vec<u8>) {
     let is_unicode = text.is_ascii() || std::str::from_utf8(text).is_ok();
     if !is_unicode && dialect == Dialect::Json8 {
         return encode_byte_string(text, |character| character < ' ', out);
@@ -43,6 +63,20 @@ pub fn encode_string(text: &[u8], dialect: Dialect, out: &mut Vec<u8>) {
     } else {
         escape_lossily(text, out);
     }
+    out.push(b'"');
+}
+
+/// Appends a `"..."` literal in which the characters that `also` picks are escaped too.
+pub fn encode_string_escaping(mut text: &str, also: fn(char) -> bool, out: &mut Vec<u8>) {
+    out.push(b'"');
+    while let Some((at, picked)) = text.char_indices().find(|it| it.1 >= '\x7f' && also(it.1)) {
+        escape_unicode(&text.as_bytes()[..at], out);
+        for unit in picked.encode_utf16(&mut [0; 2]) {
+            out.extend(format!("\\u{unit:04x}").bytes());
+        }
+        text = &text[at + picked.len_utf8()..];
+    }
+    escape_unicode(text.as_bytes(), out);
     out.push(b'"');
 }
 

@@ -13,8 +13,10 @@ mod reader;
 mod rules;
 #[cfg(test)]
 mod tests;
+pub(crate) mod writer;
 
-pub use encoder::{Encoding, encode};
+pub use encoder::{Encoding, Look, encode, encode_with};
+pub(crate) use escape::encode_string_escaping;
 pub use escape::{encode_byte_string, encode_string};
 pub(crate) use lexer::{Lexer, Token};
 pub use lines::decode_lines;

@@ -3,43 +3,15 @@
 use std::ops::Range;
 
 use expr::limits::{self, Depth};
-use expr::{Error, Map, Obj, Result, Str, Value};
+use expr::{Error, Result, Str, Value};
 use unicode_width::UnicodeWidthChar;
 
 use crate::json::encode_byte_string;
-
-pub(super) mod colour {
-    pub const TYPE: &str = "\x1b[35m";
-    pub const NULL: &str = "\x1b[31m";
-    pub const BOOL: &str = "\x1b[36m";
-    pub const INT: &str = "\x1b[33m";
-    pub const FLOAT: &str = "\x1b[34m";
-    pub const STR: &str = "\x1b[32m";
-    pub const CYCLE: &str = "\x1b[1m\x1b[34m";
-    pub const HEADING: &str = "\x1b[1m";
-    pub const KEY: &str = "\x1b[1;34m";
-    pub const RESET: &str = "\x1b[0;0m";
-}
-
-pub(super) const ARROW: &str = " --> ";
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shape {
-    /// Can't be broken.
-    Atom,
-    /// Items in brackets, which may be set in columns.
-    List,
-    /// Entries in brackets.
-    Dict,
-    /// A key, then its one child.
-    Entry,
-    /// An Obj and its prototypes, with arrows between them.
-    Chain,
-}
+use crate::json::writer::{Form, Layout, Notation, Part, Writer, colour};
 
 /// A stretch of the line. Its descendants follow it in [`Flat::nodes`].
 pub(super) struct Node {
-    pub shape: Shape,
+    pub part: Part,
     bytes: Range<u32>,
     pub width: u32,
     descendants: u32,
@@ -48,12 +20,12 @@ pub(super) struct Node {
 pub(super) struct Flat {
     pub text: Vec<u8>,
     pub nodes: Vec<Node>,
+    /// The width of the text up to `measured`.
     width: usize,
+    measured: usize,
     has_colour: bool,
     /// Writing gives up past this width.
     widest: usize,
-    /// The containers being written.
-    open: Vec<usize>,
 }
 
 fn is_identifier(text: &[u8]) -> bool {
@@ -75,8 +47,13 @@ fn quoted(text: &Str) -> String {
 }
 
 impl Flat {
-    pub fn new(has_colour: bool, widest: usize) -> Flat {
-        Flat { text: Vec::new(), nodes: Vec::new(), width: 0, has_colour, widest, open: Vec::new() }
+    /// If writing fails, the text is what was written until then.
+    pub fn of(value: &Value, has_colour: bool, widest: usize) -> (Flat, Result<()>) {
+        let (text, nodes) = (Vec::new(), Vec::new());
+        let flat = Flat { text, nodes, width: 0, measured: 0, has_colour, widest };
+        let mut writer = Writer::new(flat, Layout::SPACED);
+        let outcome = writer.value(value, Depth::default());
+        (Flat { text: writer.out, ..writer.notation }, outcome)
     }
 
     pub fn bytes(&self, node: usize) -> Range<usize> {
@@ -88,10 +65,6 @@ impl Flat {
         let after = |node: usize| node + 1 + self.nodes[node].descendants as usize;
         let within = move |child: usize| (child < after(node)).then_some(child);
         std::iter::successors(within(node + 1), move |&child| within(after(child)))
-    }
-
-    pub fn write(&mut self, value: &Value) -> Result<()> {
-        self.value(value, Depth::default())
     }
 
     /// No more of a Str than could be shown, with room for characters of no width.
@@ -110,73 +83,46 @@ impl Flat {
         self.width > self.widest
     }
 
-    fn put(&mut self, text: &str) -> Result<()> {
-        self.width += text.chars().map(|character| character.width().unwrap_or(0)).sum::<usize>();
-        limits::extend(&mut self.text, text.as_bytes())
+    /// The width of all of `text`, which has grown since the last call.
+    fn measure(&mut self, text: &[u8]) -> usize {
+        let new = String::from_utf8_lossy(&text[self.measured..]);
+        self.width += new.chars().map(|character| character.width().unwrap_or(0)).sum::<usize>();
+        self.measured = text.len();
+        self.width
+    }
+}
+
+fn paint(writer: &mut Writer<Flat>, colour: &str, text: &str) -> Result<()> {
+    let put_unmeasured = |writer: &mut Writer<Flat>, code: &str| {
+        writer.notation.measure(&writer.out);
+        writer.notation.measured += code.len();
+        writer.put(code)
+    };
+    if !writer.notation.has_colour {
+        return writer.put(text);
+    }
+    put_unmeasured(writer, colour)?;
+    writer.put(text)?;
+    put_unmeasured(writer, colour::RESET)
+}
+
+impl Notation for Flat {
+    const WATCHED_DEPTH: usize = 0;
+
+    fn form(value: &Value) -> Form<'_> {
+        super::form(value)
     }
 
-    fn paint(&mut self, colour: &str, text: &str) -> Result<()> {
-        if !self.has_colour {
-            return self.put(text);
-        }
-        self.text.extend(colour.bytes());
-        self.put(text)?;
-        limits::extend(&mut self.text, colour::RESET.as_bytes())
-    }
-
-    fn node(&mut self, shape: Shape, write: impl FnOnce(&mut Flat) -> Result<()>) -> Result<()> {
-        if self.is_too_wide() {
-            return Err(Error::new("The value is too long to show"));
-        }
-        let (index, start, column) = (self.nodes.len(), self.text.len() as u32, self.width);
-        if index == self.nodes.capacity() {
-            limits::check_items(index + 1)?;
-        }
-        self.nodes.push(Node { shape, bytes: start..start, width: 0, descendants: 0 });
-        write(self)?;
-        self.nodes[index] = Node {
-            shape,
-            bytes: start..self.text.len() as u32,
-            width: (self.width - column) as u32,
-            descendants: (self.nodes.len() - index - 1) as u32,
-        };
-        Ok(())
-    }
-
-    fn atom(&mut self, colour: &str, text: &str) -> Result<()> {
-        self.node(Shape::Atom, |flat| flat.paint(colour, text))
-    }
-
-    /// Such as `<Func 0x1f>`.
-    fn labelled(&mut self, [opening, label, rest]: [&str; 3], colour: &str) -> Result<()> {
-        self.node(Shape::Atom, |flat| {
-            flat.put(opening)?;
-            flat.paint(colour, label)?;
-            flat.put(rest)
-        })
-    }
-
-    fn value(&mut self, value: &Value, depth: Depth) -> Result<()> {
+    fn atom(writer: &mut Writer<Self>, value: &Value, _: Depth) -> Result<()> {
         let (opening, rest) = match value {
-            Value::Null => return self.atom(colour::NULL, "null"),
-            Value::Bool(truth) => return self.atom(colour::BOOL, &truth.to_string()),
-            Value::Int(int) => return self.atom(colour::INT, &int.to_string()),
-            Value::Float(float) => return self.atom(colour::FLOAT, &super::float_text(*float)),
-            Value::Str(text) => return self.atom(colour::STR, &quoted(&self.shown_part(text))),
-            Value::List(list) => {
-                return self.container(list.id(), ["[", "]"], depth, |flat, depth| {
-                    let items = list.items();
-                    flat.joined(Shape::List, ["[", ", ", "]"], items.iter(), |flat, item| {
-                        flat.value(item, depth)
-                    })
-                });
+            Value::Null => return paint(writer, colour::NULL, "null"),
+            Value::Bool(truth) => return paint(writer, colour::BOOL, &truth.to_string()),
+            Value::Int(int) => return paint(writer, colour::INT, &int.to_string()),
+            Value::Float(float) => return paint(writer, colour::FLOAT, &super::float_text(*float)),
+            Value::Str(text) => {
+                let shown = quoted(&writer.notation.shown_part(text));
+                return paint(writer, colour::STR, &shown);
             }
-            Value::Dict(dict) => {
-                return self.container(dict.id(), ["{", "}"], depth, |flat, depth| {
-                    flat.entries(&dict.map(), ["{", ", ", "}"], depth)
-                });
-            }
-            Value::Obj(obj) => return self.obj(obj, depth),
             Value::Range(range) => ("(", format!(" {} ..< {})", range.start, range.end)),
             Value::BashArray(list) => {
                 let keys = (0..).map(|index: usize| index.to_string());
@@ -188,59 +134,44 @@ impl Flat {
             }
             _ => ("<", value.id().map_or(">".to_owned(), |id| format!(" {id:#x}>"))),
         };
-        self.labelled([opening, value.type_name(), &rest], colour::TYPE)
+        writer.put(opening)?;
+        paint(writer, colour::TYPE, value.type_name())?;
+        writer.put(rest)
     }
 
-    /// Writes `...` in brackets for a container met inside itself.
-    fn container(
-        &mut self,
-        id: usize,
-        [opening, closing]: [&str; 2],
-        depth: Depth,
-        write: impl FnOnce(&mut Flat, Depth) -> Result<()>,
+    fn key(writer: &mut Writer<Self>, key: &Str) -> Result<()> {
+        if is_identifier(key) { writer.put(key) } else { writer.put(quoted(key)) }
+    }
+
+    fn cycle(writer: &mut Writer<Self>, _: &Value, [opening, closing]: [u8; 2]) -> Result<()> {
+        writer.put([opening])?;
+        paint(writer, colour::CYCLE, "...")?;
+        writer.put([closing])
+    }
+
+    fn part<'a>(
+        writer: &mut Writer<'a, Self>,
+        part: Part,
+        write: impl FnOnce(&mut Writer<'a, Self>) -> Result<()>,
     ) -> Result<()> {
-        if self.open.contains(&id) {
-            return self.labelled([opening, "...", closing], colour::CYCLE);
+        let (flat, start) = (&mut writer.notation, writer.out.len() as u32);
+        let (index, column) = (flat.nodes.len(), flat.measure(&writer.out));
+        if flat.is_too_wide() {
+            return Err(Error::new("The value is too long to show"));
         }
-        self.open.push(id);
-        depth.descend(|depth| write(self, depth))?;
-        self.open.pop();
+        if index == flat.nodes.capacity() {
+            limits::check_items(index + 1)?;
+        }
+        flat.nodes.push(Node { part, bytes: start..start, width: 0, descendants: 0 });
+        write(writer)?;
+        let flat = &mut writer.notation;
+        flat.nodes[index] = Node {
+            part,
+            bytes: start..writer.out.len() as u32,
+            width: (flat.measure(&writer.out) - column) as u32,
+            descendants: (flat.nodes.len() - index - 1) as u32,
+        };
         Ok(())
-    }
-
-    fn obj(&mut self, obj: &Obj, depth: Depth) -> Result<()> {
-        self.container(std::ptr::from_ref(obj).addr(), ["(", ")"], depth, |flat, depth| {
-            flat.joined(Shape::Chain, ["", ARROW, ""], obj.chain(), |flat, link| {
-                flat.entries(&link.properties.map(), ["(", ", ", ")"], depth)
-            })
-        })
-    }
-
-    fn entries(&mut self, map: &Map, punctuation: [&str; 3], depth: Depth) -> Result<()> {
-        self.joined(Shape::Dict, punctuation, map.iter(), |flat, (key, value)| {
-            flat.node(Shape::Entry, |flat| {
-                flat.put(&if is_identifier(key) { key.to_string() } else { quoted(key) })?;
-                flat.put(": ")?;
-                flat.value(value, depth)
-            })
-        })
-    }
-
-    fn joined<T>(
-        &mut self,
-        shape: Shape,
-        [opening, separator, closing]: [&str; 3],
-        members: impl Iterator<Item = T>,
-        mut write: impl FnMut(&mut Flat, T) -> Result<()>,
-    ) -> Result<()> {
-        self.node(shape, |flat| {
-            flat.put(opening)?;
-            for (index, member) in members.enumerate() {
-                flat.put(if index > 0 { separator } else { "" })?;
-                write(flat, member)?;
-            }
-            flat.put(closing)
-        })
     }
 }
 

@@ -3,7 +3,8 @@
 use expr::{Result, limits};
 
 use super::Style;
-use super::flat::{ARROW, Flat, Shape, colour};
+use super::flat::Flat;
+use crate::json::writer::{ARROW, Part, colour};
 
 const INDENT: usize = 4;
 /// Where a value starts when its type is on the same line.
@@ -74,13 +75,13 @@ impl Page<'_> {
         let Some(first) = first.filter(|_| !self.fits(self.width_of(node) + after)) else {
             return self.put_whole(node);
         };
-        syntax::stack::with_room(|| match flat.nodes[node].shape {
-            Shape::Entry => {
+        syntax::stack::with_room(|| match flat.nodes[node].part {
+            Part::Entry => {
                 let key = &flat.text[flat.bytes(node).start..flat.bytes(first).start];
                 self.put(key, self.width_of(node) - self.width_of(first))?;
                 self.node(first, indent, after)
             }
-            Shape::Chain => self.chain(node, indent, after),
+            Part::Chain => self.chain(node, indent, after),
             _ => self.opened(node, indent),
         })
     }
@@ -112,7 +113,7 @@ impl Page<'_> {
         let inner = indent + INDENT;
         self.start_line(inner)?;
         let widest = flat.children(node).map(|child| self.width_of(child)).max().unwrap_or(0);
-        if flat.nodes[node].shape != Shape::List || widest > WIDEST_CELL {
+        if flat.nodes[node].part != Part::List || widest > WIDEST_CELL {
             self.one_a_line(node, inner)?;
         } else if self.fits(self.width_of(node) - 2) {
             self.put(&text[1..text.len() - 1], self.width_of(node) - 2)?;

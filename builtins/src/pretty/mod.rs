@@ -1,7 +1,6 @@
 //! Shows values to people.
 
 mod flat;
-mod json_colours;
 mod layout;
 pub mod table;
 mod test_form;
@@ -10,7 +9,7 @@ mod tests;
 
 use expr::{Result, Value};
 
-pub use json_colours::colour_json;
+use crate::json::writer::Form;
 pub use test_form::format_for_tests;
 
 #[derive(Debug, Clone, Copy)]
@@ -25,6 +24,11 @@ fn needs_type_prefix(value: &Value) -> bool {
     matches!(value, Null | Bool(_) | Int(_) | Float(_) | Str(_) | List(_) | Dict(_) | Obj(_))
 }
 
+/// People are shown an Obj's prototypes too.
+fn form(value: &Value) -> Form<'_> {
+    if let Value::Obj(obj) = value { Form::Chain(obj) } else { Form::of_data(value) }
+}
+
 fn float_text(float: f64) -> String {
     match float {
         f64::INFINITY => "INFINITY".to_owned(),
@@ -36,8 +40,8 @@ fn float_text(float: f64) -> String {
 
 /// What `=` prints, without the last newline.
 pub fn format(value: &Value, style: Style) -> Result<Vec<u8>> {
-    let mut flat = flat::Flat::new(style.colour, usize::MAX);
-    flat.write(value)?;
+    let (flat, outcome) = flat::Flat::of(value, style.colour, usize::MAX);
+    outcome?;
     layout::wrap(&flat, needs_type_prefix(value).then(|| value.type_name()), style)
 }
 
@@ -50,11 +54,10 @@ pub fn for_screen(value: &Value, style: Style, lines: usize) -> Result<Vec<u8>> 
 /// One short line without the type, for error messages.
 pub fn brief(value: &Value) -> String {
     const LONGEST: usize = 72;
-    let mut flat = flat::Flat::new(false, LONGEST);
-    let is_whole = flat.write(value).is_ok();
+    let (flat, outcome) = flat::Flat::of(value, false, LONGEST);
     let text = String::from_utf8_lossy(&flat.text);
     let mut shown: String = text.chars().take(LONGEST).collect();
-    if !is_whole || shown.len() < text.len() {
+    if outcome.is_err() || shown.len() < text.len() {
         shown.push_str("...");
     }
     shown

@@ -5,7 +5,8 @@ use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
 use super::Style;
-use super::flat::{Flat, colour};
+use super::flat::Flat;
+use crate::json::writer::colour;
 
 const GAP: usize = 2;
 /// Rather than cut a column narrower than this, the last columns are left out.
@@ -51,8 +52,8 @@ impl Cell {
             Some(value @ Value::Float(_)) => (value, colour::FLOAT),
             Some(value) => (value, ""),
         };
-        let mut flat = Flat::new(false, widest);
-        flat.write(value).or_else(|error| if flat.is_too_wide() { Ok(()) } else { Err(error) })?;
+        let (flat, outcome) = Flat::of(value, false, widest);
+        outcome.or_else(|error| if flat.is_too_wide() { Ok(()) } else { Err(error) })?;
         let is_number = matches!(value, Value::Int(_) | Value::Float(_));
         Ok(Cell { is_number, ..Cell::new(&flat.text, colour) })
     }

@@ -9,7 +9,8 @@ use expr::limits::Depth;
 use expr::{List, Reach, Result, Str, Topic, Value, builtin};
 
 use super::objects::Object;
-use super::writer::{Notation, Writer};
+use super::writer::{Jsonnet, Writer};
+use crate::json::writer::Layout;
 use crate::order::sorted_entries;
 use yaml::Yaml;
 
@@ -32,9 +33,6 @@ pub static TOPIC: Topic = Topic {
     ],
 };
 
-const PYTHON: Notation =
-    Notation { words: ["None", "False", "True"], hollow: b"", ..Notation::ONE_LINE };
-
 /// JSON, with the given indent, line ending, and text between a key and its value.
 ///
 ///     std.manifestJsonEx({a: [1]}, '', ' ', ' : ')  # => '{ "a" : [ 1 ] }'
@@ -45,15 +43,9 @@ fn manifest_json_ex(
     #[default("\n")] newline: &[u8],
     #[default(": ")] key_val_sep: &[u8],
 ) -> Result<Str> {
-    let notation = Notation {
-        comma: b",",
-        colon: key_val_sep,
-        newline,
-        indent,
-        hollow: b"",
-        ..Notation::ONE_LINE
-    };
-    Writer::text("value", |out| out.json(value, &notation, Depth::default()))
+    let (indent, hollow) = ((indent, 1), Some(newline));
+    let layout = Layout { comma: b",", colon: key_val_sep, newline, indent, hollow };
+    Writer::text("value", |out| out.json(value, Jsonnet::JSON, layout))
 }
 
 /// JSON, indented by four spaces.
@@ -77,7 +69,7 @@ fn manifest_json_minified(value: &Value) -> Result<Str> {
 ///     std.manifestPython([true, null])  # => '[True, None]'
 #[builtin]
 fn manifest_python(v: &Value) -> Result<Str> {
-    Writer::text("v", |out| out.json(v, &PYTHON, Depth::default()))
+    Writer::text("v", |out| out.json(v, Jsonnet::PYTHON, Layout::SPACED))
 }
 
 /// A Python assignment for each field.
@@ -89,7 +81,7 @@ fn manifest_python_vars(conf: Object) -> Result<Str> {
         sorted_entries(&conf.visible.map()).into_iter().try_for_each(|(name, value)| {
             out.put(name)?;
             out.put(" = ")?;
-            out.json(value, &PYTHON, Depth::default())?;
+            out.json(value, Jsonnet::PYTHON, Layout::SPACED)?;
             out.put("\n")
         })
     })

@@ -1,7 +1,7 @@
 //! The text of a query's results, one result at a time.
 
 use builtins::formats::{Codec, Options};
-use builtins::json::{self, Dialect, Encoding};
+use builtins::json::{self, Dialect, Encoding, Look};
 use builtins::pretty;
 use expr::{Error, Map, Result, Value, limits, status};
 
@@ -88,8 +88,11 @@ impl Results {
         let encoding = Encoding { dialect: Dialect::Json, space, type_errors: true };
         let mut text = match value {
             Value::Str(text) if self.is_raw => return Ok([text, &b"\n"[..]].concat()),
-            _ if self.has_colour => pretty::colour_json(&json::encode(value, &encoding)?),
-            _ => json::encode(value, &encoding)?,
+            _ => json::encode_with(
+                value,
+                &encoding,
+                Look { has_colours: self.has_colour, has_tabs: false },
+            )?,
         };
         text.push(b'\n');
         Ok(text)

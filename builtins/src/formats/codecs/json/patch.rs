@@ -5,12 +5,13 @@ use std::ops::Range;
 use expr::limits::Depth;
 use expr::{Result, Str, Value};
 
-use crate::formats::data::{self, Output};
+use crate::formats::data;
 use crate::formats::edit::arrange::{self, Container, Home, Spot};
 use crate::formats::edit::compare::same;
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::lines::Joint;
 use crate::formats::edit::plan::{self, Renames, Step};
+use crate::json::writer::{Layout, Notation, Writer};
 use crate::json::{self, Dialect, Encoding, Lexer, Rules, Token};
 
 struct Member {
@@ -173,8 +174,7 @@ impl<'a> Patcher<'a> {
             _ => {
                 let is_laid_out = self.unit.is_some() && editor.lines.starts_line(start);
                 let indent = is_laid_out.then(|| editor.lines.indent(start));
-                let text = Output::text(|out| self.write(new, indent, Depth::default(), out))?;
-                editor.replace(span.clone(), text);
+                editor.replace(span.clone(), self.write(new, indent)?);
                 return Ok(());
             }
         };
@@ -185,7 +185,7 @@ impl<'a> Patcher<'a> {
             patch: &|editor, at, step| {
                 let member = &members[at];
                 if *step.name() != member.key {
-                    let key = Output::text(|out| self.scalar(&step.name().into(), out))?;
+                    let key = self.write(&step.name().into(), None)?;
                     editor.replace(member.span.start..member.key_end, key);
                     return Ok(());
                 }
@@ -203,75 +203,45 @@ impl<'a> Patcher<'a> {
         let is_one_line = beside.starts_with(opening) && beside.len() > 2 && !beside.contains('\n');
         let indent =
             (spot.has_own_lines && self.unit.is_some() && !is_one_line).then_some(spot.indent);
-        Output::text(|out| {
-            if let Some(key) = &step.key {
-                let gap = neighbour.map(|it| &self.text[it.key_end..it.value.start]);
-                self.scalar(&key.into(), out)?;
-                out.put(
-                    gap.filter(|gap| matches!(*gap, ":" | ": " | " : ")).unwrap_or(self.colon),
-                )?;
-            }
-            let start = out.0.len();
-            self.write(&step.value, indent, Depth::default(), out)?;
-            // As in `{ "a": 1 }`.
-            if is_one_line
-                && beside[1..].starts_with(' ')
-                && out.0[start] == opening as u8
-                && step.value.is_truthy()
-            {
-                out.0.insert(out.0.len() - 1, b' ');
-                out.0.insert(start + 1, b' ');
-            }
-            Ok(())
-        })
+        let mut text = self.write(&step.value, indent)?;
+        // As in `{ "a": 1 }`.
+        let is_padded = is_one_line && beside[1..].starts_with(' ');
+        if is_padded && text.starts_with(opening) && step.value.is_truthy() {
+            text.insert(text.len() - 1, ' ');
+            text.insert(1, ' ');
+        }
+        let Some(key) = &step.key else { return Ok(text) };
+        let gap = neighbour.map(|it| &self.text[it.key_end..it.value.start]);
+        let gap = gap.filter(|gap| matches!(*gap, ":" | ": " | " : ")).unwrap_or(self.colon);
+        Ok(self.write(&key.into(), None)? + gap + &text)
     }
 
     /// On one line, unless there is an indent.
-    fn write(
-        &self,
-        value: &Value,
-        indent: Option<&str>,
-        depth: Depth,
-        out: &mut Output,
-    ) -> Result<()> {
-        let brackets = match value {
-            Value::List(_) => ["[", "]"],
-            Value::Dict(_) => ["{", "}"],
-            _ => return self.scalar(value, out),
-        };
-        let members = data::members(value);
-        let inner = indent.map(|indent| format!("{indent}{}", self.unit.unwrap_or_default()));
-        out.put(brackets[0])?;
-        for (index, (key, item)) in members.iter().enumerate() {
-            out.put(if index == 0 {
-                ""
-            } else if inner.is_some() {
-                ","
-            } else {
-                self.comma
-            })?;
-            inner.iter().try_for_each(|inner| out.new_line(inner))?;
-            if let Some(key) = key {
-                self.scalar(&key.into(), out).and_then(|()| out.put(self.colon))?;
-            }
-            depth.descend(|depth| self.write(item, inner.as_deref(), depth, out))?;
+    fn write(&self, value: &Value, indent: Option<&str>) -> Result<String> {
+        let newline = format!("\n{}", indent.unwrap_or_default());
+        let one_line =
+            Layout { comma: self.comma.as_bytes(), colon: self.colon.as_bytes(), ..Layout::TIGHT };
+        let unit = (self.unit.unwrap_or_default().as_bytes(), 1);
+        let lines = Layout { comma: b",", newline: newline.as_bytes(), indent: unit, ..one_line };
+        let layout = if indent.is_some() { lines } else { one_line };
+        Ok(String::from_utf8_lossy(&Writer::new(*self, layout).text(value)?).into_owned())
+    }
+}
+
+impl Notation for Patcher<'_> {
+    fn atom(writer: &mut Writer<Self>, value: &Value, depth: Depth) -> Result<()> {
+        let Patcher { rules, escapes_unicode, .. } = writer.notation;
+        if let Value::Str(text) = value
+            && let Some(text) = text.to_str().filter(|_| escapes_unicode)
+        {
+            json::encode_string_escaping(text, |it| !it.is_ascii(), &mut writer.out);
+            return Ok(());
         }
-        indent.filter(|_| !members.is_empty()).map_or(Ok(()), |indent| out.new_line(indent))?;
-        out.put(brackets[1])
+        Encoding { dialect: rules.dialect, space: 0, type_errors: true }.spell(writer, value, depth)
     }
 
-    fn scalar(&self, value: &Value, out: &mut Output) -> Result<()> {
-        let encoding = Encoding { dialect: self.rules.dialect, space: 0, type_errors: true };
-        let text = json::encode(value, &encoding)?;
-        if !self.escapes_unicode || text.is_ascii() || text[0] != b'"' {
-            return out.put(text);
-        }
-        String::from_utf8_lossy(&text).encode_utf16().try_for_each(|unit| {
-            match u8::try_from(unit) {
-                Ok(byte @ ..0x80) => out.put([byte]),
-                _ => out.put(format!("\\u{unit:04x}")),
-            }
-        })
+    fn key(writer: &mut Writer<Self>, key: &Str) -> Result<()> {
+        Self::atom(writer, &key.into(), Depth::default())
     }
 }
 
