@@ -6,7 +6,6 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use regex_automata::util::primitives::NonMaxUsize;
 use regex_automata::{Anchored, Input};
-use regex_syntax::hir::Hir;
 
 use super::classes::Alphabet;
 use super::engine::Engine;
@@ -30,6 +29,8 @@ thread_local! {
 pub(super) struct Regex {
     ere: Str,
     flags: Flags,
+    /// The name of each group after the whole match, once it has been parsed.
+    pub names: OnceCell<Vec<Option<Box<str>>>>,
     straight: OnceCell<Option<Straight>>,
     engines: RefCell<[Option<Box<Engine>>; 2]>,
 }
@@ -48,6 +49,7 @@ impl Regex {
                 Rc::new(Regex {
                     ere: ere.clone(),
                     flags,
+                    names: OnceCell::new(),
                     straight: OnceCell::new(),
                     engines: RefCell::default(),
                 })
@@ -57,17 +59,19 @@ impl Regex {
     }
 
     #[cold]
-    fn parse(&self, alphabet: Alphabet) -> Result<(Hir, usize)> {
+    fn parse(&self, alphabet: Alphabet) -> Result<ere::Pattern> {
         if self.ere.len() > MAX_PATTERN_BYTES {
             return Err(self.invalid(TOO_BIG));
         }
-        ere::parse(&self.ere, self.flags, alphabet).map_err(|problem| self.invalid(problem))
+        let pattern = ere::parse(&self.ere, self.flags, alphabet).map_err(|it| self.invalid(it))?;
+        self.names.get_or_init(|| pattern.groups.clone());
+        Ok(pattern)
     }
 
     #[cold]
     fn compile(&self, alphabet: Alphabet) -> Result<Box<Engine>> {
-        let (hir, groups) = self.parse(alphabet)?;
-        let engine = syntax::stack::with_room(|| Engine::new(&hir, groups));
+        let pattern = self.parse(alphabet)?;
+        let engine = syntax::stack::with_room(|| Engine::new(&pattern));
         let engine = engine.ok_or_else(|| self.invalid(TOO_BIG))?;
         CACHED_BYTES.set(CACHED_BYTES.get() + engine.memory_usage());
         Ok(Box::new(engine))
@@ -75,9 +79,7 @@ impl Regex {
 
     #[inline]
     fn straight(&self) -> Option<&Straight> {
-        let build = || {
-            self.parse(Alphabet::Ascii).ok().and_then(|(hir, groups)| Straight::new(&hir, groups))
-        };
+        let build = || self.parse(Alphabet::Ascii).ok().and_then(|pattern| Straight::new(&pattern));
         self.straight.get_or_init(build).as_ref()
     }
 

@@ -5,17 +5,17 @@ use regex_automata::nfa::thompson::pikevm::{self, PikeVM};
 use regex_automata::nfa::thompson::{self, NFA};
 use regex_automata::util::primitives::NonMaxUsize;
 use regex_automata::{Anchored, Input, MatchKind, meta};
-use regex_syntax::hir::Hir;
 
 use super::Slots;
 use super::determinism::is_deterministic;
+use super::ere::Pattern;
 
 const MAX_AUTOMATON_BYTES: usize = 32 << 20;
 
 pub(super) struct Engine {
     first: meta::Regex,
     cache: meta::Cache,
-    /// None where the first match is always the longest.
+    /// None where the first match is the one wanted, or always the longest.
     longest: Option<Longest>,
     slots: Slots,
 }
@@ -30,19 +30,20 @@ struct Longest {
 
 impl Engine {
     /// None if the pattern is too big.
-    pub fn new(hir: &Hir, groups: usize) -> Option<Engine> {
+    pub fn new(Pattern { hir, groups, is_lazy }: &Pattern) -> Option<Engine> {
         let config =
             meta::Config::new().utf8_empty(false).nfa_size_limit(Some(MAX_AUTOMATON_BYTES));
         let nfa_config =
             thompson::Config::new().utf8(false).nfa_size_limit(Some(MAX_AUTOMATON_BYTES));
         let nfa = thompson::Compiler::new().configure(nfa_config).build_from_hir(hir).ok()?;
-        let slot_count = 2 * (groups + 1);
+        let slot_count = 2 * (groups.len() + 1);
         // Finding groups takes a table with a row of slots for each state.
         if nfa.states().len() * slot_count * size_of::<usize>() > MAX_AUTOMATON_BYTES {
             return None;
         }
         let first = meta::Builder::new().configure(config).build_from_hir(hir).ok()?;
-        let longest = if is_deterministic(hir) { None } else { Some(Longest::new(nfa)?) };
+        let longest =
+            if *is_lazy || is_deterministic(hir) { None } else { Some(Longest::new(nfa)?) };
         Some(Engine {
             cache: first.create_cache(),
             first,

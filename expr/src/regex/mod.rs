@@ -1,7 +1,7 @@
 //! Eggex and POSIX extended regular expressions.
 //!
-//! An Eggex is translated to the text of an ERE, which is parsed as glibc would parse it, and
-//! run on `regex-automata` with an extra pass for POSIX's longest match.
+//! An Eggex is translated to the text of an ERE, which is parsed as glibc would parse it, but
+//! for Perl's common forms. It is run on `regex-automata`, with an extra pass for POSIX's longest match.
 
 mod classes;
 mod compiled;
@@ -63,7 +63,7 @@ impl<'a> FromArgument<'a> for Needle<'a> {
 }
 
 impl Needle<'_> {
-    /// The leftmost match, as long as it can be.
+    /// The leftmost match, as long as it can be unless the pattern has a lazy repeat.
     pub fn find(self, text: &Str, anchor: Anchor) -> Result<Option<Match>> {
         let at_end = anchor == Anchor::End;
         let (regex, eggex) = match self {
@@ -71,7 +71,7 @@ impl Needle<'_> {
             Needle::Ere(ere) => (Regex::cached(ere, Flags { at_end, ..Flags::default() }), None),
         };
         let slots = regex.find(text, anchor)?;
-        Ok(slots.map(|slots| Match { text: text.clone(), slots, eggex: eggex.cloned() }))
+        Ok(slots.map(|slots| Match { text: text.clone(), slots, regex, eggex: eggex.cloned() }))
     }
 }
 
@@ -82,6 +82,7 @@ type Slots = Box<[Option<NonMaxUsize>]>;
 pub struct Match {
     text: Str,
     slots: Slots,
+    regex: Rc<Regex>,
     eggex: Option<Rc<Eggex>>,
 }
 
@@ -119,9 +120,10 @@ impl Match {
     pub fn capture(&self, number: usize) -> Option<Capture<'_>> {
         let Some((eggex, index)) = self.eggex.as_ref().zip(number.checked_sub(1)) else {
             let exists = number < self.slots.len() / 2;
+            let name = || self.regex.names.get()?.get(number.checked_sub(1)?)?.as_deref();
             return exists.then(|| Capture {
                 span: self.span_of(number),
-                name: None,
+                name: name(),
                 converter: None,
             });
         };

@@ -3,12 +3,14 @@
 //! Such a pattern is a row of runs. Of two ways to match a row, taking the further end of each
 //! run is a third, so the greedy match is also the longest. Backtracking finds it with its groups
 //! in one pass, and needs no automaton; it gives up as soon as it stops being linear.
+//! Without it the workload `lines` takes twice the instructions, and `mask` 1.4 times.
 
 use regex_automata::util::primitives::NonMaxUsize;
 use regex_automata::{Anchored, Input};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use super::Slots;
+use super::ere::Pattern;
 
 const MAX_STEPS: usize = 64;
 /// How much work each byte that has been reached pays for.
@@ -66,9 +68,9 @@ impl Run {
 }
 
 impl Straight {
-    pub fn new(hir: &Hir, groups: usize) -> Option<Straight> {
-        let mut straight = Straight { steps: Vec::new(), slot_count: 2 * (groups + 1) };
-        straight.add(hir).map(|()| straight)
+    pub fn new(Pattern { hir, groups, is_lazy }: &Pattern) -> Option<Straight> {
+        let mut straight = Straight { steps: Vec::new(), slot_count: 2 * (groups.len() + 1) };
+        straight.add(hir).filter(|()| !is_lazy).map(|()| straight)
     }
 
     fn add(&mut self, hir: &Hir) -> Option<()> {

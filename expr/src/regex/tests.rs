@@ -66,7 +66,7 @@ fn generated_patterns_match_the_longest_substring_that_matches_whole() {
     let mut compared = 0;
     for _ in 0..1_200 {
         let ere: String = (0..=random(7)).map(|_| pieces[random(pieces.len())]).collect();
-        let ere = Str::from(ere);
+        let ere = Str::from(ere.replace('?', "{0,1}"));
         for _ in 0..10 {
             let text: Vec<u8> = (0..6).map(|_| b"aabbc"[random(5)]).collect();
             let Ok(found) = Needle::Ere(&ere).find(&Str::new(&text), Anchor::At(0)) else { break };
@@ -91,6 +91,40 @@ fn classes_know_unicode_and_stray_bytes_match_only_themselves() {
 }
 
 #[test]
+fn perls_forms_have_their_meaning() {
+    for (ere, text, expected) in [
+        (r"\d+\D", "odd 12x", "12x"),
+        (r"a\tb\r\n", "a\tb\r\n", "a\tb\r\n"),
+        (r"[\d\s]+", r"d\s 1", " 1"),
+        (r"[^\W\d]+", "1été2", "été"),
+        (r"[\t-\r]+", "t\t\n\r", "\t\n\r"),
+        (r"[\w-.]+", r"\a-b.c/", "a-b.c"),
+        (r"[\.\w\-]+", r"\a-b.c\", "a-b.c"),
+        (r"[a\-z]+", r"\b-az", "-az"),
+        (r"\[([^\]]*)\]", r"[a\b] [c]", r"[a\b] a\b"),
+        ("<(.+?)>", "<a><b>", "<a> a"),
+        ("(a{1,3}?)(a??)(a*)", "aaa", "aaa a  aa"),
+        ("a|ab|x+?", "ab", "a"),
+        (".*?b|.*?c", "cb", "cb"),
+        (r"a|ab|\d", "ab", "ab"),
+        ("(?i)é[b-c]", "ÉB", "ÉB"),
+        ("((?i)a)b", "AB Ab", "Ab A"),
+        ("(?i:a)b", "AB Ab", "Ab"),
+        ("(?:ab)+(c)", "ababc", "ababc c"),
+        // What has no form of Perl's is POSIX's.
+        (r"[\]+[a]", r"\\a", r"\\a"),
+        (r"[\.]+", r"a\.", r"\."),
+        (r"[\\d]+", r"1\d", r"\d"),
+    ] {
+        assert_eq!(groups(ere, text, Anchor::From(0)), expected, "{ere}");
+    }
+    let found = search(&"v12".into(), &r"(v)(?<n>\d+)".into()).unwrap().unwrap();
+    assert_eq!(found.captures().map(|it| it.name).collect::<Vec<_>>(), [None, None, Some("n")]);
+    let slow = "(?:a*?)*?".repeat(20) + "b";
+    assert_eq!(groups(&slow, &"a".repeat(5_000), Anchor::From(0)), "no match");
+}
+
+#[test]
 fn anchors_place_the_match() {
     assert_eq!(groups("^b", "ab", Anchor::From(1)), "no match");
     assert_eq!(groups("^b", "ab", Anchor::At(1)), "b");
@@ -108,6 +142,12 @@ fn a_bad_or_huge_pattern_is_an_error_that_says_why() {
         ("[z-a]", "Invalid range end"),
         ("a{2,1}", "Invalid content"),
         (r"(a)\1", "Back-references"),
+        (r"\q", "no meaning"),
+        (r"[\x00-\x1f]", "no meaning"),
+        ("a(?=b)", "Look-around"),
+        ("(?<!a)b", "Look-around"),
+        ("(?x)a", "should start"),
+        ("(?<1>a)", "name should be"),
         ("a\\", "Trailing backslash"),
         ("(a{30000}){30000}", "too big"),
         (&"(".repeat(100_000), "nest more than"),
@@ -147,6 +187,19 @@ fn a_spliced_eggex_stays_whole_and_keeps_the_numbers_of_groups() {
     let found = search(&"aab.".into(), &outer).unwrap().unwrap();
     let groups: Vec<_> = found.captures().map(|group| (group.name, group.span.unwrap())).collect();
     assert_eq!(groups, [(None, 0..4), (Some("b"), 2..3), (None, 3..4)]);
+}
+
+#[test]
+fn the_text_of_an_eggex_has_no_form_of_perls() {
+    let digits = eggex("/ d+ /", &[]).unwrap();
+    for (source, inputs, text, expected) in [
+        ("/ 'x' Digits? /", &[digits][..], "x12", "x12"),
+        (r"/ [\\ 'dn' '-']+ /", &[], r"1\d-n", r"\d-n"),
+        (r"/ \\ 'd' '+'? /", &[], r"1\d+", r"\d+"),
+    ] {
+        let ere = eggex(source, inputs).unwrap().stringify().unwrap();
+        assert_eq!(groups(ere.to_str().unwrap(), text, Anchor::From(0)), expected, "{ere}");
+    }
 }
 
 #[test]

@@ -67,6 +67,11 @@ fn quantifier(times: Times) -> String {
     }
 }
 
+fn ends_in_repeat(ere: &[u8]) -> bool {
+    let [before @ .., b'*' | b'+' | b'?' | b'}'] = ere else { return false };
+    before.iter().rev().take_while(|&&byte| byte == b'\\').count().is_multiple_of(2)
+}
+
 fn flag_letters(flags: Flags) -> String {
     [(flags.ignore_case, 'i'), (flags.newline, 'n')].iter().filter(|f| f.0).map(|f| f.1).collect()
 }
@@ -122,7 +127,11 @@ impl<'a> Translator<'a> {
                 if self.pattern(pattern, Binding::Text)? == Binding::Text {
                     self.refuse("To repeat a string, put it in parentheses: ('ab')+");
                 }
-                self.atom(&quantifier(*times))
+                // A `?` right after another repeat would make that one lazy.
+                match times {
+                    Times::Optional if ends_in_repeat(&self.ere) => self.atom("{0,1}"),
+                    _ => self.atom(&quantifier(*times)),
+                }
             }
         })
     }
