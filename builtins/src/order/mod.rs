@@ -4,6 +4,7 @@
 //! least number, an Obj counts as the Dict of its own properties, and a value that is not data
 //! equals only itself.
 
+pub(crate) mod digits;
 mod sorting;
 
 use std::cmp::Ordering;

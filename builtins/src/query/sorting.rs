@@ -7,7 +7,7 @@ use expr::{Callback, Reach, Result, Topic, Value, Vm, builtin, limits};
 
 use super::items::Items;
 use super::transform::results;
-use crate::order::{self, Compare};
+use crate::order::{self, Compare, digits};
 
 pub static TOPIC: Topic = Topic {
     library: "query",
@@ -92,7 +92,8 @@ fn distinct_by(vm: &mut Vm, items: Items, f: Option<Callback>) -> Result<Vec<Val
         }
         kept.push(key, item)
     })?;
-    Ok(kept.distinct()?.items)
+    let Keyed { items, keys } = kept.distinct()?;
+    digits::check_sorted(vm, keys.len(), |at| &keys[at]).map(|()| items)
 }
 
 fn reversed(mut items: Vec<Value>, is_wanted: bool) -> Vec<Value> {
@@ -118,7 +119,9 @@ fn sort(
     #[default(false)]
     reverse: bool,
 ) -> Result<Vec<Value>> {
-    Ok(reversed(order::sort(reversed(items.to_vec(vm)?, reverse))?, reverse))
+    let sorted = order::sort(reversed(items.to_vec(vm)?, reverse))?;
+    digits::check_sorted(vm, sorted.len(), |at| &sorted[at])?;
+    Ok(reversed(sorted, reverse))
 }
 
 /// Sorts as `sort()` does, by what `f` gives for each item. A List sorts by several keys.
@@ -137,8 +140,10 @@ fn sort_by(
 ) -> Result<Vec<Value>> {
     let items = items.to_vec(vm)?;
     let Keyed { items, keys } = Keyed::new(vm, items, Some(f))?;
-    let keyed = Keyed { items: reversed(items, reverse), keys: reversed(keys, reverse) };
-    Ok(reversed(keyed.sorted_items(order::compare)?, reverse))
+    let keys = reversed(keys, reverse);
+    let positions = order::sorted_positions(&keys, order::compare)?;
+    digits::check_sorted(vm, keys.len(), |at| &keys[positions[at]])?;
+    Ok(reversed(order::arranged(reversed(items, reverse), &positions), reverse))
 }
 
 /// Sorts, and drops duplicates.
@@ -169,6 +174,9 @@ fn reverse(vm: &mut Vm, items: Items) -> Result<Vec<Value>> {
 fn extreme(vm: &mut Vm, items: Items, f: Callback, side: Ordering) -> Result<Option<Value>> {
     let best = items.fold(vm, None, |vm, best: Option<(Value, Value)>, item| {
         let key = vm.call(f.0, slice::from_ref(&item))?;
+        if let Some((rival @ Value::Str(_), _)) = &best {
+            digits::check_pair(vm, &key, rival)?;
+        }
         Ok(match best {
             Some(best) if order::compare(&key, &best.0)? != side => Some(best),
             _ => Some((key, item)),

@@ -415,6 +415,9 @@ pub(crate) enum Op {
         keyword: FlowKeyword,
         src: Option<Register>,
     },
+    Warn {
+        message: &'static str,
+    },
     Refuse {
         is_fatal: bool,
         message: &'static str,

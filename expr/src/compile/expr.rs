@@ -14,6 +14,7 @@ use crate::bytecode::{
     Divisor, Field, Fragment, FragmentTree, Offset, Op, Reader, Register, Routine,
 };
 use crate::regex::Eggex;
+use crate::vm::warning;
 use crate::{Keys, Map, Str, Value};
 
 /// A longer literal is built an item at a time, so that it takes few registers.
@@ -109,6 +110,9 @@ impl Compiler {
                 self.land([decided]);
             }
             ExprKind::OrIfNull(left, right) => {
+                if warning::is_chained_default(&self.code.source.text, right) {
+                    self.emit(Op::Warn { message: warning::CHAINED_DEFAULT }, span);
+                }
                 self.expr_to(dst, left);
                 let test = Op::JumpIfNull { when: false, a: dst, to: Offset::default() };
                 let decided = self.emit_jump(test, span);

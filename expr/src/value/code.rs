@@ -123,6 +123,14 @@ impl Quotation {
         }
     }
 
+    pub fn expression(&self) -> Option<&Expr> {
+        match &self.fragment.tree {
+            FragmentTree::Expr(expr) => Some(expr),
+            FragmentTree::Query(lambda) => lambda.result(),
+            _ => None,
+        }
+    }
+
     /// Where a `{ ... }` argument is written, braces included. None for any other quotation.
     pub fn literal_block(&self) -> Option<Location> {
         self.fragment.braces.map(|span| Location::new(self.source(), span))

@@ -21,6 +21,7 @@ mod threaded;
 mod trace;
 mod unwind;
 mod variables;
+pub(crate) mod warning;
 mod window;
 
 use std::rc::Rc;
@@ -93,6 +94,8 @@ pub struct Vm {
     env: Rc<Obj>,
     is_pure: bool,
     is_trying: bool,
+    /// The topics of the warnings that have been given.
+    warned: Vec<&'static str>,
     checks: Vec<command::Check>,
     notes: Vec<trace::Note>,
     held_words: proc::HeldWords,
@@ -120,6 +123,7 @@ impl Vm {
             env: Obj::new(Dict::new(environment), None),
             is_pure: false,
             is_trying: false,
+            warned: Vec::new(),
             checks: Vec::new(),
             notes: Vec::new(),
             held_words: Default::default(),

@@ -28,7 +28,7 @@ impl Vm {
             Op::JumpLessEqual { when, a, b, to } => {
                 (ops::compare(self, CompareOp::LessEqual, r.get(*a), r.get(*b))?, *when, to)
             }
-            Op::JumpEqual { when, a, b, to } => (ops::equal(r.get(*a), r.get(*b))?, *when, to),
+            Op::JumpEqual { when, a, b, to } => (self.equal(r.get(*a), r.get(*b))?, *when, to),
             Op::JumpLessInt { when, a, to, b } => {
                 (ops::compare(self, CompareOp::Less, r.get(*a), &Value::Int(*b))?, *when, to)
             }
@@ -36,9 +36,9 @@ impl Vm {
                 (ops::compare(self, CompareOp::Greater, r.get(*a), &Value::Int(*b))?, *when, to)
             }
             Op::JumpEqualInt { when, a, to, b } => {
-                (ops::equal(r.get(*a), &Value::Int(*b))?, *when, to)
+                (self.equal(r.get(*a), &Value::Int(*b))?, *when, to)
             }
-            Op::JumpEqualStr { when, a, to, b } => (ops::equal(r.get(*a), &b.into())?, *when, to),
+            Op::JumpEqualStr { when, a, to, b } => (self.equal(r.get(*a), &b.into())?, *when, to),
             Op::JumpIsStr { when, a, to, b } => {
                 (matches!(r.get(*a), Value::Str(a) if a == b), *when, to)
             }
@@ -112,6 +112,7 @@ impl Vm {
             Op::RaiseReturn { src } => {
                 Err(Unwind::Return { value: r.get(*src).clone(), location: self.here() }.into())
             }
+            Op::Warn { message } => self.warn_once(message, message),
             Op::Refuse { is_fatal: true, message } => Err(Error::fatal(*message)),
             Op::Refuse { message, .. } => Err(Error::new(*message)),
             Op::RaiseFlow { .. }
