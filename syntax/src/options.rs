@@ -9,6 +9,11 @@ const STRICT: u8 = 4;
 const UPGRADE: u8 = 8;
 /// In `ysh:all` and in neither smaller group.
 const YSH: u8 = 16;
+/// Only refuses a form of bash that has no other meaning, so typed code is excused from it.
+const EXCUSED: u8 = 32;
+/// The bit of [`Options`], past every option's, that marks the code as typed.
+const TYPED: u128 = 1 << 127;
+const _: () = assert!(Opt::ALL.len() < 127);
 
 macro_rules! options {
     ($($variant:ident $name:literal $traits:expr,)*) => {
@@ -63,16 +68,16 @@ options! {
     NoExported "no_exported" YSH,
     NoInitGlobals "no_init_globals" YSH,
     NoOshBuiltins "no_osh_builtins" YSH,
-    NoParseBackslash "no_parse_backslash" YSH,
-    NoParseBackticks "no_parse_backticks" YSH,
+    NoParseBackslash "no_parse_backslash" YSH | EXCUSED,
+    NoParseBackticks "no_parse_backticks" YSH | EXCUSED,
     NoParseBareWord "no_parse_bare_word" YSH,
-    NoParseDbracket "no_parse_dbracket" YSH,
-    NoParseDollar "no_parse_dollar" YSH,
+    NoParseDbracket "no_parse_dbracket" YSH | EXCUSED,
+    NoParseDollar "no_parse_dollar" YSH | EXCUSED,
     NoParseDparen "no_parse_dparen" YSH,
     NoParseIgnored "no_parse_ignored" YSH,
-    NoParseOsh "no_parse_osh" YSH,
-    NoParseShArith "no_parse_sh_arith" YSH,
-    NoParseWordJoin "no_parse_word_join" YSH,
+    NoParseOsh "no_parse_osh" YSH | EXCUSED,
+    NoParseShArith "no_parse_sh_arith" YSH | EXCUSED,
+    NoParseWordJoin "no_parse_word_join" YSH | EXCUSED,
     NoXtraceOsh "no_xtrace_osh" UPGRADE,
     Nocasematch "nocasematch" OFF,
     Noclobber "noclobber" SET,
@@ -81,7 +86,7 @@ options! {
     Nounset "nounset" SET | UPGRADE,
     Nullglob "nullglob" UPGRADE,
     ParseAt "parse_at" UPGRADE,
-    ParseAtAll "parse_at_all" YSH,
+    ParseAtAll "parse_at_all" YSH | EXCUSED,
     ParseBrace "parse_brace" UPGRADE,
     ParseBracket "parse_bracket" UPGRADE,
     ParseEquals "parse_equals" UPGRADE,
@@ -161,6 +166,20 @@ impl Options {
     #[inline]
     pub fn set(&mut self, option: Opt, on: bool) {
         self.0 = self.0 & !(1 << option as u8) | u128::from(on) << option as u8;
+    }
+
+    /// For parsing what is typed at the prompt, which is often pasted bash.
+    pub fn typed(self) -> Options {
+        Options(self.0 | TYPED)
+    }
+
+    pub(crate) fn is_typed(self) -> bool {
+        self.0 & TYPED != 0
+    }
+
+    /// Whether the option is on, and the code is not excused from it.
+    pub(crate) fn refuses(self, option: Opt) -> bool {
+        self.has(option) && !(self.is_typed() && option.traits() & EXCUSED != 0)
     }
 }
 

@@ -41,6 +41,19 @@ pub enum Origin {
     },
 }
 
+impl Origin {
+    const TYPED: &str = "[ interactive ]";
+
+    /// That of code typed at the prompt.
+    pub fn typed() -> Origin {
+        Origin::Label(Origin::TYPED.into())
+    }
+
+    pub fn is_typed(&self) -> bool {
+        matches!(self, Origin::Label(label) if **label == *Origin::TYPED)
+    }
+}
+
 /// Whole lines of code. A script is cut into one of these for each top-level command line, so
 /// that a command can run before the next is read.
 #[derive(Debug)]

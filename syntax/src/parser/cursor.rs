@@ -32,6 +32,8 @@ pub(super) struct Mode {
     pub in_hay_block: bool,
     /// Inside an expression's `( )` or `[ ]`, where a newline is a space.
     pub in_brackets: bool,
+    /// In a string that can't be pasted bash, since whoever types `var s = "a\n"` means a newline.
+    pub in_ysh_string: bool,
 }
 
 /// What the line editor and the editor tools want to know.

@@ -52,7 +52,9 @@ impl Cursor<'_> {
 
     /// Refuses the old syntax at the cursor, if `option` turns it off.
     pub fn forbid(&self, option: Opt, length: usize, advice: &str) -> Parsed<()> {
-        if self.has(option) {
+        let is_escape = matches!(option, Opt::NoParseBackslash | Opt::NoParseBackticks);
+        if self.options.refuses(option) || is_escape && self.mode.in_ysh_string && self.has(option)
+        {
             return fail(self.ahead(length), format!("{advice} ({})", option.name()));
         }
         Ok(())

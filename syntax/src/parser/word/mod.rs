@@ -144,6 +144,14 @@ impl Cursor<'_> {
         if length == 0 {
             return self.bracketed_splice().map(Some);
         }
+        // As in `@scope/package` and `@body.json`.
+        let follower = &self.rest()[1 + length..];
+        if self.options.is_typed()
+            && !is_delimiter(self.at(1 + length))
+            && !follower.starts_with(b"\\\n")
+        {
+            return Ok(None);
+        }
         self.note_variable(1, false);
         self.take(1, TokenClass::Variable);
         let name = self.take_name(length, TokenClass::Variable);
@@ -165,8 +173,8 @@ impl Cursor<'_> {
                     continue;
                 }
                 b'\\' if self.at(1) != b'\n' => Some(self.escaped_character()?),
-                b'\'' | b'"' => Some(self.string(false)?),
-                b'$' if matches!(self.at(1), b'\'' | b'"') => Some(self.string(false)?),
+                b'\'' | b'"' => Some(self.any_string(false)?),
+                b'$' if matches!(self.at(1), b'\'' | b'"') => Some(self.any_string(false)?),
                 b'$' | b'`' => self.substitution(false)?,
                 b'<' | b'>' if opens_group && place == Place::Command => {
                     let body = self.parenthesized_commands()?;
@@ -191,6 +199,7 @@ impl Cursor<'_> {
                     open_parentheses -= usize::from(byte == b')');
                     None
                 }
+                b'&' if self.continues_query(word_start) => None,
                 _ if place.ends_at(byte) => break,
                 _ => None,
             };
@@ -205,6 +214,14 @@ impl Cursor<'_> {
         }
         self.nesting = outer_nesting;
         Ok(parts.into_word(word_start))
+    }
+
+    /// Whether the `&` that is next joins the fields of a typed URL, as in `https://host/?a=1&b=2`.
+    fn continues_query(&self, word_start: usize) -> bool {
+        let word = &self.text[word_start..self.pos];
+        self.options.is_typed()
+            && is_name_byte(self.at(1))
+            && memchr::memmem::find(word, b"://").is_some_and(|at| word[at..].contains(&b'?'))
     }
 
     fn escaped_character(&mut self) -> Parsed<PartKind> {
@@ -246,8 +263,11 @@ impl Cursor<'_> {
     }
 
     fn forbid_joined_strings(&self, parts: &[Part]) -> Parsed<()> {
-        if parts.len() < 2 || !self.has(Opt::NoParseWordJoin) {
+        if parts.len() < 2 || !self.has(Opt::NoParseWordJoin) || self.is_one_quotation(parts) {
             return Ok(());
+        }
+        if !self.options.refuses(Opt::NoParseWordJoin) {
+            return self.forbid_inner_prefix(parts);
         }
         let is_string = |part: &&Part| match part.kind {
             PartKind::Quoted(_) => matches!(self.text[part.span.range().start], b'\'' | b'$'),
@@ -256,6 +276,27 @@ impl Cursor<'_> {
         };
         let message = "A string can't be joined to other text; quote the whole word instead";
         parts.iter().find(is_string).map_or(Ok(()), |string| fail(string.span, message))
+    }
+
+    /// Whether the parts are one text as programs quote it for `$SHELL -c`: `'it'\''s'` or
+    /// `'it'"'"'s'`. Git also writes `'\!'`.
+    fn is_one_quotation(&self, parts: &[Part]) -> bool {
+        let written = |part: &Part| &self.text[part.span.range()];
+        let runs = parts.split(|part| matches!(written(part), br"\'" | br"\!" | br#""'""#));
+        runs.into_iter().all(|run| run.len() < 2 && run.iter().all(|it| written(it)[0] == b'\''))
+    }
+
+    /// `--sep=u'\t'` would start with a `u` for bash, which is not what its writer means.
+    fn forbid_inner_prefix(&self, parts: &[Part]) -> Parsed<()> {
+        for part in parts {
+            if let [.., b'=', b'r' | b'u' | b'b', b'\''] = self.text[..=part.span.range().start] {
+                return fail(
+                    part.span,
+                    "r'', u'' and b'' must be whole words; quote all of this one",
+                );
+            }
+        }
+        Ok(())
     }
 
     /// Catches `if true{` and `{echo`, where a brace was meant to stand alone.

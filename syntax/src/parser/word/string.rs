@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use super::escape::{Escaped, c_escape, character_length, j8_escape};
 use crate::ast::{Part, PartKind, Word};
-use crate::parser::cursor::{Cursor, END, is_blank, run_length};
+use crate::parser::cursor::{Cursor, END, Mode, is_blank, run_length};
 use crate::parser::error::{Parsed, fail};
 use crate::parser::highlight::TokenClass;
 use crate::{Opt, Span};
@@ -51,8 +51,14 @@ impl Cursor<'_> {
             && self.has(Opt::ParseTripleQuote)
     }
 
-    /// Any string, from its prefix or opening quote. Gives `Quoted` or `DoubleQuoted`.
+    /// A string that bash has no counterpart to: one in an expression, or with a prefix or three quotes.
     pub(in crate::parser) fn string(&mut self, allows_triple: bool) -> Parsed<PartKind> {
+        let mode = Mode { in_ysh_string: true, ..self.mode };
+        self.in_mode(mode, |cursor| cursor.any_string(allows_triple))
+    }
+
+    /// A string, from its prefix or opening quote. Gives `Quoted` or `DoubleQuoted`.
+    pub(super) fn any_string(&mut self, allows_triple: bool) -> Parsed<PartKind> {
         let prefix = usize::from(!matches!(self.at(0), b'\'' | b'"'));
         let quoting = match (self.at(0), self.at(prefix)) {
             (_, b'"') => Quoting::Double,
@@ -119,10 +125,10 @@ impl Cursor<'_> {
                     continue;
                 }
                 b'$' if quoting == Quoting::VarArgument && matches!(self.at(1), b'\'' | b'"') => {
-                    Some(self.string(false)?)
+                    Some(self.any_string(false)?)
                 }
                 b'$' | b'`' if quoting.substitutes() => self.substitution(true)?,
-                b'"' if quoting == Quoting::VarArgument => Some(self.string(false)?),
+                b'"' if quoting == Quoting::VarArgument => Some(self.any_string(false)?),
                 _ => None,
             };
             at_line_start = byte == b'\n';

@@ -116,7 +116,7 @@ impl Cursor<'_> {
                         cursor.skip_continuation()?;
                         continue;
                     }
-                    b'\'' | b'"' => kind = Some(cursor.string(false)?),
+                    b'\'' | b'"' => kind = Some(cursor.any_string(false)?),
                     b'$' | b'`' => kind = cursor.substitution(true)?,
                     _ => {}
                 }
