@@ -170,7 +170,10 @@ impl Compiler {
             returns_directly: false,
             returns: Vec::new(),
             status_is_dirty: true,
-            may_split: splits_words(settings.options) || !settings.optimize,
+            // The prompt watches typed words for what bash would split.
+            may_split: splits_words(settings.options)
+                || !settings.optimize
+                || source.origin.is_typed(),
             item_context: Span::default(),
             settings,
         }

@@ -202,7 +202,7 @@ impl Vm {
     }
 
     fn test_compound(&mut self, body: &Rc<Command>) -> Result<()> {
-        if self.option(Opt::StrictErrexit) && self.stops_on_failure() {
+        if self.stops_on_failure() && self.refuses(Opt::StrictErrexit) {
             let what = match &body.kind {
                 CommandKind::Shell(shell) if matches!(**shell, ShellCommand::Pipeline(_)) => {
                     "a pipeline"
@@ -214,6 +214,23 @@ impl Vm {
             )));
         }
         self.with_check(true, |vm| vm.run_embedded(body))
+    }
+
+    /// Whether this is a condition in typed code, which may hold what `strict_errexit` refuses.
+    pub fn is_in_typed_condition(&self) -> bool {
+        self.is_in_condition() && self.option(Opt::StrictErrexit) && self.is_typed()
+    }
+
+    /// Runs `work` as it would run alone, so that no failure in it is ignored. The status that
+    /// stops it is the condition's answer.
+    pub fn test_as_a_whole(&mut self, work: impl FnOnce(&mut Vm) -> Result<i32>) -> Result<i32> {
+        let was_trying = std::mem::replace(&mut self.is_trying, true);
+        let outcome = self.outside_conditions(work);
+        self.is_trying = was_trying;
+        outcome.or_else(|error| match error.failure() {
+            Some(failure) if failure.cause == Cause::Status => Ok(failure.code),
+            _ => Err(error),
+        })
     }
 
     pub(super) fn refuse_proc_in_condition(&self) -> Result<()> {

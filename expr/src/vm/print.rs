@@ -47,7 +47,7 @@ impl Vm {
                 }
                 .map_err(|error| vm.piece_error(error, r, piece))?;
             }
-            if takes_flags && bytes.starts_with(b"-") {
+            if bytes.starts_with(b"-") && (takes_flags || vm.is_typed()) {
                 return Ok(None);
             }
             let last_word = match words.last() {

@@ -28,6 +28,9 @@ impl Vm {
         receiver: Option<&Value>,
         invocation: Invocation,
     ) -> Result<i32> {
+        if self.is_in_typed_condition() {
+            return self.test_as_a_whole(|vm| vm.call_proc(closure, receiver, invocation));
+        }
         self.refuse_proc_in_condition()?;
         self.poll()?;
         let (held, innermost) = (self.held_words, invocation.words.len());

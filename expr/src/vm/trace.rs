@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use syntax::ast::DefinitionKind;
-use syntax::{Location, Span};
+use syntax::{Location, Opt, Span};
 
 use super::Vm;
 use super::activation::Activation;
@@ -43,6 +43,16 @@ impl Vm {
     /// Where the running call or command is written.
     pub fn location(&self) -> Option<Location> {
         self.stack.activations().last().map(|top| top.locate(top.span()))
+    }
+
+    /// Whether the running code was typed at the prompt. What that calls or sources may not be.
+    pub fn is_typed(&self) -> bool {
+        self.stack.activations().last().is_some_and(|top| top.code().source.origin.is_typed())
+    }
+
+    /// For an option that only refuses a form of bash: whether it is on, and the code is not typed.
+    pub fn refuses(&self, option: Opt) -> bool {
+        self.option(option) && !self.is_typed()
     }
 
     /// Whether what the running builtin gives is read in one pass, and by nothing else. Only then

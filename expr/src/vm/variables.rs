@@ -141,7 +141,12 @@ impl Vm {
             .or_else(|| self.undeclared(name))
     }
 
-    /// What `$name` finds.
+    /// What `$name` finds: a variable, or in typed code a name in `ENV` too.
+    pub fn word_variable(&mut self, name: &Str) -> Option<Value> {
+        self.shell_variable(name).or_else(|| self.is_typed().then(|| self.env().lookup(name))?)
+    }
+
+    /// The variable that words and shell commands know by this name.
     pub fn shell_variable(&mut self, name: &Str) -> Option<Value> {
         match self.find_in_own_scopes(name) {
             Some(slot) => slot.get(name),
@@ -168,7 +173,7 @@ impl Vm {
                 self.variable(name).or_else(|| self.prelude.for_expressions(name))
             }
             Reader::Word => self
-                .shell_variable(name)
+                .word_variable(name)
                 .or_else(|| (!self.option(Opt::Nounset)).then(|| Str::EMPTY.into())),
             Reader::Splice => self.shell_variable(name),
             Reader::GlobalOnly => self.global_frame().get(name).or_else(|| self.undeclared(name)),

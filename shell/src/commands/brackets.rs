@@ -1,4 +1,4 @@
-//! `[[ ... ]]`, which YSH only parses once `no_parse_dbracket` is turned off.
+//! `[[ ... ]]`, which YSH only parses at the prompt, or once `no_parse_dbracket` is turned off.
 
 use expr::regex::{Anchor, Needle};
 use expr::{Result, Str, Value, Vm, limits};

@@ -92,7 +92,7 @@ fn check_allowed(vm: &Vm, command: &str) -> Result<()> {
             let message = "Programs get ENV, so write setglobal ENV.NAME = 'value' in place of export (no_exported)";
             return Err(own_error(status::FAILURE, message.to_owned()));
         }
-        _ if command == "export" || !vm.option(Opt::NoOshBuiltins) => return Ok(()),
+        _ if command == "export" || !vm.refuses(Opt::NoOshBuiltins) => return Ok(()),
         "readonly" => "const",
         _ => "var",
     };

@@ -11,7 +11,7 @@ pub const COMMANDS: &[Command] = &[
         usage: "echo WORD*",
         doc: "Prints the words with spaces between them, and a newline.
 
-It takes no flags unless simple_echo is off; then -n leaves the newline out and -e reads backslash escapes.
+It takes flags only at the prompt, or if simple_echo is off: -n leaves the newline out, and -e reads backslash escapes.
 
     echo hello $name",
         flags: None,
@@ -59,13 +59,17 @@ fn print_joined(
 
 fn echo(call: &mut Call) -> Result<i32> {
     let mut words = call.operands;
-    if call.vm.option(Opt::SimpleEcho) {
-        return print_joined(call, words, b" ", b"\n", None);
-    }
+    // A flag that comes from a variable or is quoted stays text, even in typed code.
+    let is_flag = |index: usize| {
+        let written = || call.vm.locate(call.rest().span(index));
+        !call.vm.option(Opt::SimpleEcho)
+            || call.vm.is_typed() && written().is_some_and(|it| *call.operands[index] == *it.text())
+    };
     let (mut end, mut has_escapes) = (&b"\n"[..], false);
     while let Some([b'-', letters @ ..]) = words.first().map(Str::as_bytes)
         && !letters.is_empty()
         && letters.iter().all(|letter| b"neE".contains(letter))
+        && is_flag(call.operands.len() - words.len())
     {
         for &letter in letters {
             if letter == b'n' { end = b"" } else { has_escapes = letter == b'e' }

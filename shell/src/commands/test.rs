@@ -28,7 +28,7 @@ A ! first turns the answer round. Longer questions with -a, -o and parentheses n
     },
     Command {
         usage: "[ WORD* ]",
-        doc: "The same as test, with a closing bracket. It needs simple_test_builtin off.
+        doc: "The same as test, with a closing bracket. A script needs simple_test_builtin off for it.
 
     shopt --unset simple_test_builtin { [ -d /tmp ] }",
         flags: None,
@@ -53,7 +53,7 @@ fn only_compares(operands: &[Operand]) -> bool {
 }
 
 fn test(call: &mut Call) -> Result<i32> {
-    if !(2..=3).contains(&call.operands.len()) && call.vm.option(Opt::SimpleTestBuiltin) {
+    if !(2..=3).contains(&call.operands.len()) && call.vm.refuses(Opt::SimpleTestBuiltin) {
         return Err(
             call.usage("asks one question, in two or three words (simple_test_builtin); join tests with && and ||")
         );
@@ -62,7 +62,7 @@ fn test(call: &mut Call) -> Result<i32> {
 }
 
 fn bracket(call: &mut Call) -> Result<i32> {
-    if call.vm.option(Opt::SimpleTestBuiltin) {
+    if call.vm.refuses(Opt::SimpleTestBuiltin) {
         return Err(call.usage("should be written 'test' (simple_test_builtin)"));
     }
     match call.operands {

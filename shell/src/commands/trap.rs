@@ -132,7 +132,7 @@ fn trap(call: &mut Call) -> Result<i32> {
             let hooks = HOOKS.map(|(name, _)| format!("   {name}\n")).concat();
             return call.print(hooks + &signal_table());
         }
-        None if call.vm.option(Opt::SimpleTrapBuiltin) => {
+        None if call.vm.refuses(Opt::SimpleTrapBuiltin) => {
             return Err(call.usage(
                 "needs --add, --remove, --ignore, -p or -l (simple_trap_builtin), as in: trap --add EXIT { ... }",
             ));

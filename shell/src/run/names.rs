@@ -61,7 +61,7 @@ impl Reference {
     }
 
     pub fn get(&self, vm: &mut Vm) -> Result<Option<Value>> {
-        let variable = vm.shell_variable(&self.name);
+        let variable = vm.word_variable(&self.name);
         let Some(index) = &self.index else { return Ok(variable) };
         Ok(match variable {
             Some(Value::BashAssoc(dict) | Value::Dict(dict)) => dict.get(index),

@@ -59,6 +59,10 @@ impl Shell {
             b"PPID" => number(self.parent_pid()),
             b"BASHPID" => number(std::process::id()),
             b"HOSTNAME" => unistd::gethostname().ok()?.into_encoded_bytes().into(),
+            // Pasted commands test for bash's names.
+            b"OSTYPE" if vm.is_typed() => {
+                if cfg!(target_os = "macos") { "darwin" } else { "linux-gnu" }.into()
+            }
             b"OSTYPE" => "Linux".into(),
             // Oils claims to be this bash, and scripts test for it.
             b"BASH_VERSION" => "5.3".into(),

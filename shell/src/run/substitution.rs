@@ -77,6 +77,9 @@ impl Shell {
     /// Runs `$(body)`, and fails if it does and the options say so.
     pub fn command_sub(&self, vm: &mut Vm, body: &Rc<Command>) -> Result<Str> {
         vm.require_io("A command substitution")?;
+        if vm.is_in_typed_condition() {
+            return vm.outside_conditions(|vm| self.command_sub(vm, body));
+        }
         if vm.is_in_condition() && vm.option(Opt::StrictErrexit) {
             return Err(Error::fatal(
                 "A command sub can't be in a condition, where its status would be lost (strict_errexit); assign it first",
@@ -90,11 +93,13 @@ impl Shell {
         }
         vm.poll()?;
         if status != 0 && vm.option(Opt::CommandSubErrexit) {
-            return Err(Error::with_code(
-                status,
-                format!("Command sub failed with status {status}"),
-            )
-            .cause(Cause::Status));
+            let message = format!("Command sub failed with status {status}");
+            // A bare status is not always shown, and whoever typed this must learn why it stopped.
+            if vm.is_typed() && !vm.is_trying() {
+                let cure = "so its command did not run; write $(... || true) to go on";
+                return Err(Error::with_code(status, format!("{message}, {cure}")));
+            }
+            return Err(Error::with_code(status, message).cause(Cause::Status));
         }
         Ok(captured.into_text())
     }
@@ -229,6 +234,9 @@ impl Shell {
 
     /// Starts `<(body)`, or `>(body)` for `output`, and returns the path that stands for it.
     pub fn process_sub(&self, vm: &mut Vm, body: &Rc<Command>, output: bool) -> Result<Str> {
+        if vm.is_in_typed_condition() {
+            return vm.outside_conditions(|vm| self.process_sub(vm, body, output));
+        }
         if vm.is_in_condition() && vm.option(Opt::StrictErrexit) {
             return Err(Error::fatal(
                 "A process sub can't be in a condition, where its status would be lost (strict_errexit); use try",

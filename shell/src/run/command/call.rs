@@ -142,7 +142,7 @@ impl<'a> Call<'a> {
 
     /// Fails for a command that YSH leaves to OSH; `instead` is what to write.
     pub fn require_osh(&self, instead: &str) -> Result<()> {
-        if self.vm.option(syntax::Opt::NoOshBuiltins) {
+        if self.vm.refuses(syntax::Opt::NoOshBuiltins) {
             return Err(left_to_osh(self.command.name, instead));
         }
         Ok(())

@@ -136,7 +136,7 @@ impl Shell {
             _ => match name.parse::<usize>() {
                 Ok(0) => Parameter::text(&vm.dollar0),
                 Ok(number) => Parameter::of(vm.positional.get(number - 1)),
-                Err(_) => Parameter::of(vm.shell_variable(&name.into())),
+                Err(_) => Parameter::of(vm.word_variable(&name.into())),
             },
         }
     }
