@@ -8,6 +8,7 @@ macro_rules! modules {
 
 modules!(
     "ysh/args.ysh",
+    "ysh/atuin.ysh",
     "ysh/def.ysh",
     "ysh/direnv.ysh",
     "ysh/fzf.ysh",
@@ -26,7 +27,7 @@ modules!(
 /// Whether this is one of the modules that are named after the program that they set up.
 pub fn sets_up_a_tool(path: &[u8]) -> bool {
     let name = path.strip_prefix(b"///ysh/").and_then(|file| file.strip_suffix(b".ysh"));
-    matches!(name, Some(b"direnv" | b"fzf" | b"starship" | b"zoxide"))
+    matches!(name, Some(b"atuin" | b"direnv" | b"fzf" | b"starship" | b"zoxide"))
 }
 
 /// `path` is like `ysh/math.ysh`, or just `math.ysh`.
