@@ -50,7 +50,7 @@ pub fn highlight(shell: &Shell, vm: &mut Vm, line: &str) -> String {
         return visible(line);
     }
     let (mut shown, mut done, mut defined) = (String::new(), 0, Vec::new());
-    for (span, class) in syntax::highlight(line.as_bytes(), vm.options()) {
+    for (span, class) in syntax::highlight(line.as_bytes(), vm.options().typed()) {
         let range = span.range();
         let (Some(gap), Some(token)) = (line.get(done..range.start), line.get(range.clone()))
         else {

@@ -1,6 +1,7 @@
 //! The commands that were typed, and the file that keeps them. `docs/interactive.md` gives its
 //! format, which later releases must go on reading.
 
+use std::collections::HashSet;
 use std::fs::{DirBuilder, File, OpenOptions, Permissions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::os::unix::fs::{DirBuilderExt, FileExt, MetadataExt, OpenOptionsExt, PermissionsExt};
@@ -100,14 +101,18 @@ fn append(mut file: &File, command: &[u8]) -> io::Result<u64> {
     file.stream_position()
 }
 
-/// Replaces the file with one of the lines that pass, so that a kill leaves the old one or the new.
-fn rewrite(path: &Path, keeps: impl Fn(&[u8]) -> bool) -> io::Result<()> {
+/// Replaces the file with what `change` makes of its text, so that a kill leaves the old one or the new.
+fn rewrite(path: &Path, change: impl FnOnce(&[u8]) -> Vec<u8>) -> io::Result<()> {
     let Some(mut file) = open_locked(path)? else { return Ok(()) };
     let (path, mut text) = (path.canonicalize()?, Vec::new());
     file.read_to_end(&mut text)?;
+    let changed = change(&text);
+    if changed == text {
+        return Ok(());
+    }
     let draft = path.with_added_extension(format!("{}.new", std::process::id()));
     let mut new = OpenOptions::new().write(true).create_new(true).mode(PRIVATE).open(&draft)?;
-    new.write_all(&lines(&text).filter(|line| keeps(line)).collect::<Vec<_>>().concat())
+    new.write_all(&changed)
         .and_then(|()| new.sync_all())
         .and_then(|()| std::fs::rename(&draft, path))
         .inspect_err(|_| _ = std::fs::remove_file(&draft))
@@ -201,7 +206,30 @@ impl History {
     }
 
     fn rewrite(&mut self, keeps: impl Fn(&[u8]) -> bool) -> io::Result<()> {
-        self.file.as_deref().map_or(Ok(()), |path| rewrite(path, keeps))
+        let kept =
+            |text: &[u8]| lines(text).filter(|line| keeps(line)).collect::<Vec<_>>().concat();
+        self.file.as_deref().map_or(Ok(()), |path| rewrite(path, kept))
+    }
+
+    pub fn has_file(&self) -> bool {
+        self.file.is_some()
+    }
+
+    /// Puts the commands that the file lacks before its own, each where it last stands among
+    /// `commands`. Returns how many those are.
+    pub fn import(&mut self, commands: &[Vec<u8>]) -> io::Result<usize> {
+        let mut added = Vec::new();
+        let with_imports = |text: &[u8]| {
+            let mut known: HashSet<Vec<u8>> =
+                lines(text).filter_map(decode).map(|command| command.to_vec()).collect();
+            let new = commands.iter().rev().filter(|command| known.insert(command.to_vec()));
+            added.extend(new.map(|command| encode(command)));
+            added.reverse();
+            [&added.concat(), text].concat()
+        };
+        self.file.as_deref().map_or(Ok(()), |path| rewrite(path, with_imports))?;
+        self.catch_up();
+        Ok(added.len())
     }
 
     fn complain(&mut self, verb: &str, error: &io::Error) {

@@ -7,24 +7,25 @@ mod colour;
 mod commands;
 mod completion;
 mod editor;
-mod globs;
 mod history;
 mod hooks;
+mod import;
 mod marks;
 mod prompt;
 mod rewrite;
 mod startup;
 mod suspension;
+mod typed;
 
 use std::cell::{Cell, RefCell};
 use std::io;
 use std::rc::Rc;
 use std::time::Instant;
 
-use expr::{Cause, Error, Invocation, List, Quotation, Result, Str, Unwind, Value, Vm};
+use expr::{Error, Invocation, List, Quotation, Result, Str, Unwind, Value, Vm};
 pub use startup::{Startup, log_in, start};
-use syntax::ast::{Command, CommandKind, Program, ShellCommand, Word};
-use syntax::{LineReader, Opt, Origin, Parser, TextReader};
+use syntax::ast::{Command, Part, Word};
+use syntax::{LineReader, Origin, Parser};
 
 use self::hooks::Event;
 use crate::commands::Commands;
@@ -33,7 +34,6 @@ use crate::run::children::Job;
 use crate::run::command::Section;
 use crate::run::external::NOT_FOUND;
 use crate::run::layer::Layer;
-use crate::run::report::syntax_error;
 use crate::sys;
 use crate::sys::signals::{self, Disposition};
 use crate::sys::streams::Until;
@@ -48,8 +48,10 @@ struct Session {
     aliases: RefCell<rewrite::Aliases>,
     bindings: RefCell<Vec<(editor::keys::Chord, Rc<Quotation>)>>,
     hooks: hooks::Hooks,
-    /// The typed code that is running.
-    typed: RefCell<Option<Program>>,
+    words: typed::Watcher,
+    notices: typed::Notices,
+    /// What the next prompt starts with.
+    offer: Cell<Option<String>>,
     /// The shell is interactive, or a subshell of one that is.
     has_started: Cell<bool>,
     is_login: Cell<bool>,
@@ -82,9 +84,20 @@ impl Layer for Session {
         Ok(())
     }
 
-    fn glob_missed(&self, vm: &mut Vm, word: &Word, pattern: &[u8]) -> Result<()> {
-        let typed = self.typed.borrow();
-        typed.as_ref().map_or(Ok(()), |typed| globs::check_miss(vm, typed, word, pattern))
+    fn glob_missed(&self, vm: &mut Vm, word: &Word, pattern: &[u8]) -> Result<bool> {
+        self.words.check_miss(vm, word, pattern)
+    }
+
+    fn substituted(&self, vm: &mut Vm, word: &Word, part: &Part, text: &[u8]) {
+        self.words.notice_of_splitting(vm, word, part, text).inspect(|it| self.notices.post(it));
+    }
+
+    fn pipefail_decided(&self, vm: &Vm, stage: &Command) {
+        self.notices.post_pipefail(vm, stage)
+    }
+
+    fn takes_assignment(&self, vm: &mut Vm, name: &Str, value: &Value) -> bool {
+        self.has_started.get() && typed::assign_in_env(vm, name, value)
     }
 
     fn expand_prompt(&self, shell: &Shell, vm: &mut Vm, template: &Str) -> Option<Result<Str>> {
@@ -115,7 +128,7 @@ fn defaults(vm: &mut Vm) -> Option<expr::Dict> {
 
 /// Reads and runs commands until the input ends, or `exit`.
 pub fn run(shell: &Rc<Shell>, vm: &mut Vm) -> Result<i32> {
-    let file = setting(vm, "YSH_HISTFILE").filter(|path| !path.is_empty());
+    let file = startup::history_file(vm);
     shell.layer::<Session>().history.borrow_mut().open(file.as_ref().map(|path| sys::path(path)));
     let vm = RefCell::new(vm);
     let mut repl = Repl { shell, vm: &vm, editor: editor::Editor::new(shell, &vm), line_number: 1 };
@@ -166,7 +179,7 @@ fn recover(shell: &Shell, vm: &mut Vm, error: Error) {
 /// If Ctrl-Z is what has ended the running code, says what was dropped, `later` too, and sets the status.
 fn tell_of_suspension(shell: &Shell, vm: &mut Vm, later: &[u8]) -> bool {
     let Some(stopped) = shell.take_suspension() else { return false };
-    sys::eprint(suspension::notice(&stopped, later, vm.options()));
+    sys::eprint(suspension::notice(&stopped, later, vm.options().typed()));
     vm.registers.status = stopped.status;
     true
 }
@@ -206,10 +219,11 @@ impl Repl<'_, '_> {
         shell.announce_jobs();
         let prompt = prompt::render(shell, &mut self.vm.borrow_mut())?;
         shell.settle();
+        let offer = shell.layer::<Session>().offer.take();
         let typed = match screen {
             Some(screen) => {
                 let prompt = marks::before_prompt(shell, &mut self.vm.borrow_mut(), screen, prompt);
-                self.editor.read(screen, prompt)
+                self.editor.read(screen, prompt, offer)
             }
             None => read_plainly(shell, &mut self.vm.borrow_mut(), &prompt.plain),
         };
@@ -235,53 +249,14 @@ impl Repl<'_, '_> {
         let (command, started) = (Value::from(Str::new(text.trim_ascii_end())), Instant::now());
         screen.into_iter().for_each(|screen| marks::before_command(shell, vm, screen, &text));
         let outcome = hooks::fire(shell, vm, Event::BeforeCommand, [("command", command.clone())])
-            .and_then(|_| run_typed(shell, vm, &text, first_line));
+            .and_then(|_| typed::run(shell, vm, &text, first_line));
         carry_on(shell, vm, outcome.map(|()| 0))?;
+        shell.layer::<Session>().notices.show();
         // The command may have redirected the shell's output for good.
         editor::screen(vm).into_iter().for_each(|screen| marks::after_command(vm, screen));
         let (status, seconds) = (i64::from(vm.registers.status), started.elapsed().as_secs_f64());
         let fields = [("command", command), ("status", status.into()), ("seconds", seconds.into())];
         hooks::fire(shell, vm, Event::AfterCommand, fields).map(drop)
-    }
-}
-
-fn run_typed(shell: &Shell, vm: &mut Vm, text: &[u8], first_line: u32) -> Result<()> {
-    let is_one_line = !text.trim_ascii().contains(&b'\n');
-    let mut parser = Parser::new(Origin::Label("[ interactive ]".into()), first_line);
-    let (mut reader, frame) = (TextReader::new(text.into()), vm.main_frame().clone());
-    while let Some(program) = parser.next_line(&mut reader, vm.options()).map_err(syntax_error)? {
-        if matches!(&program.command.kind, CommandKind::Sequence(commands) if commands.is_empty()) {
-            continue;
-        }
-        let is_lone = is_one_line && is_lone_command(&program.command);
-        let (typed, source) = (&shell.layer::<Session>().typed, program.source.clone());
-        typed.replace(Some(Program { source: source.clone(), command: program.command.clone() }));
-        let Err(error) = vm.run_program(program, &frame) else { continue };
-        let lines = |text| <[u8]>::split_inclusive(text, |&byte| byte == b'\n');
-        let done = (source.first_line - first_line) as usize + lines(&source.text).count();
-        if tell_of_suspension(shell, vm, &lines(text).skip(done).collect::<Vec<_>>().concat()) {
-            break;
-        }
-        // The prompt shows the status. An excerpt is only news if it tells which command failed.
-        let is_plain = error.failure().is_some_and(|failure| {
-            failure.cause == Cause::Status && is_lone && failure.calls.is_empty()
-        });
-        if !is_plain {
-            return Err(error);
-        }
-        vm.with_options(&[(Opt::VerboseErrexit, false)], |vm| recover(shell, vm, error));
-        break;
-    }
-    Ok(())
-}
-
-fn is_lone_command(command: &Command) -> bool {
-    match &command.kind {
-        CommandKind::Simple(_) | CommandKind::AndOr { .. } => true,
-        CommandKind::Shell(inner) => {
-            matches!(**inner, ShellCommand::Pipeline(_) | ShellCommand::Time(_))
-        }
-        _ => false,
     }
 }
 
@@ -306,7 +281,7 @@ impl LineReader for PlainReader<'_> {
 
 /// Reads one command without the editor. None at the end of the input.
 fn read_plainly(shell: &Shell, vm: &mut Vm, prompt: &str) -> Result<Option<Vec<u8>>> {
-    let options = vm.options();
+    let options = vm.options().typed();
     let mut reader = PlainReader { shell, vm, prompt, text: Vec::new(), error: None };
     // This only finds where the command ends; running it reports any error.
     _ = Parser::new(Origin::Label("".into()), 1).next_line(&mut reader, options);

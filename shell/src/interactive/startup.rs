@@ -6,7 +6,7 @@ use std::rc::Rc;
 use expr::{Result, Str, Vm};
 use syntax::Opt;
 
-use super::{Session, carry_on, defaults, prompt, survive};
+use super::{Session, carry_on, defaults, prompt, setting, survive};
 use crate::commands::modules::run_bash;
 use crate::run::Shell;
 use crate::sys;
@@ -57,11 +57,20 @@ fn set_defaults(vm: &mut Vm) {
         Some(inherited) => vm.env().properties.set("PS1", [b"ysh ", &inherited[..]].concat()),
         None => defaults.set("PS1", prompt::DEFAULT_PS1),
     }
-    let state = (vm.env_var("XDG_STATE_HOME").filter(|folder| folder.starts_with(b"/")))
-        .or_else(|| under(home(vm), ".local/state"));
-    if let Some(file) = under(state, "linseed/history") {
+    if let Some(file) = usual_history_file(vm) {
         defaults.set("YSH_HISTFILE", file);
     }
+}
+
+fn usual_history_file(vm: &mut Vm) -> Option<Str> {
+    let state = (vm.env_var("XDG_STATE_HOME").filter(|folder| folder.starts_with(b"/")))
+        .or_else(|| under(home(vm), ".local/state"));
+    under(state, "linseed/history")
+}
+
+/// None if the history is not to be saved.
+pub fn history_file(vm: &mut Vm) -> Option<Str> {
+    setting(vm, "YSH_HISTFILE").or_else(|| usual_history_file(vm)).filter(|path| !path.is_empty())
 }
 
 /// A file that was asked for must exist; the usual one need not.

@@ -18,7 +18,7 @@ struct Remainder<'a> {
     found: Vec<String>,
 }
 
-fn excerpt(code: &[u8]) -> String {
+pub fn excerpt(code: &[u8]) -> String {
     let code = code.trim_ascii();
     let line = Str::new(code.split(|&byte| byte == b'\n').next().unwrap_or_default()).to_string();
     let start: String = line.chars().take(LONGEST_EXCERPT).collect();

@@ -10,18 +10,23 @@ use crate::run::expand::arithmetic;
 impl Shell {
     /// Returns the status of the last `$(...)`.
     pub fn assignments(&self, vm: &mut Vm, assignments: &[Assignment]) -> Result<i32> {
+        if vm.is_in_typed_condition() {
+            return vm.test_as_a_whole(|vm| self.assignments(vm, assignments));
+        }
         self.run_debug_trap(vm)?;
         self.substitution_status.set(0);
         for assignment in assignments {
             let name = Str::from(&*assignment.name.text);
-            let old = vm.shell_variable(&name);
+            let old = vm.word_variable(&name);
             let value = self
                 .assigned_value(vm, assignment, old)
                 .map_err(|error| error.at(vm.locate(assignment.name.span)))?;
             if let Value::Str(text) = &value {
                 self.trace_plainly(vm, || format!("{name}={}", quote_word(text)));
             }
-            vm.assign_shell(&name, value)?;
+            if !self.layers().any(|layer| layer.takes_assignment(vm, &name, &value)) {
+                vm.assign_shell(&name, value)?;
+            }
         }
         Ok(self.substitution_status.get())
     }

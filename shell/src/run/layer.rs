@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use expr::{Invocation, Result, Str, Topic, Value, Vm};
-use syntax::ast::{ShellCommand, Word};
+use syntax::ast::{Command, Part, ShellCommand, Word};
 
 use super::Shell;
 use super::command::Section;
@@ -36,9 +36,20 @@ pub trait Layer: Any {
         None
     }
 
-    /// `_pattern`, from `_word` of the running code, matches no file.
-    fn glob_missed(&self, _: &mut Vm, _word: &Word, _pattern: &[u8]) -> Result<()> {
-        Ok(())
+    /// `_pattern`, from `_word` of typed code, matches no file. True if it is text, and no glob.
+    fn glob_missed(&self, _: &mut Vm, _word: &Word, _pattern: &[u8]) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// `_part`, outside quotes in `_word` of typed code, has given `_text`, which is not split.
+    fn substituted(&self, _: &mut Vm, _word: &Word, _part: &Part, _text: &[u8]) {}
+
+    /// A pipeline in a typed condition is false only because this earlier stage has failed.
+    fn pipefail_decided(&self, _: &Vm, _stage: &Command) {}
+
+    /// `_name=_value` is about to set a variable. True if the layer has done all that it should.
+    fn takes_assignment(&self, _: &mut Vm, _name: &Str, _value: &Value) -> bool {
+        false
     }
 
     /// The working folder is now `_new`.

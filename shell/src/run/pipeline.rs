@@ -206,6 +206,9 @@ impl Shell {
             }
         })?;
         let (guilty, status) = pipeline_status(vm, &mut statuses);
+        if status != 0 && statuses.last() == Some(&0) && vm.is_in_typed_condition() {
+            self.layers().for_each(|layer| layer.pipefail_decided(vm, &stages[guilty]));
+        }
         vm.registers.pipeline_status = statuses;
         match last_failure {
             // It knows the command and the calls inside the stage.

@@ -168,3 +168,21 @@ fn a_long_menu_turns_its_pages() {
     shell.send("echo f\t").shows("1 to 48 of 120").send("\x1b[Z").shows("97 to 120 of 120");
     assert_eq!(shell.run(""), name(119));
 }
+
+#[test]
+fn a_name_that_starts_like_ysh_is_completed() {
+    let home =
+        Home::new().with("@at.txt", "at\n").with("[id].tsx", "id\n").with("@types/[slug]/a", "");
+    let mut shell = home.with_rc("var things = [1]").shell();
+    shell.completes(&[
+        ("cat @a", r"cat \@at.txt "),
+        ("cat @at.", r"cat \@at.txt "),
+        ("cat @ty", r"cat \@types/"),
+        ("cat @types/[s", r"cat \@types/\[slug\]/"),
+        ("cat [", r"cat \[id\].tsx "),
+        ("cat [id].t", r"cat \[id\].tsx "),
+        ("cat @th", "cat @things"),
+        ("assert [thin", "assert [things"),
+    ]);
+    assert_eq!(shell.run("cat @a\t[i\t"), "at\nid");
+}

@@ -98,3 +98,67 @@ fn a_long_file_opens_whole() {
     assert_eq!(shell.run("\x1b<"), "0");
     assert_has(shell.run(" history 1"), "100001  echo 0 #");
 }
+
+#[test]
+fn other_shells_histories_are_imported_by_time_and_once() {
+    let bash =
+        "old \\\n  one\n#1700000010\nfor i in 1; do\n  echo $i\ndone\n#1700000040\nls\nlate\n";
+    let fish = "- cmd: echo 'a\\nb' \\\\n\n  when: 1700000030\n  paths:\n    - x\n- cmd: own\n  when: 1700000031\n";
+    let home = Home::new().with(".bash_history", bash).with(".local/share/fish/fish_history", fish);
+    // zsh writes the last two bytes of the arrow as pairs.
+    let zsh = b": 1700000020:0;echo \xe2\x83\xa6\x83\xb2 \\\\\nb\n: 1700000021:5;ls\n: 1700000022:0;cat \xe9\n";
+    std::fs::write(home.path(".zsh_history"), zsh).unwrap();
+    let home = home.with(FILE, "own\n#:{\"later\":1}\n");
+    let (mut shell, mut other) = (home.shell(), home.shell());
+    assert_has(shell.run(" history import"), "7 added");
+    let expected = r#"#:"old \\\n  one"
+#:"for i in 1; do\n  echo $i\ndone"
+#:"echo → \\\nb"
+#:b'cat \ye9'
+#:"echo 'a\nb' \\n"
+ls
+late
+own
+#:{"later":1}
+"#;
+    assert_eq!(home.read(FILE), expected);
+    for again in [" history import", " history import zsh", " history import .zsh_history"] {
+        assert_has(shell.run(again), " 0 added");
+    }
+    assert_has(shell.run(" history import .bash_history missing"), "Can't open 'missing'");
+    assert_eq!(home.read(FILE), expected);
+    assert_eq!(other.run(" history 2"), "    7  late\n    8  own");
+    assert_has(Home::new().shell().run("history import"), "name the file");
+}
+
+#[test]
+fn what_the_real_shells_wrote_is_imported() {
+    let Some(home) = Home::needing(&["bash", "zsh", "fish"]) else { return };
+    let command = |name| format!("echo {name} 'é → 日本\n\\n'");
+    for (name, flags, code) in [
+        ("bash", "--norc", "HISTTIMEFORMAT=%s; history -s \"$C\"; history -w ~/.bash_history"),
+        (
+            "zsh",
+            "-fi",
+            "SAVEHIST=9; setopt extended_history; print -rs -- $C; fc -W ~/.zsh_history",
+        ),
+    ] {
+        let mut writer = home.command(name);
+        writer.args([flags, "-c", code]).env("C", command(name));
+        assert!(Session::start(&home, writer).ending().success());
+    }
+    // With this folder, fish starts no process to fill it.
+    let home = home.with(".local/share/fish/generated_completions/none", "");
+    let mut fish = home.command("fish");
+    fish.args(["-C", "function fish_prompt; echo -n 'ready '; end"]);
+    let mut fish = Session::start(&home, fish);
+    fish.is_at("ready ")
+        .enter(&command("fish"))
+        .has_row("\\n")
+        .is_at("ready ")
+        .send(CTRL_D)
+        .ending();
+    assert!(home.command(YSH).args(["-c", "history import"]).output().unwrap().status.success());
+    let imported = home.shell().run(" history -z | sort -z | tr -d '\\0'");
+    assert_eq!(imported.trim_end_matches('⏎'), ["bash", "fish", "zsh"].map(command).concat());
+}

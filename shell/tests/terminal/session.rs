@@ -34,12 +34,14 @@ const COLUMNS: u16 = 100;
 const EDITOR_STARTS: &[u8] = b"\x1b[?2004h";
 const EDITOR_ENDS: &[u8] = b"\x1b[?2004l";
 
-/// A program on `PATH`, or a file by its whole path. If there is none, says that the test is skipped.
+/// A program on `PATH`, or a file by its whole path. If there is none, says that the test is
+/// skipped; under CI, it fails.
 pub fn installed(name: &str) -> Option<PathBuf> {
     let folders = std::env::var_os("PATH").unwrap_or_default();
     let found =
         std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|it| it.is_file());
     if found.is_none() {
+        assert!(std::env::var_os("CI").is_none(), "{name} is not installed");
         // Unlike eprintln!, this is shown for a test that passes.
         let test = std::thread::current();
         _ = writeln!(
@@ -296,6 +298,11 @@ impl Session {
     /// Types the keys and Enter, and gives the output.
     pub fn run(&mut self, keys: &str) -> String {
         self.enter(keys).next_prompt()
+    }
+
+    /// Pastes the text, presses Enter, and gives the output.
+    pub fn paste(&mut self, text: &str) -> String {
+        self.run(&format!("\x1b[200~{text}\x1b[201~"))
     }
 
     /// Waits for a row that is just this.

@@ -50,6 +50,53 @@ fn zoxide_learns_folders_and_goes_to_them() {
 }
 
 #[test]
+fn zoxide_learns_the_first_folder() {
+    let Some(home) = set_up("zoxide") else { return };
+    let home = home.with("first/file", "");
+    let mut shell = home.shell_with(|shell| shell.current_dir(home.path("first")));
+    assert_eq!(shell.run("cd /; z firs; ls"), "file");
+}
+
+#[test]
+fn atuin_keeps_commands_and_finds_them() {
+    let Some(home) = set_up("atuin") else { return };
+    let config = "auto_sync = false\nupdate_check = false\ninline_height = 0\nenter_accept = true";
+    let mut shell = home.with(".config/atuin/config.toml", config).shell();
+    for command in ["echo $[6 * 7] 'a  b'", "sh -c 'exit 3'", " echo hidden"] {
+        shell.run(command);
+    }
+    assert_eq!(
+        shell.run(" atuin history list --format '{exit} {command}' | cat"),
+        "0 echo $[6 * 7] 'a  b'\n3 sh -c 'exit 3'"
+    );
+    let search = |shell: &mut Session, key: &str| {
+        shell.send("echo\x12").wait_until("atuin", |it| {
+            it.screen().alternate_screen() && it.screen().contents().contains("6 * 7")
+        });
+        shell.send(key).wait_until("its end", |it| !it.screen().alternate_screen());
+    };
+    search(&mut shell, "\t");
+    shell.is_at(" echo $[6 * 7] 'a  b'").send(" c\r").has_row("42 a  b c").is_at(" ");
+    shell.enter(" clear").wait_until("a clear screen", |it| !it.screen().contents().contains("42"));
+    search(shell.is_at(" "), "\r");
+    shell.has_row("42 a  b c");
+}
+
+#[test]
+fn git_fzf_and_neovim_can_send_it_a_quote() {
+    let Some(home) = Home::needing(&["git", "fzf", "nvim"]) else { return };
+    let home = home.with("it's!", "found\n");
+    let mut shell = home.shell_with(|shell| shell.env("SHELL", YSH));
+    assert_eq!(shell.run(r#"$SHELL -c "cat $(git rev-parse --sq-quote "it's!")""#), "found");
+    let fzf = "ls it* | fzf --no-height --sync --bind 'start:become(cat {} > by-fzf)'";
+    shell.enter(&format!("{fzf}; echo ended")).has_row("ended");
+    assert_eq!(home.read("by-fzf"), "found\n");
+    let mut shell = home.shell_with(|shell| shell.env("SHELL", YSH));
+    shell.run(r#"nvim --clean --headless -c 'call system("cp " . shellescape(@%) . " by-nvim")' -c q it*"#);
+    assert_eq!(home.read("by-nvim"), "found\n");
+}
+
+#[test]
 fn direnv_loads_and_unloads_a_folder() {
     let Some(home) = set_up("direnv") else { return };
     let mut shell = home.with("project/.envrc", "export SECRET='a $b'").shell();

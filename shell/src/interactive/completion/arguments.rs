@@ -45,8 +45,9 @@ fn without_alias(shell: &Shell, vm: &Vm, words: &[Str]) -> Vec<Str> {
     let aliases = shell.layer::<Session>().aliases.borrow();
     let code = aliases
         .contains_key(&words[0])
-        .then(|| rewrite::expand_aliases(&aliases, &words[0], vm.options()));
-    match code.map(|code| syntax::context_at_end(&[&code[..], b" "].concat(), vm.options())) {
+        .then(|| rewrite::expand_aliases(&aliases, &words[0], vm.options().typed()));
+    match code.map(|code| syntax::context_at_end(&[&code[..], b" "].concat(), vm.options().typed()))
+    {
         Some(Context::Argument { words: start, .. }) => {
             start.into_iter().map(Str::from).chain(words[1..].iter().cloned()).collect()
         }

@@ -120,13 +120,36 @@ impl Completions {
 
 /// What could finish the line.
 pub fn complete(shell: &Shell, vm: &mut Vm, line: &[u8]) -> Result<Completions> {
+    let found = as_parsed(shell, vm, line)?;
+    // The parser takes `@at` for a splice and `[id` for an expression, but a file may start so.
+    let start = line.iter().rposition(|byte| b" \t\n".contains(byte)).map_or(0, |blank| blank + 1);
+    let may_be_path = match line.get(start) {
+        Some(b'@') => found.candidates.is_empty(),
+        first => first == Some(&b'['),
+    };
+    let escaped = [&line[..start], b"\\", &line[start..]].concat();
+    if may_be_path
+        && let Context::Argument { word, .. } =
+            syntax::context_at_end(&escaped, vm.options().typed())
+        && word.start == start
+        && let mut paths =
+            of_word(vm, &escaped, word, |_, text| Ok(paths::matching(text, paths::Kind::Any)))?
+        && !paths.candidates.is_empty()
+    {
+        paths.candidates.sort_by(|a, b| a.text.cmp(&b.text));
+        return Ok(paths);
+    }
+    Ok(found)
+}
+
+fn as_parsed(shell: &Shell, vm: &mut Vm, line: &[u8]) -> Result<Completions> {
     let name = |start: usize, candidates| Completions {
         start,
         typed: line[start..].to_vec(),
         spelling: None,
         candidates,
     };
-    let mut found = match syntax::context_at_end(line, vm.options()) {
+    let mut found = match syntax::context_at_end(line, vm.options().typed()) {
         Context::Nothing => Completions::default(),
         Context::Variable { start, braced } => {
             name(start, names::variables(vm, line, start, braced))

@@ -112,7 +112,7 @@ fn item(vm: &mut Vm, line: &[u8], keys: &[Key]) -> Option<Value> {
     let items = ends.take(MOST_GUESSES).find_map(|end| {
         let probe = [line[..end].trim_ascii_end(), b"."].concat();
         let Context::Attribute { receiver: Receiver::Path { variable, keys }, .. } =
-            syntax::context_at_end(&probe, vm.options())
+            syntax::context_at_end(&probe, vm.options().typed())
         else {
             return None;
         };

@@ -29,6 +29,9 @@ impl Desk<'_, '_> {
                 self.menu.take().into_iter().for_each(|menu| _ = self.line.replace(menu.typed));
                 self.close_menu();
             }
+            Action::Search { is_backward } => return self.search(is_backward),
+            Action::SearchAgain { is_reversed } => self.search_again(is_reversed),
+            Action::SwapCase(count) => self.swap_case(count),
             Action::LastWord => self.insert_last_word(),
             Action::ClearScreen => self.screen.borrow_mut().clear(),
             Action::Redraw => self.run_aside(|_| Ok(()))?,
@@ -95,7 +98,7 @@ impl Desk<'_, '_> {
             None => (0, line.cursor),
         };
         let history = self.shell.layer::<Session>().history.borrow();
-        let options = self.vm.borrow().options();
+        let options = self.vm.borrow().options().typed();
         let word =
             history.commands().iter().nth_back(age).map(|it| rewrite::last_word(it, options));
         let result =

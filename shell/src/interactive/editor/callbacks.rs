@@ -104,7 +104,7 @@ impl Highlighter for Callbacks<'_, '_> {
 
 impl Validator for Callbacks<'_, '_> {
     fn validate(&self, editor: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        Ok(match is_finished(editor.input(), self.0.vm.borrow().options()) {
+        Ok(match is_finished(editor.input(), self.0.vm.borrow().options().typed()) {
             true => ValidationResult::Valid(None),
             false => ValidationResult::Incomplete,
         })

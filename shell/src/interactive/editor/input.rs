@@ -51,7 +51,8 @@ impl Desk<'_, '_> {
         }
         let text = std::str::from_utf8(bytes.strip_suffix(b"\n")?).ok()?.to_owned();
         let is_plain = !text.contains(char::is_control);
-        (is_plain && callbacks::is_finished(&text, self.vm.borrow().options())).then_some(())?;
+        (is_plain && callbacks::is_finished(&text, self.vm.borrow().options().typed()))
+            .then_some(())?;
         bytes.clear();
         Some(text)
     }
@@ -143,7 +144,8 @@ impl Desk<'_, '_> {
         if self.keys.state().asked.take().is_some() {
             self.search_prompt.take();
         }
-        let mut bytes = self.early_bytes.take();
+        let mut bytes = std::mem::take(&mut self.keys.state().replay);
+        bytes.append(&mut self.early_bytes.borrow_mut());
         while bytes.is_empty() {
             self.heed_signals().map_err(|error| self.stop(Stop::Error(error)))?;
             if !has_input(STDIN, 0) {

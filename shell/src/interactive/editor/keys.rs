@@ -87,6 +87,16 @@ pub enum Action {
     EditOutside,
     ClearScreen,
     Redraw,
+    /// Vi's `/` and `?`.
+    Search {
+        is_backward: bool,
+    },
+    /// Vi's `n` and `N`.
+    SearchAgain {
+        is_reversed: bool,
+    },
+    /// Vi's `~`, for this many letters.
+    SwapCase(usize),
     /// Runs the block that `bind` gave these keys.
     Bound(Chord),
 }
@@ -100,6 +110,22 @@ pub struct State {
     /// The start of a chord.
     pressed: Chord,
     is_vi: bool,
+    /// The line is one that the shell has offered, and no key has been pressed.
+    pub is_offer: bool,
+    /// What rustyline reads before any more keys.
+    pub replay: Vec<u8>,
+    /// Vi's `x` has copied what it is about to delete.
+    pub has_copied: bool,
+}
+
+impl State {
+    /// A key can give rustyline only one command, so for a second it is sent again.
+    pub fn replay_after(&mut self, command: Cmd, key: &str) -> Option<Cmd> {
+        buffer_redux::is_in_use().then(|| {
+            self.replay = key.into();
+            command
+        })
+    }
 }
 
 /// Sees every key first. rustyline wants it `Send` and `'static`, so it only notes what to do.
@@ -118,14 +144,32 @@ impl Keys {
 }
 
 impl ConditionalEventHandler for Keys {
-    fn handle(&self, event: &Event, _: RepeatCount, _: bool, editor: &EventContext) -> Option<Cmd> {
+    fn handle(
+        &self,
+        event: &Event,
+        count: RepeatCount,
+        _: bool,
+        editor: &EventContext,
+    ) -> Option<Cmd> {
         let (mut state, key) = (self.state(), canonical(*event.get(0)?));
         state.is_vi = editor.mode() == EditMode::Vi;
         let mut chord = std::mem::take(&mut state.pressed);
-        let is_vi_command = editor.input_mode() == InputMode::Command
-            && matches!(key, KeyEvent(KeyCode::Char(_), Modifiers::NONE));
-        if chord.is_empty() && is_vi_command {
-            return None;
+        // Typing or pasting takes an offer's place, so the next command is never added to it.
+        let typed = match key {
+            _ if !std::mem::take(&mut state.is_offer) => None,
+            KeyEvent(KeyCode::Char(letter), Modifiers::NONE) => Some(letter.to_string()),
+            KeyEvent(KeyCode::Char('D'), Modifiers::CTRL) => Some("\x04".into()),
+            KeyEvent(KeyCode::BracketedPasteStart, _) => Some("\x1b[200~".into()),
+            _ => None,
+        };
+        if let Some(typed) = typed {
+            return state.replay_after(Cmd::Kill(Movement::WholeBuffer), &typed);
+        }
+        if let KeyEvent(KeyCode::Char(letter), Modifiers::NONE) = key
+            && chord.is_empty()
+            && editor.input_mode() == InputMode::Command
+        {
+            return super::vi::command(&mut state, letter, count, editor);
         }
         chord.push(key);
         let action = if state.bound.contains(&chord) {

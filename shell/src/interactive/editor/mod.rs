@@ -12,6 +12,7 @@ mod layout;
 mod menu;
 mod recall;
 mod screen;
+mod vi;
 
 use std::cell::{Cell, RefCell};
 use std::os::fd::{AsRawFd, RawFd};
@@ -98,6 +99,7 @@ struct Desk<'a, 'vm> {
     unknown_start: RefCell<Option<String>>,
     menu: RefCell<Option<Menu>>,
     last_word: RefCell<Option<actions::LastWord>>,
+    search: RefCell<vi::Search>,
     /// The terminal's modes outside the editor.
     usual_modes: RefCell<Option<Termios>>,
     /// Bytes that were taken from the terminal before rustyline started.
@@ -129,6 +131,7 @@ impl<'a, 'vm> Editor<'a, 'vm> {
             unknown_start: RefCell::default(),
             menu: RefCell::default(),
             last_word: RefCell::default(),
+            search: RefCell::default(),
             usual_modes: RefCell::default(),
             early_bytes: RefCell::default(),
             progress: Cell::default(),
@@ -138,7 +141,13 @@ impl<'a, 'vm> Editor<'a, 'vm> {
     }
 
     /// Gives the command as it was rewritten. None at the end of the input. Ctrl-C gives an empty one.
-    pub fn read(&mut self, screen: RawFd, prompt: Prompt) -> Result<Option<Vec<u8>>> {
+    /// The line starts as the `offer`, unless keys were typed ahead.
+    pub fn read(
+        &mut self,
+        screen: RawFd,
+        prompt: Prompt,
+        offer: Option<String>,
+    ) -> Result<Option<Vec<u8>>> {
         let (desk, shell) = (self.desk.clone(), self.desk.shell);
         desk.screen.replace(Screen::on(sys::duplicate_high(screen).map_err(failure)?));
         desk.prompt.replace(prompt);
@@ -150,8 +159,12 @@ impl<'a, 'vm> Editor<'a, 'vm> {
                 let null =
                     sys::duplicate_high(open.map_err(failure)?.as_raw_fd()).map_err(failure)?;
                 desk.quieten_terminal();
+                let is_ahead = !desk.early_bytes.borrow().is_empty()
+                    || sys::terminal::has_input(sys::STDIN, 0);
+                let offer = offer.filter(|_| !is_ahead).unwrap_or_default();
                 shell.traps().set_baseline(libc::SIGWINCH, Disposition::Caught);
-                let outcome = shell.with_streams(None, Some(null.as_raw_fd()), || self.edit());
+                let outcome =
+                    shell.with_streams(None, Some(null.as_raw_fd()), || self.edit(&offer));
                 shell.traps().set_baseline(libc::SIGWINCH, Disposition::Default);
                 outcome
             }
@@ -173,7 +186,7 @@ impl<'a, 'vm> Editor<'a, 'vm> {
     }
 
     /// Standard output is no terminal here, so rustyline leaves the signals alone.
-    fn edit(&mut self) -> Result<Option<String>> {
+    fn edit(&mut self, offer: &str) -> Result<Option<String>> {
         let desk = &self.desk;
         let inner = match &mut self.inner {
             Some(inner) => inner,
@@ -184,7 +197,9 @@ impl<'a, 'vm> Editor<'a, 'vm> {
         inner.set_keyseq_timeout(is_vi.then_some(ESCAPE_WAIT));
         desk.learn_bindings();
         let prompt = desk.prompt.borrow().plain.clone();
-        let outcome = buffer_redux::with_source(&|| desk.next_bytes(), || inner.readline(&prompt));
+        desk.keys.state().is_offer = !offer.is_empty();
+        let read = || inner.readline_with_initial(&prompt, (offer, ""));
+        let outcome = buffer_redux::with_source(&|| desk.next_bytes(), read);
         match (desk.stop.take(), outcome) {
             (Some(Stop::Accept), _) => Ok(Some(desk.line.borrow().text.clone())),
             (Some(Stop::Error(error)), _) => Err(error),
@@ -247,6 +262,7 @@ impl Desk<'_, '_> {
         self.search_prompt.take();
         self.unknown_start.take();
         self.last_word.take();
+        self.search.borrow_mut().found = None;
         if self.progress.take() == input::Progress::Starting {
             self.screen.borrow().accept_pastes(true);
         }

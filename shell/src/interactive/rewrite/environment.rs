@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use expr::Vm;
+use expr::{Value, Vm};
 use syntax::Opt;
 use syntax::ast::{
     AssignOperand, AssignedValue, Assignment, Command, CommandKind, Connector, Definition, Expr,
@@ -17,23 +17,16 @@ use crate::run::names::is_name;
 
 /// A rewritten value may hold more to rewrite, as `${PATH:+:$PATH}` in an `export` does.
 const MOST_PASSES: usize = 4;
-const BASH_ONLY: [Opt; 4] =
-    [Opt::NoParseBackslash, Opt::NoParseBackticks, Opt::NoParseDollar, Opt::NoParseWordJoin];
 
 pub fn translate(vm: &mut Vm, mut text: Vec<u8>) -> Vec<u8> {
-    let (options, mut exported) = (vm.options(), BTreeSet::new());
-    // An export may be written in ways that only other shells take. Its translation is not.
-    let mut lenient = options;
-    BASH_ONLY.into_iter().for_each(|option| lenient.set(option, false));
-    let parsed = parse(&text, options).or_else(|| parse(&text, lenient));
-    let Some(mut program) = parsed.filter(|_| options.has(Opt::NoExported)) else {
+    let (options, mut exported) = (vm.options().typed(), BTreeSet::new());
+    let Some(mut program) = parse(&text, options).filter(|_| options.has(Opt::NoExported)) else {
         return text;
     };
     for _ in 0..MOST_PASSES {
-        let mut declared = Declared::default();
-        declared.command(&program.command);
-        let (declared, edits) = (declared.0, Edits::default());
-        let mut pass = Pass { vm, text: &text, declared, exported: &mut exported, edits };
+        let (declared, edits) = (Declared::by(&program.command), Edits::default());
+        let exported = &mut exported;
+        let mut pass = Pass { vm, text: &text, declared, exported, edits, is_in_definition: false };
         pass.command(&program.command);
         let new = pass.edits.apply(&text);
         match (new != text).then(|| parse(&new, options)).flatten() {
@@ -46,9 +39,15 @@ pub fn translate(vm: &mut Vm, mut text: Vec<u8>) -> Vec<u8> {
 
 /// The names that the code itself makes variables of.
 #[derive(Default)]
-struct Declared(BTreeSet<Rc<str>>);
+pub struct Declared(BTreeSet<Rc<str>>);
 
 impl Declared {
+    pub fn by(code: &Rc<Command>) -> BTreeSet<Rc<str>> {
+        let mut declared = Declared::default();
+        declared.command(code);
+        declared.0
+    }
+
     fn add<'a>(&mut self, names: impl IntoIterator<Item = &'a syntax::ast::Name>) {
         self.0.extend(names.into_iter().map(|name| name.text.clone()));
     }
@@ -94,6 +93,7 @@ struct Pass<'a> {
     /// The names that the code puts in `ENV`.
     exported: &'a mut BTreeSet<String>,
     edits: Edits,
+    is_in_definition: bool,
 }
 
 impl Pass<'_> {
@@ -107,6 +107,17 @@ impl Pass<'_> {
 
     fn is_only_in_env(&mut self, name: &str) -> bool {
         is_name(name.as_bytes()) && self.is_in_env(name) && !self.is_variable(name)
+    }
+
+    /// Whether `ENV` has a copy of the variable, which bash would take for the same thing.
+    fn is_exported_variable(&self, name: &str) -> bool {
+        match self.vm.defined_variable(&name.into()) {
+            _ if self.exported.contains(name) => true,
+            Some(Value::Str(own)) => {
+                matches!(self.vm.env().lookup(&name.into()), Some(Value::Str(copy)) if copy == own)
+            }
+            _ => false,
+        }
     }
 
     /// An expression for the text of a word. `own` is the name that it is assigned to.
@@ -149,7 +160,10 @@ impl Pass<'_> {
                         false => format!("${{{}}}", name.text),
                     }
                 }
-                PartKind::Var(_) | PartKind::ExprSub(_) | PartKind::CommandSub(_) => {
+                PartKind::Var(_)
+                | PartKind::ExprSub(_)
+                | PartKind::CommandSub(_)
+                | PartKind::Arithmetic(_) => {
                     let code = std::str::from_utf8(self.text.get(part.span.range())?).ok()?;
                     let in_backticks = code.strip_prefix('`').and_then(|it| it.strip_suffix('`'));
                     in_backticks.map_or(code.into(), |command| format!("$({command})"))
@@ -178,8 +192,16 @@ impl Pass<'_> {
                 (name, format!("\"${name}\""))
             }
         };
+        // A variable of that name would go on giving `$NAME` its old text.
+        let is_stale = !self.is_in_definition
+            && ![format!("\"${name}\""), format!("\"${{{name}}}\"")].contains(&value)
+            && match self.vm.defined_variable(&name.into()) {
+                Some(old) => matches!(old, Value::Str(_)),
+                None => self.declared.contains(name) && self.vm.env_var(name).is_none(),
+            };
         self.exported.insert(name.into());
-        Some(format!("setglobal ENV.{name} = {value}"))
+        let renewal = if is_stale { format!("; {name}=$[ENV.{name}]") } else { String::new() };
+        Some(format!("setglobal ENV.{name} = {value}{renewal}"))
     }
 
     /// The commands that do what an `export`, or an `unset` of something in `ENV`, stands for.
@@ -199,8 +221,9 @@ impl Pass<'_> {
                     return None;
                 };
                 names.iter().all(|name| is_name(name.as_bytes())).then_some(())?;
-                let (erased, others): (Vec<_>, Vec<&str>) =
+                let (mut erased, others): (Vec<_>, Vec<&str>) =
                     names.iter().partition(|name| self.is_only_in_env(name));
+                erased.extend(others.iter().filter(|name| self.is_exported_variable(name)));
                 commands.extend(
                     erased.iter().map(|name| format!("call propView(ENV)->erase('{name}')")),
                 );
@@ -220,12 +243,18 @@ impl Pass<'_> {
             let is_and = |(connector, _): &(Connector, _)| *connector == Connector::And;
             let can_regroup =
                 index == rest.len() || rest[index.saturating_sub(1)..].iter().all(is_and);
-            let Some(mut code) = can_regroup.then(|| self.translation(link)).flatten() else {
-                self.command(link);
-                needs_braces = true;
-                continue;
-            };
             let mut range = link.span.range();
+            let mut code = match self.translation(link) {
+                Some(code) if can_regroup => code,
+                other => {
+                    match other {
+                        Some(code) => self.edits.add(range, format!("{{ {code} }}")),
+                        None => self.command(link),
+                    }
+                    needs_braces = true;
+                    continue;
+                }
+            };
             if let Some((_, next)) = rest.get(index) {
                 (code, range.end) = (code + "; ", next.span.start as usize);
             }
@@ -282,6 +311,8 @@ impl Visitor for Pass<'_> {
     }
 
     fn definition(&mut self, definition: &Rc<Definition>) {
+        let outer = std::mem::replace(&mut self.is_in_definition, true);
         self.command(&definition.body);
+        self.is_in_definition = outer;
     }
 }

@@ -2,6 +2,7 @@
 //! result, and it is what runs and what the history keeps.
 
 mod aliases;
+mod bash;
 mod environment;
 mod recall;
 
@@ -19,10 +20,15 @@ use crate::run::Shell;
 pub fn line(shell: &Shell, vm: &mut Vm, mut text: Vec<u8>) -> Vec<u8> {
     let session = shell.layer::<Session>();
     if memchr::memchr(b'!', &text).is_some() {
-        text = recall::expand(text, session.history.borrow_mut().previous(), vm.options());
+        text = recall::expand(text, session.history.borrow_mut().previous(), vm.options().typed());
     }
-    text = aliases::expand(&session.aliases.borrow(), &text, vm.options());
-    environment::translate(vm, text)
+    text = aliases::expand(&session.aliases.borrow(), &text, vm.options().typed());
+    // What is refused may be offered to bash, which needs it as it was.
+    if super::typed::find_refusal(vm, &text, 1).is_some() {
+        return text;
+    }
+    let text = environment::translate(vm, text);
+    bash::translate(vm, text)
 }
 
 fn parse(text: &[u8], options: Options) -> Option<Program> {

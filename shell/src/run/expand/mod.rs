@@ -113,10 +113,18 @@ impl Shell {
     /// The arguments that a word gives.
     pub fn fields(&self, vm: &mut Vm, word: &Word) -> Result<Vec<Str>> {
         let (mut fields, mut bytes) = (Vec::new(), 0_usize);
+        let is_watched = vm.is_typed() && vm.option(Opt::SimpleWordEval);
         braces::each_expansion(&word.parts, &mut |parts| {
             vm.poll()?;
             let mut pieces = Pieces::default();
-            parts.iter().try_for_each(|part| self.add_part(vm, part, false, &mut pieces))?;
+            for part in parts {
+                self.add_part(vm, part, false, &mut pieces)?;
+                if let Some(Piece::Substituted(text) | Piece::Quoted(text)) = pieces.list.last()
+                    && is_watched
+                {
+                    self.layers().for_each(|layer| layer.substituted(vm, word, part, text));
+                }
+            }
             let (old_count, old_bytes) = (fields.len(), bytes);
             add_fields(self, vm, word, pieces, &mut fields)?;
             // Braces multiply text, so a word's fields are limited together, each time they double.
@@ -275,10 +283,13 @@ fn add_fields(
                     format!("No file matches '{}' (failglob)", Str::from(pattern)),
                 ));
             }
-            if paths.is_empty() {
-                shell.layers().try_for_each(|layer| layer.glob_missed(vm, word, &pattern))?;
+            let mut is_text = !vm.option(Opt::Nullglob);
+            if paths.is_empty() && vm.is_typed() {
+                for layer in shell.layers() {
+                    is_text |= layer.glob_missed(vm, word, &pattern)?;
+                }
             }
-            if !paths.is_empty() || vm.option(Opt::Nullglob) {
+            if !paths.is_empty() || !is_text {
                 fields.extend(paths);
                 continue;
             }
