@@ -64,6 +64,8 @@ struct Compiler {
 
 pub(crate) fn fragment(fragment: &Fragment, outer: Enclosing, settings: Settings) -> Code {
     let mut compiler = Compiler::new(&fragment.source, outer, settings);
+    // The prompt watches the words of typed commands for what bash would split.
+    compiler.may_split |= fragment.source.origin.is_typed();
     match &fragment.tree {
         FragmentTree::Command(command) => {
             compiler.command(command);
@@ -170,10 +172,7 @@ impl Compiler {
             returns_directly: false,
             returns: Vec::new(),
             status_is_dirty: true,
-            // The prompt watches typed words for what bash would split.
-            may_split: splits_words(settings.options)
-                || !settings.optimize
-                || source.origin.is_typed(),
+            may_split: splits_words(settings.options) || !settings.optimize,
             item_context: Span::default(),
             settings,
         }

@@ -9,7 +9,7 @@ use super::window::Window;
 use super::{Vm, call};
 use crate::bytecode::{CommandSite, Op};
 use crate::value::number::parse_int;
-use crate::{Cause, Compiled, Dict, Error, Invocation, Result, Unwind, Value};
+use crate::{Cause, Compiled, Dict, Error, Invocation, Result, Unwind, Value, status};
 
 /// A condition under way, in which a failure is an answer; or a `try`, which ends that.
 pub(super) struct Check {
@@ -229,6 +229,13 @@ impl Vm {
         self.is_trying = was_trying;
         outcome.or_else(|error| match error.failure() {
             Some(failure) if failure.cause == Cause::Status => Ok(failure.code),
+            // What `error` raises is shown, and is an answer too. A fault in the code is none.
+            Some(failure)
+                if failure.cause == Cause::Runtime
+                    && !(status::USAGE..=status::IMPURE).contains(&failure.code) =>
+            {
+                Err(error.cause(Cause::Command))
+            }
             _ => Err(error),
         })
     }
