@@ -246,10 +246,11 @@ impl Repl<'_, '_> {
         if text.trim_ascii().is_empty() {
             return Ok(());
         }
-        let (command, started) = (Value::from(Str::new(text.trim_ascii_end())), Instant::now());
+        let command = Value::from(Str::new(text.trim_ascii_end()));
         screen.into_iter().for_each(|screen| marks::before_command(shell, vm, screen, &text));
-        let outcome = hooks::fire(shell, vm, Event::BeforeCommand, [("command", command.clone())])
-            .and_then(|_| typed::run(shell, vm, &text, first_line));
+        let fired = hooks::fire(shell, vm, Event::BeforeCommand, [("command", command.clone())]);
+        let started = Instant::now();
+        let outcome = fired.and_then(|_| typed::run(shell, vm, &text, first_line));
         carry_on(shell, vm, outcome.map(|()| 0))?;
         shell.layer::<Session>().notices.show();
         // The command may have redirected the shell's output for good.

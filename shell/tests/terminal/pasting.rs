@@ -92,6 +92,10 @@ fn ysh_keeps_its_meaning_at_the_prompt_and_in_files() {
     let home = Home::new().with("script", "echo \"\\d\"").with_rc(library);
     let mut shell = home.shell();
     assert_eq!(shell.run("steps || echo $?"), "-n\n1");
+    shell.run("proc raises { error 'told' }; proc faulty { = 1 / 0 }");
+    let said = shell.run("raises || echo $?");
+    assert!(said.contains(": told") && said.ends_with("\n10"), "{said}");
+    assert!(!shell.run("faulty || echo $[6 * 7]").contains("42"));
     assert_has(shell.run("tests"), "simple_test_builtin");
     assert_has(shell.run("source ./script"), "no_parse_backslash");
     assert_eq!(shell.run("var flag = '-n'; echo $flag '-e' a"), "-n -e a");
