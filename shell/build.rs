@@ -6,10 +6,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs, io};
 
-const STARTUP_FUNCTIONS: &str = include_str!("link/startup-functions.txt");
-
 fn main() -> io::Result<()> {
-    println!("cargo::rerun-if-changed=link/startup-functions.txt");
+    println!("cargo::rerun-if-changed=build.rs");
     let is = |name, value| env::var(name).is_ok_and(|actual| actual == value);
     let is_native = env::var("TARGET") == env::var("HOST");
     if !(is_native && is("PROFILE", "release") && is("CARGO_CFG_TARGET_ENV", "gnu")) {
@@ -17,21 +15,11 @@ fn main() -> io::Result<()> {
     }
     let out = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default());
 
-    // The kernel maps code 64 KiB at a time, so the functions that start-up runs go side by side.
-    let sections: String =
-        STARTUP_FUNCTIONS.lines().map(|name| format!("*(.text*.{name})\n")).collect();
-    let order = out.join("order.ld");
-    fs::write(
-        &order,
-        format!("SECTIONS {{ .text.first : {{\n{sections}}} }} INSERT BEFORE .text;\n"),
-    )?;
-
     let choices = [
-        format!("-T{}", order.display()),
         // The loader reads the thousands of pointers that it must patch from a few pages.
-        "-Wl,-z,pack-relative-relocs".to_owned(),
+        "-Wl,-z,pack-relative-relocs",
         // The unwinder's own copy spares it libgcc_s.
-        "-Wl,--push-state,--whole-archive,-l:libgcc_eh.a,--pop-state".to_owned(),
+        "-Wl,--push-state,--whole-archive,-l:libgcc_eh.a,--pop-state",
     ];
     fs::write(out.join("empty.rs"), "fn main() {}")?;
     for choice in choices.iter().filter(|choice| works(&out, choice)) {

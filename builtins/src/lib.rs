@@ -16,15 +16,33 @@ pub mod stdlib;
 
 use expr::Topic;
 
-/// Every topic, in the order of the reference.
+/// What the functions of a topic can do besides giving a value, and calling those that they are given.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    None,
+    /// They change the List or Dict that they are methods of, and nothing inside it.
+    Receiver,
+    Any,
+}
+
+/// In the order of the reference.
+static GROUPS: [(&[&Topic], Effect); 8] = [
+    (core::TOPICS, Effect::None),
+    (core::MUTATORS, Effect::Receiver),
+    (core::DEEP_MUTATORS, Effect::Any),
+    (reflect::TOPICS, Effect::Any),
+    (query::TOPICS, Effect::None),
+    (formats::TOPICS, Effect::Any),
+    (check::TOPICS, Effect::Any),
+    (stdlib::TOPICS, Effect::None),
+];
+
 pub fn topics() -> impl Iterator<Item = &'static Topic> {
-    let libraries = [
-        core::TOPICS,
-        reflect::TOPICS,
-        query::TOPICS,
-        formats::TOPICS,
-        check::TOPICS,
-        stdlib::TOPICS,
-    ];
-    libraries.into_iter().flatten().copied()
+    GROUPS.iter().flat_map(|(topics, _)| *topics).copied()
+}
+
+/// A topic from elsewhere may do anything.
+pub fn effect_of(topic: &Topic) -> Effect {
+    let has_it = |topics: &[&Topic]| topics.iter().any(|each| std::ptr::eq(*each, topic));
+    GROUPS.iter().find(|(topics, _)| has_it(topics)).map_or(Effect::Any, |(_, effect)| *effect)
 }

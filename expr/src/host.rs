@@ -77,6 +77,52 @@ impl Captured {
     }
 }
 
+/// What a builtin command does to the variables of the code that runs it.
+#[derive(Clone, Copy)]
+pub struct Variables {
+    /// Those that it sets without being told their names.
+    pub implied: &'static [&'static str],
+    /// What its words are to them.
+    pub operands: Operands,
+    /// It runs its block at once, in the scope where that stands.
+    pub runs_block_in_place: bool,
+    /// It keeps its block for the end of that scope.
+    pub defers: bool,
+}
+
+/// What the words after a command's flags have to do with variables.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operands {
+    /// Nothing.
+    Unrelated,
+    /// Each names one that it sets.
+    Assigned,
+    /// They may hold the names of some.
+    Mentioning,
+    /// By them it may make, hide or remove any.
+    Rebinding,
+    /// They are a command that it runs.
+    Command,
+}
+
+impl Variables {
+    /// It leaves them alone.
+    pub const NONE: Variables = Variables::of(Operands::Unrelated);
+    /// It only runs its block.
+    pub const IN_BLOCK: Variables = Variables { runs_block_in_place: true, ..Variables::NONE };
+
+    /// It only does what its words say.
+    pub const fn of(operands: Operands) -> Variables {
+        Variables { implied: &[], operands, runs_block_in_place: false, defers: false }
+    }
+
+    /// The same, and it sets these too.
+    pub const fn setting(self, implied: &'static [&'static str]) -> Variables {
+        Variables { implied, ..self }
+    }
+}
+
 /// A command that the VM carries out itself.
 #[derive(Clone, Copy)]
 pub enum Compiled {
@@ -111,6 +157,11 @@ pub trait Host: Any {
         unavailable()
     }
 
+    /// Calls `run`, which runs a scope, and then the blocks that were deferred in it.
+    fn with_deferred(&self, vm: &mut Vm, run: &mut dyn FnMut(&mut Vm) -> Result<()>) -> Result<()> {
+        run(vm)
+    }
+
     fn expand_word(&self, _vm: &mut Vm, _word: &Word) -> Result<Vec<Str>> {
         unavailable()
     }
@@ -133,6 +184,16 @@ pub trait Host: Any {
 
     fn shell_function(&self, _name: &Str) -> Option<Rc<Closure>> {
         None
+    }
+
+    /// What the builtin command of this name does to variables, which the compiler must allow for.
+    fn variables_of(&self, _command: &Str) -> Variables {
+        Variables::NONE
+    }
+
+    /// Whether only [`Host::expand_part`] can read `$name`.
+    fn expands_specially(&self, _name: &str) -> bool {
+        false
     }
 
     /// A variable such as `PPID` or `LINENO`, asked for when no other has the name.

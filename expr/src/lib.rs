@@ -24,7 +24,9 @@ mod vm;
 pub use builtin::{Builtin, Callback, Reach, Topic};
 pub use error::{Call, Cause, Error, Failure, Result, Unwind, closest, status, suggestion};
 pub use frame::Frame;
-pub use host::{Captured, Compiled, GlobFilters, Host, Invocation, Stream, TypedArguments};
+pub use host::{
+    Captured, Compiled, GlobFilters, Host, Invocation, Operands, Stream, TypedArguments, Variables,
+};
 pub use macros::builtin;
 pub use value::{
     Bound, Closure, Dict, Keys, List, Map, Number, Obj, Place, Quotation, Str, Value, ValueStream,

@@ -11,6 +11,7 @@
 pub mod cli;
 mod commands;
 mod embed;
+#[cfg_attr(not(feature = "prompt"), path = "interactive/left_out.rs")]
 mod interactive;
 mod run;
 mod sys;

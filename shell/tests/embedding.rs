@@ -1,8 +1,10 @@
 //! Whatever safe Rust does with an interpreter, the interpreter stays sound.
 
+use std::io::Write;
+use std::os::fd::AsRawFd;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use shell::expr::{self, Callback, Result, ValueStream, Vm};
+use shell::expr::{self, Callback, Place, Result, ValueStream, Vm};
 use shell::{Interpreter, Reach, Topic, Value, builtin};
 
 /// Panics.
@@ -45,11 +47,33 @@ fn fragile() -> Value {
     ValueStream::once(move |_| Ok(Some(size_of_val(&fragile).into()))).into()
 }
 
+/// Sets the Place, and only then reads the text, which may have been there.
+#[builtin]
+fn set_then_read(text: &[u8], out: &Place) -> Result<Value> {
+    out.set(Value::Null)?;
+    let _reuses_the_memory = Value::from(vec![b'x'; text.len()]);
+    Ok(text.into())
+}
+
+/// A value whose drop empties the Place.
+#[builtin]
+fn emptying(place: &Value) -> Value {
+    struct Emptier(Value);
+    impl Drop for Emptier {
+        fn drop(&mut self) {
+            let Value::Place(place) = &self.0 else { panic!("it is no Place") };
+            place.set(Value::Null).unwrap();
+        }
+    }
+    let emptier = Emptier(place.clone());
+    ValueStream::once(move |_| Ok(Some(size_of_val(&emptier).into()))).into()
+}
+
 static HOSTILE: Topic = Topic {
     library: "test",
     title: "Hostile",
     reach: Reach::Expression,
-    functions: &[EXPLODE, SHIELD, REPLACE_VM, ELSEWHERE, FRAGILE],
+    functions: &[EXPLODE, SHIELD, REPLACE_VM, ELSEWHERE, FRAGILE, SET_THEN_READ, EMPTYING],
 };
 
 fn interpreter() -> Interpreter {
@@ -126,4 +150,42 @@ fn interpreters_on_other_threads_compute_apart() {
     };
     let threads = [15, 16].map(|n| std::thread::spawn(move || work(n)));
     assert_eq!(threads.map(|thread| thread.join().unwrap()), ["610", "987"]);
+}
+
+#[test]
+fn an_argument_outlives_its_variable() {
+    let mut ysh = interpreter();
+    ysh.run("func f() { var s = repeat('a', 20); return (setThenRead(s, &s)) }").unwrap();
+    // The first call finds the function, and the later ones take the quick way.
+    assert_eq!(shown(&mut ysh, "unique([f(), f(), f()])"), r#"["aaaaaaaaaaaaaaaaaaaa"]"#);
+}
+
+#[test]
+fn a_container_outlives_the_drop_of_an_item_that_is_replaced() {
+    let mut ysh = interpreter();
+    for (container, item) in [("{k: X}", ".k"), ("{k: X}", "['k']"), ("[X]", "[-1]")] {
+        let container = container.replace('X', "emptying(&c)");
+        ysh.run(format!("func f() {{ var c = {container}; setvar c{item} = [1]; return (c) }}"))
+            .unwrap();
+        assert_eq!(shown(&mut ysh, "f()"), "null");
+    }
+}
+
+#[test]
+fn a_script_takes_over_no_file_of_its_host() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    let mut log = std::fs::File::create(folder.path().join("log")).unwrap();
+    let (mut ysh, fd) = (interpreter(), log.as_raw_fd());
+    ysh.set("own", folder.path().join("own").to_str().unwrap()).unwrap();
+    for code in [
+        format!("exec {fd}> $own; echo one >&{fd}"),
+        format!("true {fd}>&-; bash -c 'echo two >&{fd}'"),
+        format!("exec {fd}< $own; read -r -u {fd} first; exec {fd}>&-; exec {fd}>&-"),
+    ] {
+        ysh.run(code).unwrap();
+        write!(log, "host ").unwrap();
+    }
+    assert_eq!([read("log"), read("own")], ["host host host ", "one\ntwo\n"]);
+    assert_eq!(shown(&mut ysh, "first"), r#""one""#);
 }

@@ -67,7 +67,7 @@ fn is_short_entry(before: &[u8], after: &[u8]) -> bool {
 
 /// Whether `name` comes before a `=>`, and again after it, as in `x => x + 1` and `(a, b) => a`.
 fn is_arrow_parameter(name: &str, after: &[u8]) -> bool {
-    let is_name_byte = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+    let is_name_byte = |byte: &u8| crate::names::is_name_byte(*byte);
     let in_list = |byte: &&u8| is_name_byte(byte) || b" ,)".contains(byte);
     let body = after[after.iter().take_while(in_list).count()..].strip_prefix(b"=>");
     body.is_some_and(|body| {

@@ -2,6 +2,7 @@
 
 pub mod advice;
 pub mod ast;
+pub mod names;
 mod options;
 mod parser;
 mod source;

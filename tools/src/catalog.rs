@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use expr::{Builtin, Reach, Str, Topic};
+use expr::{Builtin, Reach, Str, Topic, Variables};
 
 pub struct Catalog {
     pub(crate) topics: Vec<&'static Topic>,
@@ -36,6 +36,7 @@ pub struct Command {
     pub flags: Vec<Flag>,
     pub check_flags: FlagCheck,
     pub typed: Typed,
+    pub variables: Variables,
 }
 
 pub struct Flag {

@@ -7,7 +7,9 @@ use crate::query::items::Items;
 
 pub(super) static FUNCTIONS: Topic = super::topic("Dicts", Reach::Predefined, &[GET, KEYS, VALUES]);
 pub(super) static MUTATORS: Topic =
-    super::topic("Changing a Dict", Reach::Mutator("Dict"), &[ERASE, CLEAR, UPDATE, APPEND, INC]);
+    super::topic("Changing a Dict", Reach::Mutator("Dict"), &[ERASE, CLEAR, UPDATE, INC]);
+pub(super) static DEEP_MUTATORS: Topic =
+    super::topic("Changing a Dict", Reach::Mutator("Dict"), &[APPEND]);
 
 /// Gives the value at a key, or `default` if there is none. Of an Obj, it sees only its own properties.
 ///
@@ -18,6 +20,9 @@ pub(super) static MUTATORS: Topic =
 fn get(dict: &Value, key: &Str, default: Option<&Value>) -> Result<Value> {
     let entries = match dict {
         Value::Dict(dict) => dict,
+        Value::Obj(obj) if obj.is_environment() => {
+            return Ok(obj.lookup(key).or(default.cloned()).unwrap_or_default());
+        }
         Value::Obj(obj) => &obj.properties,
         _ => return Err(Error::argument_type("dict", "a Dict or an Obj", dict)),
     };

@@ -39,10 +39,9 @@ pub static TOPICS: &[&Topic] = &[
     &str_methods::METHODS,
     &matching::METHODS,
     &lists::METHODS,
-    &lists::MUTATORS,
-    &dicts::MUTATORS,
-    &objects::PLACE_MUTATORS,
 ];
+pub static MUTATORS: &[&Topic] = &[&lists::MUTATORS, &dicts::MUTATORS];
+pub static DEEP_MUTATORS: &[&Topic] = &[&dicts::DEEP_MUTATORS, &objects::PLACE_MUTATORS];
 
 const fn topic(title: &'static str, reach: Reach, functions: &'static [Builtin]) -> Topic {
     Topic { library: "core", title, reach, functions }

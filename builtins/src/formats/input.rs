@@ -137,9 +137,8 @@ impl Input {
             self.is_at_end = vm.host().read_bytes(vm, None, BLOCK, out)? == 0;
             return Ok(());
         };
-        if self.size.is_none() {
-            vm.host().settle(vm)?;
-        }
+        // The script may have written to this very file.
+        vm.host().settle(vm)?;
         if self.block.is_empty() {
             // Most files are small. Those in /proc claim to be empty.
             self.block = vec![0; self.size.map_or(BLOCK, |size| size.clamp(BLOCK / 16, BLOCK))];

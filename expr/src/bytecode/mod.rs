@@ -100,7 +100,9 @@ pub(crate) fn splits_words(options: Options) -> bool {
 }
 
 pub(crate) enum FragmentTree {
+    /// A command line.
     Command(Rc<Command>),
+    Block(Rc<Command>),
     Expr(Rc<Expr>),
     /// A comparison, to be evaluated as the List of its operands.
     Operands(Rc<Expr>),

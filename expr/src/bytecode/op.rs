@@ -461,6 +461,10 @@ pub(crate) enum Op {
     WithProcessSubs {
         command: Rc<Command>,
     },
+    /// Runs the embedded body of a scope, and then what that has deferred.
+    Deferring {
+        body: Rc<Command>,
+    },
     /// Runs an embedded command as `try` does.
     Try {
         body: Rc<Command>,

@@ -93,14 +93,15 @@ impl Compiler {
                 return self
                     .emit(Op::SetIndexConstant { a: container, b: key, value }, target.span);
             }
-            let src = self.operand_before(value, target);
+            let may_change = Effects::of_target(target).escapes;
+            let src = if may_change { self.copy_of(value) } else { self.operand(value) };
             let place = self.target(target, binding, true);
             return self.write(&place, binding, src, target.span);
         }
         // Every target is evaluated before any is written: `setvar i, a[i] = 1, 2`.
         let first = self.unpack(value, targets.len());
         let is_quiet =
-            |it: &Expr| !matches!(it.kind, ExprKind::Var(_)) && !Effects::of_expr(it).escapes;
+            |it: &Expr| !matches!(it.kind, ExprKind::Var(_)) && !Effects::of_target(it).escapes;
         let may_share = targets.iter().all(is_quiet);
         let places: Vec<_> =
             targets.iter().map(|target| self.target(target, binding, may_share)).collect();

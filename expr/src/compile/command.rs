@@ -30,6 +30,19 @@ impl Compiler {
         self.status_is_dirty = true;
     }
 
+    /// The body of a proc, a func, a round of a loop or a block.
+    pub(super) fn scope_body(&mut self, body: &Rc<Command>) {
+        if !self.contents(body).may_defer {
+            return self.command(body);
+        }
+        self.region(crate::vm::deferring_key(body), body.span, |this| {
+            this.command(body);
+            this.emit(Op::Yield { src: None }, body.span);
+        });
+        self.emit(Op::Deferring { body: body.clone() }, body.span);
+        self.status_is_dirty = true;
+    }
+
     fn bare_command(&mut self, command: &Command) {
         let span = command.span;
         self.with_temporaries(|this| match &command.kind {
@@ -143,7 +156,7 @@ impl Compiler {
         if let (Some(b"try"), Some(block), true) =
             (name, &simple.block, is_bare && self.settings.optimize)
         {
-            self.embed_command(&block.body, Compiler::command);
+            self.embed_command(&block.body, Compiler::scope_body);
             return self.emit(Op::Try { body: block.body.clone() }, span);
         }
 
@@ -159,7 +172,7 @@ impl Compiler {
             let dst = self.temporary();
             self.quotation(
                 dst,
-                FragmentTree::Command(block.body.clone()),
+                FragmentTree::Block(block.body.clone()),
                 Some(block.span),
                 block.span,
             );

@@ -167,7 +167,7 @@ impl Compiler {
                 self.quotation(dst, FragmentTree::Expr(inner.clone()), None, span)
             }
             ExprKind::Block(body) => {
-                self.quotation(dst, FragmentTree::Command(body.clone()), None, span)
+                self.quotation(dst, FragmentTree::Block(body.clone()), None, span)
             }
             ExprKind::Lambda(definition) => self.closure(dst, definition),
             ExprKind::Eggex(eggex) => self.eggex(dst, eggex, span),

@@ -71,7 +71,7 @@ impl Compiler {
         let enter = self.jump(span);
         self.status_is_dirty = runs_commands;
         self.loop_body(
-            |this| this.command(body),
+            |this| this.scope_body(body),
             |this, start| {
                 this.land([enter]);
                 let again = this.condition(condition, !until);
@@ -94,7 +94,7 @@ impl Compiler {
         self.loop_body(
             |this| {
                 finished.set(this.condition(condition, until));
-                this.command(body);
+                this.scope_body(body);
             },
             |this, start| {
                 this.emit(Op::SaveStatus { dst: status }, span);
@@ -124,10 +124,10 @@ impl Compiler {
             }
         };
         let effects = Effects::of_command(body);
-        let contents = self.settings.options.has(Opt::ForLoopFrames).then(|| Contents::of(body));
+        let contents = self.settings.options.has(Opt::ForLoopFrames).then(|| self.contents(body));
         self.iterate(names, items, contents, span, |this| {
             this.status_is_dirty = effects.runs_commands;
-            this.command(body);
+            this.scope_body(body);
         });
         self.status_is_dirty = effects.runs_commands;
     }

@@ -30,6 +30,7 @@ use crate::{Str, Value};
 
 pub(crate) struct Settings {
     pub topics: Rc<[&'static crate::Topic]>,
+    pub host: Rc<dyn crate::Host>,
     pub options: Options,
     /// Off, every variable is found by name and no specialised op is used.
     pub optimize: bool,
@@ -49,6 +50,8 @@ struct Compiler {
     free: Register,
     /// Variables that are sure to be set here, so that ops can use their registers directly.
     assigned: Vec<Register>,
+    /// Any variable may be unset at some point, so none is sure to be set.
+    may_unset: bool,
     loops: Vec<loops::OpenLoop>,
     /// `return (value)` can be a plain return.
     returns_directly: bool,
@@ -70,6 +73,10 @@ pub(crate) fn fragment(fragment: &Fragment, outer: Enclosing, settings: Settings
         FragmentTree::Command(command) => {
             compiler.command(command);
             compiler.emit(Op::Yield { src: None }, command.span);
+        }
+        FragmentTree::Block(body) => {
+            compiler.scope_body(body);
+            compiler.emit(Op::Yield { src: None }, body.span);
         }
         FragmentTree::Expr(expr) => compiler.yield_value(expr),
         FragmentTree::Query(lambda) => {
@@ -94,7 +101,7 @@ pub(crate) fn routine(routine: &Routine, settings: Settings) -> Code {
     let definition = &routine.definition;
     let is_func = definition.kind == DefinitionKind::Func;
     let mut compiler = Compiler::new(&routine.source, routine.outer.clone(), settings);
-    let mut contents = scan::Contents::of(&definition.body);
+    let mut contents = compiler.contents(&definition.body);
     contents.is_dynamic |= definition.kind == DefinitionKind::ShellFunction;
 
     // A closed proc's ARGV is always empty, so it is only made for code that may look.
@@ -121,7 +128,7 @@ pub(crate) fn routine(routine: &Routine, settings: Settings) -> Code {
     let first = compiler.open_scope(&params, contents);
     compiler.code.variable_count = compiler.free.index();
     compiler.bind_arrived(&params, first, definition.name.span);
-    compiler.command(&definition.body);
+    compiler.scope_body(&definition.body);
     compiler.end_routine(definition);
     compiler.finish()
 }
@@ -168,6 +175,7 @@ impl Compiler {
             depth: 0,
             free: Register(0),
             assigned: Vec::new(),
+            may_unset: false,
             loops: Vec::new(),
             returns_directly: false,
             returns: Vec::new(),
@@ -304,6 +312,7 @@ impl Compiler {
     /// Starts a scope. `arriving` get the first registers, which are returned.
     fn open_scope(&mut self, arriving: &[Str], contents: scan::Contents) -> Register {
         let is_dynamic = contents.is_dynamic || !self.settings.optimize || has_duplicates(arriving);
+        self.may_unset |= contents.may_unset;
         let mut names = Vec::new();
         if !is_dynamic {
             names.extend_from_slice(arriving);
@@ -335,7 +344,7 @@ impl Compiler {
             self.own_layout().is_some_and(|layout| layout.first == first && !layout.is_dynamic);
         for (index, name) in (0..).zip(names) {
             if is_static {
-                self.assigned.push(first.plus(index));
+                self.mark_assigned(first.plus(index));
             } else {
                 self.store(name, Binding::Var, first.plus(index), span);
             }

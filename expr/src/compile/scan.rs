@@ -8,52 +8,100 @@ use syntax::ast::{
 };
 use syntax::visit::{Visitor, walk_command, walk_expr, walk_iterable, walk_part, walk_words};
 
-use crate::Map;
-
-/// Commands that make or remove variables whose names the compiler cannot see.
-const DYNAMIC_COMMANDS: [&[u8]; 6] = [b"eval", b"source", b".", b"use", b"unset", b"shvar"];
+use super::Compiler;
+use super::word::constant_word;
+use crate::{Host, Map, Operands, Variables};
 
 /// What one scope holds. Its blocks count too, since a block may run in the frame it is written in.
 #[derive(Default)]
 pub(super) struct Contents {
     /// The names, as keys.
     pub declared: Map,
+    /// It may gain or lose variables whose names the compiler cannot see.
     pub is_dynamic: bool,
+    /// It may lose some, if only by the code of a scope inside it.
+    pub may_unset: bool,
+    /// It may run `defer`.
+    pub may_defer: bool,
 }
 
-impl Contents {
-    pub fn of(body: &Rc<Command>) -> Contents {
-        let mut contents = Contents::default();
-        contents.command(body);
-        contents
-    }
+struct Scan<'a> {
+    host: &'a dyn Host,
+    contents: Contents,
+    /// The code belongs to a scope inside this one.
+    is_inner: bool,
+}
 
+impl Compiler {
+    pub(super) fn contents(&self, body: &Rc<Command>) -> Contents {
+        let host = &*self.settings.host;
+        let mut scan = Scan { host, contents: Contents::default(), is_inner: false };
+        scan.command(body);
+        scan.contents
+    }
+}
+
+impl Scan<'_> {
     fn declare(&mut self, name: &Name) {
-        self.declared.set(&*name.text, ());
+        if !self.is_inner {
+            self.contents.declared.set(&*name.text, ());
+        }
+    }
+
+    fn inner(&mut self, body: &Rc<Command>) {
+        let was_inner = std::mem::replace(&mut self.is_inner, true);
+        self.command(body);
+        self.is_inner = was_inner;
+    }
+
+    /// What a command may do. A name that is not written out may be any command's, unless it is a path.
+    fn variables_of(&self, words: &[Word]) -> Variables {
+        let is_path =
+            |part: &Part| matches!(&part.kind, PartKind::Literal(text) if text.contains(&b'/'));
+        for word in words {
+            match constant_word(word).map(|name| (self.host.variables_of(&name), name)) {
+                None if word.parts.iter().any(is_path) => break,
+                None => return Variables::of(Operands::Rebinding),
+                Some((it, name)) if it.operands == Operands::Command || name.starts_with(b"-") => {}
+                Some((variables, _)) => return variables,
+            }
+        }
+        Variables::NONE
     }
 }
 
-impl Visitor for Contents {
+impl Visitor for Scan<'_> {
     fn command(&mut self, command: &Rc<Command>) {
+        let mut is_dynamic = false;
         match &command.kind {
-            CommandKind::For { items, .. } => return walk_iterable(self, items),
+            CommandKind::For { items, body, .. } => {
+                walk_iterable(self, items);
+                return self.inner(body);
+            }
             CommandKind::Declare { constant, names, .. } => {
-                self.is_dynamic |= constant;
+                is_dynamic = *constant;
                 names.iter().for_each(|name| self.declare(name));
             }
             CommandKind::Define(definition) if definition.kind != DefinitionKind::ShellFunction => {
                 self.declare(&definition.name);
             }
             CommandKind::Simple(simple) => {
-                let mut names = simple.words.iter().take(2).filter_map(Word::literal);
-                self.is_dynamic |= names.any(|name| DYNAMIC_COMMANDS.contains(&name));
+                let Variables { operands, defers, .. } = self.variables_of(&simple.words);
+                is_dynamic = operands == Operands::Rebinding;
+                self.contents.may_unset |= is_dynamic;
+                self.contents.may_defer |= (is_dynamic || defers) && !self.is_inner;
             }
             CommandKind::Shell(shell) => {
-                self.is_dynamic |= matches!(**shell, ShellCommand::AssignBuiltin { .. })
+                is_dynamic = matches!(**shell, ShellCommand::AssignBuiltin { .. })
             }
             _ => {}
         }
+        self.contents.is_dynamic |= is_dynamic && !self.is_inner;
         walk_command(self, command);
+    }
+
+    fn definition(&mut self, definition: &Rc<Definition>) {
+        self.inner(&definition.body);
     }
 
     fn expr(&mut self, expr: &Expr) {
@@ -86,6 +134,13 @@ impl Effects {
         effects
     }
 
+    /// Of finding the container and the key that an assignment writes to.
+    pub fn of_target(target: &Expr) -> Effects {
+        let mut effects = Effects::default();
+        walk_expr(&mut effects, target);
+        effects
+    }
+
     pub fn of_words(words: &[Word]) -> Effects {
         let mut effects = Effects::default();
         walk_words(&mut effects, words);
@@ -112,10 +167,11 @@ impl Visitor for Effects {
     }
 
     fn expr(&mut self, expr: &Expr) {
-        // Indexing can call `__index__`, but that func would have to reach back on purpose.
+        use ExprKind::{Block, Call, Comprehension, Index, Place, Quote};
+        // Indexing can call `__index__`, and a loop lets traps in.
         self.escapes |= matches!(
             expr.kind,
-            ExprKind::Call { .. } | ExprKind::Place(_) | ExprKind::Quote(_) | ExprKind::Block(_)
+            Call { .. } | Place(_) | Quote(_) | Block(_) | Index { .. } | Comprehension(_)
         );
         if !self.escapes {
             walk_expr(self, expr);

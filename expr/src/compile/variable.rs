@@ -110,7 +110,7 @@ impl Compiler {
     }
 
     pub(super) fn mark_assigned(&mut self, register: Register) {
-        if !self.assigned.contains(&register) {
+        if !self.may_unset && !self.assigned.contains(&register) {
             self.assigned.push(register);
         }
     }

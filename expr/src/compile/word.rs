@@ -7,7 +7,7 @@ use syntax::visit::{Visitor, walk_words};
 use super::scan::Effects;
 use super::{Compiler, Embedder};
 use crate::bytecode::{Op, Piece, Pieces, Reader, Register};
-use crate::{Str, pattern};
+use crate::{Host, Str, pattern};
 
 /// The text of parts without substitutions.
 pub(super) fn constant_text(parts: &[Part]) -> Option<Str> {
@@ -34,17 +34,14 @@ pub(super) fn constant_word(word: &Word) -> Option<Str> {
 }
 
 /// Whether the part always gives one string, which the compiler can get at.
-fn is_plain(part: &Part) -> bool {
+fn is_plain(part: &Part, host: &dyn Host) -> bool {
     match &part.kind {
         PartKind::Literal(_)
         | PartKind::Quoted(_)
         | PartKind::ExprSub(_)
         | PartKind::CommandSub(_) => true,
-        PartKind::DoubleQuoted(parts) => parts.iter().all(is_plain),
-        // Without an index, an array of the call stack stands for its first item.
-        PartKind::Var(sub) => sub
-            .plain_name()
-            .is_some_and(|name| !matches!(&*name.text, "FUNCNAME" | "BASH_SOURCE" | "BASH_LINENO")),
+        PartKind::DoubleQuoted(parts) => parts.iter().all(|part| is_plain(part, host)),
+        PartKind::Var(sub) => sub.plain_name().is_some_and(|it| !host.expands_specially(&it.text)),
         _ => false,
     }
 }
@@ -114,7 +111,7 @@ impl Compiler {
                 let pieces = [(Piece::Each(self.spliced(expr, part.span)), part.span)].into();
                 self.emit(Op::Words { dst, pieces }, part.span);
             }
-            _ if is_plain(part) && self.settings.optimize => {
+            _ if is_plain(part, &*self.settings.host) && self.settings.optimize => {
                 let mut pieces = Vec::new();
                 self.pieces(
                     parts,
@@ -156,7 +153,12 @@ impl Compiler {
                     PartKind::Literal(_) | PartKind::Quoted(_) | PartKind::DoubleQuoted(_)
                 )
         };
-        if may_glob(word) || !word.parts.iter().all(|part| is_plain(part) && !is_split(part)) {
+        if may_glob(word)
+            || !word
+                .parts
+                .iter()
+                .all(|part| is_plain(part, &*self.settings.host) && !is_split(part))
+        {
             let dst = self.temporary();
             walk_words(&mut Embedder(self), [word]);
             self.emit(Op::ExpandWord { dst, word: Box::new(word.clone()) }, word.span);

@@ -122,6 +122,9 @@ fn contains(key: &Value, container: &Value) -> Result<bool> {
         (_, Value::Dict(_)) => {
             Err(Error::new(format!("The left of 'in' should be a Str, got {}", key.type_name())))
         }
+        (Value::Str(name), Value::Obj(obj)) if obj.is_environment() => {
+            Ok(obj.lookup(name).is_some())
+        }
         (_, Value::List(_)) => Err(Error::new(format!(
             "'in' only finds a Str in a List, got {}; use indexOf()",
             key.type_name()

@@ -118,7 +118,7 @@ impl Quotation {
 
     pub fn command(&self) -> Option<&Rc<Command>> {
         match &self.fragment.tree {
-            FragmentTree::Command(command) => Some(command),
+            FragmentTree::Command(command) | FragmentTree::Block(command) => Some(command),
             _ => None,
         }
     }

@@ -13,6 +13,8 @@ pub struct Dict(pub(crate) Rc<DictCell>);
 #[derive(Default)]
 pub(crate) struct DictCell {
     pub(crate) watched: Cell<bool>,
+    /// It holds the properties of `ENV`.
+    is_environment: Cell<bool>,
     /// How many loops read this as it is now. They must get a copy before it changes.
     pub(crate) snapshots: Cell<u32>,
     pub(crate) map: RefCell<Map>,
@@ -21,8 +23,8 @@ pub(crate) struct DictCell {
 impl Dict {
     #[inline]
     pub fn new(map: Map) -> Dict {
-        let (watched, snapshots) = Default::default();
-        Dict(Rc::new(DictCell { watched, snapshots, map: RefCell::new(map) }))
+        let (watched, is_environment, snapshots) = Default::default();
+        Dict(Rc::new(DictCell { watched, is_environment, snapshots, map: RefCell::new(map) }))
     }
 
     /// Do not hold this across a call of user code, which may change the Dict: use [`Dict::to_map`].
@@ -107,6 +109,16 @@ pub struct Obj {
 impl Obj {
     pub fn new(properties: Dict, prototype: Option<Rc<Obj>>) -> Rc<Obj> {
         Rc::new(Obj { properties, prototype })
+    }
+
+    pub(crate) fn environment(properties: Dict, outer: Option<Rc<Obj>>) -> Rc<Obj> {
+        properties.0.is_environment.set(true);
+        Obj::new(properties, outer)
+    }
+
+    /// Whether this is `ENV`, whose prototypes hold data: what a `NAME=value` prefix has left showing.
+    pub fn is_environment(&self) -> bool {
+        self.properties.0.is_environment.get()
     }
 
     /// This Obj, then its prototypes.

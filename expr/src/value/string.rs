@@ -7,6 +7,10 @@ use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Deref;
 use std::ptr::{self, NonNull};
+use std::sync::LazyLock;
+
+use foldhash::SharedSeed;
+use foldhash::fast::SeedableRandomState;
 
 use super::Short;
 use crate::{Result, limits};
@@ -247,20 +251,22 @@ impl Str {
         }
     }
 
-    /// The hash that Dicts use.
+    /// The hash that Dicts use. Its seeds are random, so that no one can choose keys that collide.
     #[inline]
     pub(crate) fn key_hash(&self) -> u64 {
+        static SEEDS: LazyLock<([u64; 2], SharedSeed)> = LazyLock::new(|| {
+            let [low, high, long] = [0, 1, 2].map(|n| std::hash::RandomState::new().hash_one(n));
+            ([low, high], SharedSeed::from_u64(long))
+        });
+        let ([low_seed, high_seed], long_seed) = &*SEEDS;
         if self.form == Form::Shared {
-            return foldhash::fast::FixedState::default().hash_one(self.as_bytes());
+            return SeedableRandomState::with_seed(*low_seed, long_seed).hash_one(self.as_bytes());
         }
         let fold = |a: u64, b: u64| {
             let product = u128::from(a) * u128::from(b);
             product as u64 ^ (product >> 64) as u64
         };
-        let mixed = fold(
-            self.low_word() ^ 0x243f_6a88_85a3_08d3,
-            self.high.addr() as u64 ^ 0x1319_8a2e_0370_7344,
-        );
+        let mixed = fold(self.low_word() ^ low_seed, self.high.addr() as u64 ^ high_seed);
         fold(mixed, 0x9e37_79b9_7f4a_7c15)
     }
 }
@@ -416,6 +422,15 @@ mod tests {
                 assert_eq!(joined.key_hash(), whole.key_hash());
             }
         }
+    }
+
+    #[test]
+    fn keys_with_one_half_in_common_have_hashes_of_their_own() {
+        // With a known seed, a half that cancels it would give every key the same hash.
+        let tail = 0x1319_8a2e_0370_7344_u64.to_le_bytes();
+        let hash = |n: u32| Str::new(&[n.to_string().as_bytes(), &tail].concat()).key_hash();
+        let hashes: std::collections::HashSet<_> = (1_000_000..1_001_000).map(hash).collect();
+        assert_eq!(hashes.len(), 1000);
     }
 
     #[test]

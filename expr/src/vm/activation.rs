@@ -55,29 +55,29 @@ impl Activation {
         true
     }
 
-    /// The op that is running.
+    /// The op that is running. It lasts only as long as the activation does.
     #[inline(always)]
-    pub fn op<'a>(&self) -> &'a Op {
+    pub unsafe fn op<'a>(&self) -> &'a Op {
         debug_assert!(self.next > self.code().ops.as_ptr());
         // SAFETY: it is only asked for once an op has saved its position.
         unsafe { &(*self.next.sub(1)).op }
     }
 
     #[inline(always)]
-    pub fn code<'a>(&self) -> &'a Code {
+    pub fn code(&self) -> &Code {
         // SAFETY: see the type.
         unsafe { &*self.code }
     }
 
     #[inline(always)]
-    pub fn outer<'a>(&self) -> &'a Frame {
+    pub fn outer(&self) -> &Frame {
         // SAFETY: see the type.
         unsafe { &*self.outer }
     }
 
     /// A variable of a scope around the code, if it is set. It must be used at once.
     #[inline(always)]
-    pub fn outer_slot_mut<'a>(&self, hops: u32, index: u32) -> Option<&'a mut Value> {
+    pub unsafe fn outer_slot_mut<'a>(&self, hops: u32, index: u32) -> Option<&'a mut Value> {
         let mut frame = self.outer();
         for _ in 0..hops {
             frame = frame.0.parent.as_ref()?;
@@ -87,8 +87,9 @@ impl Activation {
     }
 
     #[inline(always)]
-    pub fn outer_slot<'a>(&self, hops: u32, index: u32) -> Option<&'a Value> {
-        self.outer_slot_mut(hops, index).map(|slot| &*slot)
+    pub unsafe fn outer_slot<'a>(&self, hops: u32, index: u32) -> Option<&'a Value> {
+        // SAFETY: the caller's promise is the same.
+        unsafe { self.outer_slot_mut(hops, index) }.map(|slot| &*slot)
     }
 
     /// The index of the op that is running.
@@ -110,7 +111,7 @@ impl Activation {
     }
 
     /// The innermost of its own scopes.
-    pub fn layout<'a>(&self) -> Option<&'a Rc<Layout>> {
+    pub fn layout(&self) -> Option<&Rc<Layout>> {
         self.code().positions[self.position()].1.as_ref()
     }
 
@@ -123,7 +124,7 @@ impl Activation {
 
     /// The frame of the innermost scope, made if need be.
     pub fn frame(&mut self) -> Frame {
-        self.frame_for(self.layout())
+        self.frame_for(self.layout().cloned().as_ref())
     }
 
     fn frame_for(&mut self, layout: Option<&Rc<Layout>>) -> Frame {

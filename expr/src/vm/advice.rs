@@ -16,7 +16,25 @@ fn with_semicolon(advice: impl std::fmt::Display) -> String {
     format!("; {advice}")
 }
 
+/// `guarded` is the step that would have given null.
+pub(super) fn unset_in_environment(name: &Str, guarded: &str) -> Error {
+    Error::new(format!("ENV has no '{name}'; where it may not be set, write ENV{guarded}"))
+}
+
 impl Vm {
+    /// Adds advice to the error of a step that is the left side of `??`.
+    #[cold]
+    pub(super) fn before_default(&self, error: Error) -> Error {
+        let Some(top) = self.stack.activations().last() else { return error };
+        let next = top.code().ops.get(top.position() + 1).map(|it| &it.op);
+        let is_default = matches!(next, Some(Op::JumpIfNull { when: false, .. }));
+        match error.failure().filter(|it| is_default && !it.message.contains("?.")) {
+            Some(_) => error
+                .advising("?? only replaces null, so guard the step with ?., as in x?.[0] ?? y"),
+            None => error,
+        }
+    }
+
     /// [`suggestion`], for an error that `try` can catch.
     pub fn suggestion<T: AsRef<[u8]>>(
         &self,
@@ -176,6 +194,9 @@ impl Vm {
         };
         Error::new(match receiver {
             Value::Dict(_) if !mutating => return crate::ops::no_key(name, &hint),
+            Value::Obj(obj) if !mutating && obj.is_environment() => {
+                return unset_in_environment(name, &format!("?.{name}{hint}"));
+            }
             Value::Obj(_) if !mutating => format!("The Obj has no attribute '{name}'{hint}"),
             _ if mutating => format!("{type_name} has no mutating method '{name}'{hint}"),
             Value::Null => format!("Null has no key or method '{name}'{hint}"),

@@ -107,9 +107,7 @@ impl Binder<'_> {
         let names = || group.params.iter().map(|param| param.name.text.as_bytes());
         let mut others =
             given.iter().filter(|(name, _)| !names().any(|each| each == name.as_bytes()));
-        // As in Oils, a signature with some named params ignores a name that it does not know.
-        if group.params.is_empty()
-            && group.rest.is_none()
+        if group.rest.is_none()
             && let Some((name, _)) = others.next()
         {
             let signature = self.closure.definition().signature.iter();
@@ -121,9 +119,7 @@ impl Binder<'_> {
             } else {
                 suggestion(name, names())
             };
-            return Err(
-                self.mismatch(format_args!("has no named parameters, so none is '{name}'{hint}"))
-            );
+            return Err(self.mismatch(format_args!("has no named parameter '{name}'{hint}")));
         }
         for param in &group.params {
             let value = given

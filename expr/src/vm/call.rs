@@ -27,7 +27,11 @@ impl Drop for AbortOnPanic {
 }
 
 /// Collects arguments from the registers that `kinds` describes.
-pub(super) fn gather(r: Window, first: Register, kinds: &[ArgumentKind]) -> Result<TypedArguments> {
+pub(super) unsafe fn gather(
+    r: Window,
+    first: Register,
+    kinds: &[ArgumentKind],
+) -> Result<TypedArguments> {
     let mut arguments = TypedArguments::default();
     for (index, kind) in (0..).zip(kinds) {
         match (kind, r.take(first.plus(index))) {
@@ -228,7 +232,7 @@ impl Vm {
     }
 
     #[inline(always)]
-    pub(super) fn builtin_to(
+    pub(super) unsafe fn builtin_to(
         &mut self,
         r: Window,
         dst: Register,
@@ -242,7 +246,7 @@ impl Vm {
 
     /// The running op's call, of anything that the dispatch loop did not start itself.
     #[inline(never)]
-    pub(super) fn call_to(
+    pub(super) unsafe fn call_to(
         &mut self,
         r: Window,
         dst: Register,
@@ -262,7 +266,7 @@ impl Vm {
     }
 
     #[inline(never)]
-    pub(super) fn call_global(
+    pub(super) unsafe fn call_global(
         &mut self,
         r: Window,
         dst: Register,
@@ -278,7 +282,7 @@ impl Vm {
         outcome
     }
 
-    pub(super) fn new_closure(
+    pub(super) unsafe fn new_closure(
         &mut self,
         routine: &Rc<Routine>,
         r: Window,

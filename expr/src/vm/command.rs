@@ -9,7 +9,9 @@ use super::window::Window;
 use super::{Vm, call};
 use crate::bytecode::{CommandSite, Op};
 use crate::value::number::parse_int;
-use crate::{Cause, Compiled, Dict, Error, Invocation, Result, Unwind, Value, status};
+use crate::{
+    Cause, Compiled, Dict, Error, Failure, Invocation, Result, Str, Unwind, Value, status,
+};
 
 /// A condition under way, in which a failure is an answer; or a `try`, which ends that.
 pub(super) struct Check {
@@ -22,8 +24,13 @@ pub(crate) fn process_sub_key(command: &Rc<Command>) -> usize {
     Rc::as_ptr(command).addr() + 1
 }
 
+/// The same for the body of a scope, and the region around it that runs what it deferred.
+pub(crate) fn deferring_key(body: &Rc<Command>) -> usize {
+    Rc::as_ptr(body).addr() + 2
+}
+
 impl Vm {
-    pub(super) fn command_op(&mut self, op: &Op, r: Window) -> Result<()> {
+    pub(super) unsafe fn command_op(&mut self, op: &Op, r: Window) -> Result<()> {
         match op {
             Op::Shell { command } => {
                 self.host().run_shell_command(self, command)?;
@@ -33,6 +40,10 @@ impl Vm {
                 return self.host().with_process_subs(self, &mut |vm| {
                     vm.run_region(process_sub_key(command)).map(drop)
                 });
+            }
+            Op::Deferring { body } => {
+                let mut run = |vm: &mut Vm| vm.run_region(deferring_key(body)).map(drop);
+                return self.host().with_deferred(self, &mut run);
             }
             Op::Try { body } => {
                 self.trace(Compiled::Try);
@@ -58,7 +69,7 @@ impl Vm {
     }
 
     #[inline(never)]
-    pub(super) fn run_simple(&mut self, site: &CommandSite, r: Window) -> Result<()> {
+    pub(super) unsafe fn run_simple(&mut self, site: &CommandSite, r: Window) -> Result<()> {
         let status = match self.print_directly(site, r)? {
             Some(status) => status,
             None => self.run_in_host(site, r)?,
@@ -68,7 +79,7 @@ impl Vm {
         self.check_status(status, "Command", None)
     }
 
-    fn run_in_host(&mut self, site: &CommandSite, r: Window) -> Result<i32> {
+    unsafe fn run_in_host(&mut self, site: &CommandSite, r: Window) -> Result<i32> {
         let (mut words, mut spans) = self.spare_words.pop().unwrap_or_default();
         self.each_word(r, &site.words, |word, span| {
             words.push(word);
@@ -193,12 +204,36 @@ impl Vm {
         let outcome = match outcome {
             Ok(()) => Dict::from_iter([("code", 0)]),
             Err(error) => match error.failure() {
-                Some(failure) if failure.cause != Cause::Fatal => failure.to_dict(),
+                Some(failure) if failure.cause != Cause::Fatal => self.describe_caught(failure),
                 _ => return Err(error),
             },
         };
         (self.registers.error, self.registers.status) = (Some(outcome), 0);
         Ok(())
+    }
+
+    /// The value of `_error`. As in Oils, that of a status has no message to print, but one can be read.
+    fn describe_caught(&mut self, failure: &Failure) -> Dict {
+        let error = failure.to_dict();
+        if error.field("message").is_none() {
+            let command = failure.location.as_ref().map(|at| Str::new(at.text()));
+            let message = match command.filter(|text| text.len() < 80) {
+                Some(command) => format!("{}: {command}", failure.message),
+                None => failure.message.clone(),
+            };
+            if self.unprinted_messages.len() == self.unprinted_messages.capacity() {
+                self.unprinted_messages.retain(|(error, _)| error.strong_count() > 0);
+                self.unprinted_messages.reserve(self.unprinted_messages.len());
+            }
+            self.unprinted_messages.push((Rc::downgrade(&error.0), message.into()));
+        }
+        error
+    }
+
+    /// What a Dict that lacks the key gives all the same.
+    pub(super) fn unprinted_entry(&self, dict: &Dict, key: &Str) -> Option<Value> {
+        let mut all = self.unprinted_messages.iter().rev().filter(|_| *key == *"message");
+        all.find(|(error, _)| error.as_ptr() == Rc::as_ptr(&dict.0)).map(|(_, text)| text.into())
     }
 
     fn test_compound(&mut self, body: &Rc<Command>) -> Result<()> {

@@ -16,16 +16,19 @@ impl Vm {
                 Exit::Failed => return Err(self.failure.take().expect("the handler left it")),
                 Exit::Declined => {}
             }
-            let (op, r) = (self.stack.top().op(), self.stack.top().window);
-            match op {
-                Op::Yield { src: None } => return Ok(Value::Null),
-                Op::Return { src, .. } | Op::Yield { src: Some(src) } => {
-                    return self.expect_set(r, *src).map(|()| r.get(*src).clone());
+            // SAFETY: they are the top activation's, which stays while its op runs.
+            unsafe {
+                let (op, r) = (self.stack.top().op(), self.stack.top().window);
+                match op {
+                    Op::Yield { src: None } => return Ok(Value::Null),
+                    Op::Return { src, .. } | Op::Yield { src: Some(src) } => {
+                        return self.expect_set(r, *src).map(|()| r.get(*src).clone());
+                    }
+                    _ => {}
                 }
-                _ => {}
-            }
-            if let Some(to) = self.step(op, r)? {
-                self.jump(to)?;
+                if let Some(to) = self.step(op, r)? {
+                    self.jump(to)?;
+                }
             }
         }
     }

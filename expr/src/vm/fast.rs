@@ -130,7 +130,7 @@ pub(super) fn compare_ints(op: CompareOp, a: i64, b: i64) -> Option<bool> {
 
 /// `+=` or `-=` on a number where it lies.
 #[inline(always)]
-pub(super) fn update(r: Window, target: Option<&mut Value>, by: Amount) -> bool {
+pub(super) unsafe fn update(r: Window, target: Option<&mut Value>, by: Amount) -> bool {
     let Some(target) = target else { return false };
     let mut add = |amount: Option<i64>| {
         let sum = amount.zip(as_int(target)).and_then(|(amount, old)| old.checked_add(amount));
@@ -151,14 +151,14 @@ pub(super) fn update(r: Window, target: Option<&mut Value>, by: Amount) -> bool 
 
 /// The global's own value, which may be `Undef`, if nothing hides it.
 #[inline(always)]
-pub(super) fn global_value<'a>(global: &Global) -> Option<&'a Value> {
+pub(super) unsafe fn global_value<'a>(global: &Global) -> Option<&'a Value> {
     // SAFETY: the caller copies it at once.
     (global.shadows.get() == 0).then(|| unsafe { &*global.value() })
 }
 
 /// The global's value, if it is set and nothing hides it.
 #[inline(always)]
-pub(super) fn global<'a>(global: &Global, takes_builtin: bool) -> Option<&'a Value> {
+pub(super) unsafe fn global<'a>(global: &Global, takes_builtin: bool) -> Option<&'a Value> {
     // SAFETY: the caller copies it at once.
     let (value, fallback) = unsafe { (&*global.value(), &*global.fallback()) };
     if global.shadows.get() > 0 {
@@ -172,7 +172,7 @@ pub(super) fn global<'a>(global: &Global, takes_builtin: bool) -> Option<&'a Val
 
 /// The same, if it can be changed too.
 #[inline(always)]
-pub(super) fn global_mut<'a>(global: &Global) -> Option<&'a mut Value> {
+pub(super) unsafe fn global_mut<'a>(global: &Global) -> Option<&'a mut Value> {
     // SAFETY: the caller writes it at once.
     let value = unsafe { &mut *global.value() };
     (global.shadows.get() == 0 && !global.readonly.get() && value.is_defined()).then_some(value)
@@ -180,7 +180,7 @@ pub(super) fn global_mut<'a>(global: &Global) -> Option<&'a mut Value> {
 
 /// What `bool()` gives, for the values that are most often tested.
 #[inline(always)]
-pub(super) fn truth(value: &Value) -> Option<bool> {
+pub(super) unsafe fn truth(value: &Value) -> Option<bool> {
     window::as_bool(value).or_else(|| {
         cold_path();
         match value {
@@ -193,51 +193,51 @@ pub(super) fn truth(value: &Value) -> Option<bool> {
 }
 
 #[inline(never)]
-pub(super) fn concat(r: Window, dst: Register, a: &Str, b: &Str) -> Result<()> {
+pub(super) unsafe fn concat(r: Window, dst: Register, a: &Str, b: &Str) -> Result<()> {
     a.concat(b).map(|joined| r.set(dst, joined.into()))
 }
 
 #[inline(always)]
-fn taken(r: Window, first: Register, count: u32) -> Vec<Value> {
+unsafe fn taken(r: Window, first: Register, count: u32) -> Vec<Value> {
     (0..count).map(|index| r.take(first.plus(index))).collect()
 }
 
 #[inline(never)]
-pub(super) fn new_list(r: Window, dst: Register, first: Register, count: u32) {
+pub(super) unsafe fn new_list(r: Window, dst: Register, first: Register, count: u32) {
     r.set(dst, taken(r, first, count).into());
 }
 
 #[inline(never)]
-pub(super) fn new_dict(r: Window, dst: Register, first: Register, keys: &Keys) {
+pub(super) unsafe fn new_dict(r: Window, dst: Register, first: Register, keys: &Keys) {
     r.set(dst, Map::with_keys(keys, taken(r, first, keys.names().len() as u32)).into());
 }
 
 // What the functions below find must be copied, or written, before anything is dropped.
 
 #[inline(always)]
-fn peek<T>(cell: &RefCell<T>) -> Option<&T> {
+unsafe fn peek<T>(cell: &RefCell<T>) -> Option<&T> {
     // SAFETY: see above.
     unsafe { cell.try_borrow_unguarded() }.ok()
 }
 
 #[inline(always)]
-fn peek_mut<'a, T>(cell: &RefCell<T>) -> Option<&'a mut T> {
+unsafe fn peek_mut<'a, T>(cell: &RefCell<T>) -> Option<&'a mut T> {
     // SAFETY: see above.
     cell.try_borrow_mut().is_ok().then(|| unsafe { &mut *cell.as_ptr() })
 }
 
 #[inline(always)]
-fn map_mut<'a>(dict: &Dict) -> Option<&'a mut Map> {
+unsafe fn map_mut<'a>(dict: &Dict) -> Option<&'a mut Map> {
     peek_mut(&dict.0.map).filter(|_| dict.0.snapshots.get() == 0)
 }
 
 #[inline(always)]
-pub(super) fn items(list: &Value) -> Option<&[Value]> {
+pub(super) unsafe fn items(list: &Value) -> Option<&[Value]> {
     Some(peek(&as_list(list)?.0.items)?)
 }
 
 #[inline(always)]
-pub(super) fn length(value: &Value) -> Option<i64> {
+pub(super) unsafe fn length(value: &Value) -> Option<i64> {
     let length = items(value).map(<[_]>::len).or_else(|| Some(text(value)?.len()));
     Some(length.or_else(|| Some(peek(&as_dict(value)?.0.map)?.len()))? as i64)
 }
@@ -245,7 +245,7 @@ pub(super) fn length(value: &Value) -> Option<i64> {
 /// Asks for the memory of items that a loop will soon reach. Rows that were sorted or grouped lie
 /// far apart, and waiting for each in turn takes longer than the work on it.
 #[inline(always)]
-pub(super) fn prefetch_ahead(items: &[Value], at: usize) {
+pub(super) unsafe fn prefetch_ahead(items: &[Value], at: usize) {
     const AHEAD: usize = 8;
     const FITS_THE_CACHE: usize = 1024;
     if items.len() > FITS_THE_CACHE
@@ -272,7 +272,7 @@ fn prefetch(address: *const u8) {
 
 /// An item of a List, or a byte of a Str.
 #[inline(always)]
-pub(super) fn item_at(container: &Value, at: i64) -> Option<Held> {
+pub(super) unsafe fn item_at(container: &Value, at: i64) -> Option<Held> {
     let Some(items) = items(container) else {
         return text(container)?.get(at as usize).map(|&byte| Held::of(Str::of_byte(byte).into()));
     };
@@ -283,36 +283,36 @@ pub(super) fn item_at(container: &Value, at: i64) -> Option<Held> {
 }
 
 #[inline(always)]
-fn position_of(dict: &Dict, key: &Str) -> Option<usize> {
+unsafe fn position_of(dict: &Dict, key: &Str) -> Option<usize> {
     peek(&dict.0.map)?.position(key)
 }
 
 #[inline(always)]
-pub(super) fn entry_at<'a>(container: &'a Value, key: &Value) -> Option<&'a Value> {
+pub(super) unsafe fn entry_at<'a>(container: &'a Value, key: &Value) -> Option<&'a Value> {
     let dict = as_dict(container)?;
     peek(&dict.0.map)?.values.get(position_of(dict, text(key)?)?)
 }
 
 #[inline(always)]
-pub(super) fn has_key(container: &Value, key: &Value) -> Option<bool> {
+pub(super) unsafe fn has_key(container: &Value, key: &Value) -> Option<bool> {
     Some(peek(&as_dict(container)?.0.map)?.contains(text(key)?))
 }
 
 /// The caller may only store what the container [`can_hold`], here and below.
 #[inline(always)]
-pub(super) fn item_mut<'a>(list: &Value, at: i64) -> Option<&'a mut Value> {
+pub(super) unsafe fn item_mut<'a>(list: &Value, at: i64) -> Option<&'a mut Value> {
     peek_mut(&as_list(list)?.0.items)?.get_mut(at as usize)
 }
 
 #[inline(always)]
-pub(super) fn entry_mut<'a>(container: &Value, key: &Value) -> Option<&'a mut Value> {
+pub(super) unsafe fn entry_mut<'a>(container: &Value, key: &Value) -> Option<&'a mut Value> {
     let dict = as_dict(container)?;
     let at = position_of(dict, text(key)?)?;
     map_mut(dict)?.values.get_mut(at)
 }
 
 #[inline(always)]
-fn entry<'a>(dict: &'a Dict, field: &Field) -> Option<&'a Value> {
+unsafe fn entry<'a>(dict: &'a Dict, field: &Field) -> Option<&'a Value> {
     let map = peek(&dict.0.map)?;
     map.values.get(field.position_in(map))
 }
@@ -324,19 +324,19 @@ fn own_entries(container: &Value) -> Option<&Dict> {
 
 /// A Dict's entry or an Obj's own property, unless reading that may call it.
 #[inline(always)]
-pub(super) fn field<'a>(container: &'a Value, field: &Field) -> Option<&'a Value> {
+pub(super) unsafe fn field<'a>(container: &'a Value, field: &Field) -> Option<&'a Value> {
     entry(own_entries(container)?, field).filter(|own| !window::is_builtin(own))
 }
 
 #[inline(always)]
-pub(super) fn field_mut<'a>(container: &Value, field: &Field) -> Option<&'a mut Value> {
+pub(super) unsafe fn field_mut<'a>(container: &Value, field: &Field) -> Option<&'a mut Value> {
     let map = map_mut(own_entries(container)?)?;
     map.values.get_mut(field.position_in(map))
 }
 
 /// What an Obj inherits under the name of a method.
 #[inline(always)]
-pub(super) fn inherited<'a>(receiver: &'a Value, member: &Member) -> Option<&'a Value> {
+pub(super) unsafe fn inherited<'a>(receiver: &'a Value, member: &Member) -> Option<&'a Value> {
     let mut obj = as_obj(receiver)?;
     match member.access {
         Access::Dot if entry(&obj.properties, &member.own).is_none() => {}
@@ -361,7 +361,7 @@ pub(super) fn can_hold(container: &Value, value: &Value) -> bool {
 
 /// Appends to a List that has room.
 #[inline(always)]
-pub(super) fn append(list: &Value, item: &Value) -> bool {
+pub(super) unsafe fn append(list: &Value, item: &Value) -> bool {
     let items = as_list(list).and_then(|list| peek_mut(&list.0.items));
     match items.filter(|items| items.len() < items.capacity()) {
         Some(items) if item.is_defined() && can_hold(list, item) => {
@@ -378,7 +378,7 @@ pub(super) fn append(list: &Value, item: &Value) -> bool {
 
 /// Sets up a func's variables after its `given` arguments, if defaults are all that it lacks.
 #[inline(never)]
-pub(super) fn complete_arguments(closure: &Closure, window: Window, given: u32) -> bool {
+pub(super) unsafe fn complete_arguments(closure: &Closure, window: Window, given: u32) -> bool {
     let Entry { arity, other_variables, .. } = closure.entry.get();
     let Some(code) = closure.routine.codes[0].get() else { return false };
     if arity == given {

@@ -9,7 +9,12 @@ use crate::bytecode::{Register, Round};
 use crate::{Cause, Error, Result, Value, ValueStream, status};
 
 impl Vm {
-    pub(super) fn start_iterating(&mut self, r: Window, state: Register, names: u32) -> Result<()> {
+    pub(super) unsafe fn start_iterating(
+        &mut self,
+        r: Window,
+        state: Register,
+        names: u32,
+    ) -> Result<()> {
         match r.get(state) {
             Value::Dict(dict) => {
                 r.set(state, ValueStream::of_entries(dict).into());
@@ -38,7 +43,7 @@ impl Vm {
 
     /// Fills the loop's variables, unless it has ended.
     #[inline(always)]
-    pub(super) fn advance(&mut self, r: Window, round: &Round) -> Result<bool> {
+    pub(super) unsafe fn advance(&mut self, r: Window, round: &Round) -> Result<bool> {
         match (r.get(round.state), round.names) {
             (Value::Stdin, 1) => {
                 Ok(self.host().read_line(self)?.map(|line| r.set(round.dst, line.into())).is_some())
@@ -48,7 +53,7 @@ impl Vm {
     }
 
     #[inline(never)]
-    fn advance_any(&mut self, r: Window, round: &Round) -> Result<bool> {
+    unsafe fn advance_any(&mut self, r: Window, round: &Round) -> Result<bool> {
         let Round { state, dst, names, .. } = *round;
         let counter = |register| as_int(r.get(register)).expect("the loop was started");
         let at = counter(state.plus(1));

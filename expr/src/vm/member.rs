@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use syntax::ast::Access;
 
+use super::advice::unset_in_environment;
 use super::window::Window;
 use super::{Vm, fast};
 use crate::bytecode::{Member, Reader, Register, Storage};
@@ -59,7 +60,7 @@ impl Vm {
     /// Calls a builtin method. For any other member it puts the function in front of the arguments
     /// that it takes, and says whether the receiver, which follows `free`, is one of them.
     #[inline(never)]
-    pub(super) fn call_member(
+    pub(super) unsafe fn call_member(
         &mut self,
         r: Window,
         dst: Register,
@@ -79,12 +80,16 @@ impl Vm {
         Ok(Some(found.takes_receiver))
     }
 
-    pub(super) fn bound_member(&mut self, receiver: &Value, member: &Member) -> Result<Value> {
+    pub(super) unsafe fn bound_member(
+        &mut self,
+        receiver: &Value,
+        member: &Member,
+    ) -> Result<Value> {
         let method = self.cached_method(receiver, member);
         Ok(self.member(receiver, member, method)?.bind(receiver))
     }
 
-    fn member(
+    unsafe fn member(
         &mut self,
         receiver: &Value,
         member: &Member,
@@ -104,7 +109,7 @@ impl Vm {
     }
 
     /// The function of `value => name`.
-    fn chained(&mut self, member: &Member) -> Result<Value> {
+    unsafe fn chained(&mut self, member: &Member) -> Result<Value> {
         let cached = match &member.storage {
             Storage::Register(register) => Some(self.stack.top().window.get(*register).clone()),
             Storage::Outer { hops, index } => self.stack.top().outer_slot(*hops, *index).cloned(),
@@ -129,7 +134,9 @@ impl Vm {
 
     fn field(&mut self, receiver: &Value, name: &Str) -> Result<Found> {
         let (value, takes_receiver) = match receiver {
-            Value::Dict(dict) => (dict.get(name), false),
+            Value::Dict(dict) => {
+                (dict.get(name).or_else(|| self.unprinted_entry(dict, name)), false)
+            }
             Value::Obj(obj) => match obj.properties.get(name) {
                 Some(Value::Builtin(builtin)) if builtin.is_property => {
                     (Some(self.run_builtin(builtin, &[], None)?), false)
@@ -178,6 +185,9 @@ impl Vm {
                 Some(_) => self.attribute(container, name),
                 None => Ok(Value::Null),
             },
+            (Value::Obj(obj), Value::Str(name)) if obj.is_environment() => {
+                Ok(obj.lookup(name).into())
+            }
             (Value::Obj(_), _) => self.index(container, key),
             (Value::Dict(dict), Value::Str(key)) => Ok(dict.get(key).into()),
             (_, Value::Str(_) | Value::Int(_)) => Ok(ops::index(container, key).ok().into()),
@@ -191,8 +201,12 @@ impl Vm {
             Value::Obj(obj) if let Some(method) = obj.inherited(&"__index__".into()) => {
                 self.call(&method, &[container.clone(), key.clone()])
             }
+            Value::Obj(obj) if let (true, Value::Str(name)) = (obj.is_environment(), key) => {
+                obj.lookup(name).ok_or_else(|| unset_in_environment(name, "?.[name]"))
+            }
             Value::Dict(dict) if let Value::Str(key) = key => dict
                 .get(key)
+                .or_else(|| self.unprinted_entry(dict, key))
                 .ok_or_else(|| ops::no_key(key, &self.missing_key_hint(dict, key, false))),
             _ => ops::index(container, key),
         }

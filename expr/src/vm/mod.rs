@@ -1,4 +1,11 @@
 //! The VM: one stack of registers, and the calls under way on it.
+//!
+//! # Safety
+//! The `unsafe` functions here carry out ops, and all have one contract. Their op and their
+//! registers are those of the top activation; and a reference that they give or take, into a
+//! register, a global or a container, is dropped before that can be written or other code runs.
+
+#![allow(unsafe_op_in_unsafe_fn, reason = "see above")]
 
 mod activation;
 mod advice;
@@ -29,7 +36,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use syntax::{Opt, Options, Span};
 
-pub(crate) use command::process_sub_key;
+pub(crate) use command::{deferring_key, process_sub_key};
 pub use eval::Bindings;
 pub(crate) use threaded::{Handler, handler_for};
 pub use trace::StackEntry;
@@ -96,6 +103,8 @@ pub struct Vm {
     is_trying: bool,
     /// The topics of the warnings that have been given.
     warned: Vec<&'static str>,
+    /// For the values of `_error` that have no message of their own.
+    unprinted_messages: Vec<(std::rc::Weak<crate::value::DictCell>, Str)>,
     checks: Vec<command::Check>,
     notes: Vec<trace::Note>,
     held_words: proc::HeldWords,
@@ -120,10 +129,11 @@ impl Vm {
             host,
             prelude: prelude::Prelude::new(topics),
             modules: Vec::new(),
-            env: Obj::new(Dict::new(environment), None),
+            env: Obj::environment(Dict::new(environment), None),
             is_pure: false,
             is_trying: false,
             warned: Vec::new(),
+            unprinted_messages: Vec::new(),
             checks: Vec::new(),
             notes: Vec::new(),
             held_words: Default::default(),
@@ -202,6 +212,7 @@ impl Vm {
     pub(crate) fn compile_settings(&self) -> compile::Settings {
         compile::Settings {
             topics: self.prelude.topics.clone(),
+            host: self.host(),
             options: self.options(),
             optimize: self.optimize,
         }
@@ -223,7 +234,7 @@ impl Vm {
     /// Runs `work` with `bindings` in front of `ENV`, as `NAME=value command` does.
     pub fn with_env<T>(&mut self, bindings: Dict, work: impl FnOnce(&mut Vm) -> T) -> T {
         let saved = self.env.clone();
-        self.rebind_env(Obj::new(bindings, Some(saved.clone())));
+        self.rebind_env(Obj::environment(bindings, Some(saved.clone())));
         let result = work(self);
         self.rebind_env(saved);
         result

@@ -11,7 +11,11 @@ use crate::{Result, Str};
 impl Vm {
     /// Gives the status, unless the host must run the command.
     #[inline]
-    pub(super) fn print_directly(&mut self, site: &CommandSite, r: Window) -> Result<Option<i32>> {
+    pub(super) unsafe fn print_directly(
+        &mut self,
+        site: &CommandSite,
+        r: Window,
+    ) -> Result<Option<i32>> {
         let Some(global) = &site.printer else { return Ok(None) };
         let (name, mut words) = (&global.name, &site.words[1..]);
         let is_write = name.len() == "write".len();

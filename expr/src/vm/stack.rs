@@ -168,7 +168,8 @@ impl Stack {
     pub fn pop(&mut self) {
         let top = self.top();
         top.close_from(1);
-        top.window.release(top.code().register_count);
+        // SAFETY: they are its own registers.
+        unsafe { top.window.release(top.code().register_count) };
         let closure = top.closure.take();
         self.forget_from(self.top_pointer());
         drop(closure);

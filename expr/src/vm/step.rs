@@ -15,7 +15,7 @@ use crate::{Compiled, Error, Quotation, Result, Str, Unwind, Value, ops};
 impl Vm {
     /// Returns the jump to take, if any.
     #[inline(never)]
-    pub(super) fn step(&mut self, op: &Op, r: Window) -> Result<Option<Offset>> {
+    pub(super) unsafe fn step(&mut self, op: &Op, r: Window) -> Result<Option<Offset>> {
         op.inputs().into_iter().flatten().try_for_each(|input| self.expect_set(r, input))?;
         let (answer, when, to) = match op {
             Op::JumpIf { when, a, to } => (r.get(*a).is_truthy(), *when, to),
@@ -78,7 +78,9 @@ impl Vm {
 
     /// The ops that do not jump.
     #[inline(always)]
-    fn act(&mut self, op: &Op, r: Window) -> Result<()> {
+    unsafe fn act(&mut self, op: &Op, r: Window) -> Result<()> {
+        // Dropping an old value can run an embedder's code, which may change any variable.
+        let own = |register: &Register| r.get(*register).clone();
         match op {
             Op::SetLocal { src, name, .. } | Op::SetOuter { src, name, .. } => {
                 self.assign(name, r.get(*src).clone())
@@ -101,13 +103,11 @@ impl Vm {
                 Value::List(list) => list.push(r.get(*src).clone()),
                 _ => unreachable!("the compiler made the List"),
             },
-            Op::Unpack { first, src, count } => unpack(r, *first, r.get(*src), *count),
-            Op::SetIndex { a, b, src } => ops::set_index(r.get(*a), r.get(*b), r.get(*src).clone()),
-            Op::SetIndexConstant { a, b, value } => {
-                ops::set_index(r.get(*a), r.get(*b), value.clone())
-            }
+            Op::Unpack { first, src, count } => unpack(r, *first, &own(src), *count),
+            Op::SetIndex { a, b, src } => ops::set_index(&own(a), &own(b), own(src)),
+            Op::SetIndexConstant { a, b, value } => ops::set_index(&own(a), &own(b), value.clone()),
             Op::SetField { a, src, field } => {
-                ops::set_index(r.get(*a), &(&field.name).into(), r.get(*src).clone())
+                ops::set_index(&own(a), &(&field.name).into(), own(src))
             }
             Op::RaiseReturn { src } => {
                 Err(Unwind::Return { value: r.get(*src).clone(), location: self.here() }.into())
@@ -118,6 +118,7 @@ impl Vm {
             Op::RaiseFlow { .. }
             | Op::Shell { .. }
             | Op::WithProcessSubs { .. }
+            | Op::Deferring { .. }
             | Op::Try { .. }
             | Op::TestCompound { .. }
             | Op::InvertStatus
@@ -130,8 +131,10 @@ impl Vm {
 
     /// The ops that give a value.
     #[inline(always)]
-    fn produce(&mut self, op: &Op, r: Window) -> Result<()> {
+    unsafe fn produce(&mut self, op: &Op, r: Window) -> Result<()> {
         let binary = |op, a: &Register, b: &Value| ops::binary(op, r.get(*a), b);
+        // For the ops that can call other code.
+        let own = |register: &Register| r.get(*register).clone();
         let (dst, value) = match op {
             Op::GetLocal { reader, dst, name, .. }
             | Op::GetOuter { reader, dst, name, .. }
@@ -170,7 +173,7 @@ impl Vm {
             Op::NewQuotation { dst, fragment } => {
                 let quotation =
                     Rc::new(Quotation { fragment: fragment.clone(), frame: self.frame() });
-                let is_command = matches!(fragment.tree, FragmentTree::Command(_));
+                let is_command = matches!(fragment.tree, FragmentTree::Block(_));
                 (dst, if is_command { Value::Command(quotation) } else { Value::Expr(quotation) })
             }
             Op::NewEggex { dst, first, count, site } => match &**site {
@@ -181,16 +184,20 @@ impl Vm {
                     (dst, if *count == 0 { built.get_or_init(|| eggex).clone() } else { eggex })
                 }
             },
-            Op::Index { dst, a, b } => (dst, self.index(r.get(*a), r.get(*b))?),
-            Op::Probe { is_name, dst, a, b } => (dst, self.probe(r.get(*a), r.get(*b), *is_name)?),
+            Op::Index { dst, a, b } => {
+                (dst, self.index(&own(a), &own(b)).map_err(|it| self.before_default(it))?)
+            }
+            Op::Probe { is_name, dst, a, b } => (dst, self.probe(&own(a), &own(b), *is_name)?),
             Op::Slice { dst, first } => {
                 (dst, ops::slice(r.get(*first), r.get(first.plus(1)), r.get(first.plus(2)))?)
             }
-            Op::IndexInt { dst, a, b } => (dst, self.index(r.get(*a), &Value::Int(*b))?),
-            Op::GetField { dst, a, field } => {
-                (dst, self.attribute(&r.get(*a).clone(), &field.name)?)
+            Op::IndexInt { dst, a, b } => {
+                (dst, self.index(&own(a), &Value::Int(*b)).map_err(|it| self.before_default(it))?)
             }
-            Op::GetMember { dst, a, member } => (dst, self.bound_member(r.get(*a), member)?),
+            Op::GetField { dst, a, field } => {
+                (dst, self.attribute(&own(a), &field.name).map_err(|it| self.before_default(it))?)
+            }
+            Op::GetMember { dst, a, member } => (dst, self.bound_member(&own(a), member)?),
             Op::CallGeneral { dst, callee, kinds } => {
                 let arguments = super::call::gather(r, callee.plus(1), kinds)?;
                 (
@@ -228,7 +235,7 @@ fn range(start: &Value, end: &Value, inclusive: bool) -> Result<std::ops::Range<
     Ok(ops::to_int(start)?..ops::to_int(&end)?)
 }
 
-fn unpack(r: Window, first: Register, value: &Value, count: u32) -> Result<()> {
+unsafe fn unpack(r: Window, first: Register, value: &Value, count: u32) -> Result<()> {
     let Value::List(list) = value else {
         return Err(Error::new(format!(
             "Only a List can be unpacked, not a value of type {}",

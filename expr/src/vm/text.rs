@@ -35,7 +35,7 @@ impl Vm {
 
     /// The error for a piece that has no text.
     #[cold]
-    pub(super) fn piece_error(
+    pub(super) unsafe fn piece_error(
         &mut self,
         error: Error,
         r: Window,
@@ -49,7 +49,12 @@ impl Vm {
     }
 
     #[inline(never)]
-    pub(super) fn interpolate(&mut self, r: Window, dst: Register, pieces: &Pieces) -> Result<()> {
+    pub(super) unsafe fn interpolate(
+        &mut self,
+        r: Window,
+        dst: Register,
+        pieces: &Pieces,
+    ) -> Result<()> {
         const WORTH_SHARING: usize = 64;
         // `"$s$more"` grows a long `s` in place, as `s ++ more` does.
         let (head, rest) = match &pieces[..] {
@@ -90,7 +95,7 @@ impl Vm {
     }
 
     #[inline]
-    pub(super) fn each_word(
+    pub(super) unsafe fn each_word(
         &mut self,
         r: Window,
         pieces: &Pieces,
@@ -123,7 +128,7 @@ impl Vm {
 
 /// The text of pieces that are Strs and small Ints, if it needs no allocation.
 #[inline(always)]
-fn short_text(r: Window, pieces: &[(Piece, Span)]) -> Option<Str> {
+unsafe fn short_text(r: Window, pieces: &[(Piece, Span)]) -> Option<Str> {
     let mut text = crate::value::Short::default();
     for (piece, _) in pieces {
         text = match piece {

@@ -6,6 +6,7 @@ use syntax::ast::{DefinitionKind, FlowKeyword};
 
 use super::stack::Level;
 use super::{Vm, window};
+use crate::bytecode::Loop;
 use crate::{Error, Result, Unwind, Value};
 
 impl Error {
@@ -86,25 +87,18 @@ impl Vm {
         };
         let top = self.stack.top();
         let position = top.position();
-        for each in top
-            .code()
-            .loops
-            .iter()
-            .filter(|each| each.body.contains(&position) && each.body.start >= first_op)
-        {
-            if *count <= 1 {
-                top.close_from(each.depth + 1);
-                top.go_to(if *keyword == FlowKeyword::Break {
-                    each.on_break
-                } else {
-                    each.on_continue
-                });
-                self.registers.status = 0;
-                return true;
-            }
-            *count -= 1;
-        }
-        false
+        let is_around = |each: &&Loop| each.body.contains(&position) && each.body.start >= first_op;
+        let loops: Vec<_> = top.code().loops.iter().filter(is_around).collect();
+        let Some(&&Loop { on_break, on_continue, depth, .. }) =
+            loops.get((*count).max(1) as usize - 1)
+        else {
+            *count -= loops.len() as i32;
+            return false;
+        };
+        top.close_from(depth + 1);
+        top.go_to(if *keyword == FlowKeyword::Break { on_break } else { on_continue });
+        self.registers.status = 0;
+        true
     }
 
     /// What an error becomes as it leaves the top activation.

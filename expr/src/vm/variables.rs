@@ -16,7 +16,8 @@ fn find_own(activation: &Activation, name: &Str) -> Option<Slot> {
     for layout in std::iter::successors(activation.layout(), |layout| layout.parent()) {
         if let Some(index) = layout.position(name) {
             let register = layout.first.plus(index as u32);
-            if activation.window.get(register).is_defined() {
+            // SAFETY: it is one of the activation's registers, and only its tag is read.
+            if unsafe { activation.window.get(register) }.is_defined() {
                 return Some(Slot::Static(activation.window.slot(register)));
             }
         }
@@ -73,7 +74,7 @@ impl Vm {
 
     /// Fails if a register that compiled code takes to be set has been unset, as by a trap.
     #[inline]
-    pub(super) fn expect_set(&mut self, r: Window, register: Register) -> Result<()> {
+    pub(super) unsafe fn expect_set(&mut self, r: Window, register: Register) -> Result<()> {
         if r.get(register).is_defined() { Ok(()) } else { Err(self.unset_local(register)) }
     }
 
@@ -83,8 +84,8 @@ impl Vm {
             std::iter::successors(self.stack.top().layout(), |layout| layout.parent());
         let name = layouts
             .find_map(|it| it.names.get(register.index().checked_sub(it.first.index())? as usize));
-        match name {
-            Some(name) => self.undefined(name, true),
+        match name.cloned() {
+            Some(name) => self.undefined(&name, true),
             None => Error::new("A builtin gave no value"),
         }
     }

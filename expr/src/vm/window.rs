@@ -171,13 +171,13 @@ impl Window {
     }
 
     #[inline(always)]
-    pub fn get<'a>(self, register: Register) -> &'a Value {
+    pub unsafe fn get<'a>(self, register: Register) -> &'a Value {
         // SAFETY: see the module's comment.
         unsafe { &*self.slot(register) }
     }
 
     #[inline(always)]
-    pub fn run<'a>(self, first: Register, count: u32) -> &'a [Value] {
+    pub unsafe fn run<'a>(self, first: Register, count: u32) -> &'a [Value] {
         // SAFETY: see the module's comment.
         unsafe { std::slice::from_raw_parts(self.slot(first), count as usize) }
     }
@@ -207,7 +207,7 @@ impl Window {
 
     /// Changes the bits of an Int. Says whether the register held one.
     #[inline(always)]
-    pub fn replace_int(self, register: Register, int: i64) -> bool {
+    pub unsafe fn replace_int(self, register: Register, int: i64) -> bool {
         // SAFETY: see `as_int`.
         as_int(self.get(register))
             .map(|_| unsafe { self.slot(register).cast::<i64>().add(1).write(int) })
@@ -215,7 +215,7 @@ impl Window {
     }
 
     #[inline(always)]
-    pub fn replace_float(self, register: Register, float: f64) -> bool {
+    pub unsafe fn replace_float(self, register: Register, float: f64) -> bool {
         // SAFETY: see `as_float`.
         as_float(self.get(register))
             .map(|_| unsafe { self.slot(register).cast::<f64>().add(1).write(float) })
@@ -252,20 +252,20 @@ impl Window {
 
     /// The same, up to the first that has something to drop. Says whether there was none.
     #[inline(always)]
-    pub fn unset_unless_last(self, first: Register, count: u32) -> bool {
+    pub unsafe fn unset_unless_last(self, first: Register, count: u32) -> bool {
         (0..count as usize)
             .all(|index| Window(self.slot(first).wrapping_add(index)).clear_unless_last())
     }
 
     /// [`Window::release`], in the same way.
     #[inline(always)]
-    pub fn release_unless_last(self, count: u32) -> bool {
+    pub unsafe fn release_unless_last(self, count: u32) -> bool {
         let registers = (0..count as usize).map(|index| Window(self.0.wrapping_add(index)));
-        registers.filter(|it| it.get(Register(0)).is_counted()).all(Window::clear_unless_last)
+        registers.filter(|it| it.get(Register(0)).is_counted()).all(|it| it.clear_unless_last())
     }
 
     #[inline(always)]
-    fn clear_unless_last(self) -> bool {
+    unsafe fn clear_unless_last(self) -> bool {
         let is_released = self.get(Register(0)).release_unless_last();
         if is_released {
             // SAFETY: the value has given up its count, and `Undef` is only its tag.
@@ -276,7 +276,7 @@ impl Window {
 
     /// Gives up what the first `count` registers hold. Those without a count can keep their bits.
     #[inline(always)]
-    pub fn release(self, count: u32) {
+    pub unsafe fn release(self, count: u32) {
         for index in 0..count as usize {
             let register = Window(self.0.wrapping_add(index));
             if register.get(Register(0)).is_counted() {
@@ -316,7 +316,8 @@ mod tests {
         let mut slots = [Value::from("a string too long to be inline"), Value::Null, Value::Null];
         let window = Window(slots.as_mut_ptr());
         let [first, second, third] = [0, 1, 2].map(|index| Register(0).plus(index));
-        window.set_copy(third, window.get(first));
+        // SAFETY: it is copied at once.
+        window.set_copy(third, unsafe { window.get(first) });
         window.set_int(first, -7);
         // SAFETY: a valid slot.
         assert!(unsafe { Held::float(0.5).exchange(window.slot(second)) }.is_none());

@@ -3,6 +3,7 @@
 //! Invariant: it only decides what to run, and nothing below uses it.
 
 mod flags;
+#[cfg(feature = "tools")]
 mod tool;
 
 use std::os::fd::{AsRawFd, OwnedFd};
@@ -29,6 +30,10 @@ pub fn main(arguments: &[Str]) -> i32 {
 fn live(arguments: &[Str]) -> i32 {
     sys::streams::output::allow();
     let (shell, mut vm) = interactive::new_shell();
+    shell.own_process();
+    if vm.env_var("LINSEED_NO_SHORTCUTS").is_some_and(|value| !value.is_empty()) {
+        shell.take_no_shortcuts(&mut vm);
+    }
     let outcome = run(&shell, &mut vm, arguments);
     let status = shell.finish(&mut vm, outcome);
     shell.end_job_control();
@@ -57,7 +62,13 @@ fn run(shell: &Rc<Shell>, vm: &mut Vm, arguments: &[Str]) -> Result<i32> {
         }
     }
     if let Some((name, arguments)) = &request.tool {
-        return tool::run(shell, vm, name, arguments);
+        return match name.as_bytes() {
+            #[cfg(feature = "tools")]
+            b"fmt" | b"lint" | b"lsp" => tool::run(shell, vm, name, arguments),
+            #[cfg(not(feature = "tools"))]
+            b"fmt" | b"lint" | b"lsp" => Err(crate::run::layer::left_out("tools")),
+            _ => Err(usage("--tool takes fmt, lint, lsp, cat-em or syntax-tree")),
+        };
     }
     let code = request
         .has_code

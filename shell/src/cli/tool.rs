@@ -17,8 +17,6 @@ use crate::sys;
 
 /// Where a path would be, this stands for standard input.
 const STDIN: &[u8] = b"-";
-/// Each frame sets these for itself.
-const FRAME_NAMES: [&str; 4] = ["ARGV", "ENV", "_pipeline_status", "_process_sub_status"];
 
 pub fn run(shell: &Shell, vm: &Vm, name: &Str, arguments: &[Str]) -> Result<i32> {
     let words: Vec<_> = [name].into_iter().chain(arguments).cloned().collect();
@@ -45,8 +43,7 @@ pub fn run(shell: &Shell, vm: &Vm, name: &Str, arguments: &[Str]) -> Result<i32>
             tools::serve(catalog(shell, vm), &mut io::stdin().lock(), &mut io::stdout().lock())
                 .map_err(|error| sys::failure("Can't reach the editor", sys::errno_of(&error)))
         }
-        b"lsp" => Err(usage("--tool lsp takes no paths")),
-        _ => Err(usage("--tool takes fmt, lint, lsp, cat-em or syntax-tree")),
+        _ => Err(usage("--tool lsp takes no paths")),
     }
 }
 
@@ -67,7 +64,7 @@ fn flags_and_paths(known: &[Flag], words: &[Str]) -> Result<(flags::Given, Vec<S
 
 fn catalog(shell: &Shell, vm: &Vm) -> Catalog {
     let builtins = vm.builtin_names().into_iter().map(|name| name.to_string());
-    let names = special::NAMES.iter().chain(&FRAME_NAMES).map(|&name| name.to_owned());
+    let names = special::VARIABLES.iter().map(|special| special.name.to_owned());
     let commands = shell.commands().all().filter(|command| command.kind != Kind::Private);
     Catalog::new(
         vm.topics(),
@@ -79,7 +76,7 @@ fn catalog(shell: &Shell, vm: &Vm) -> Catalog {
 }
 
 fn declaration(command: &'static Command) -> tools::Command {
-    let Command { name, usage, doc, flags, typed, .. } = *command;
+    let Command { name, usage, doc, flags, typed, variables, .. } = *command;
     let flag = |flag: &Flag| tools::Flag {
         names: flag.names,
         takes_value: flag.value.is_some(),
@@ -94,6 +91,7 @@ fn declaration(command: &'static Command) -> tools::Command {
         name,
         usage,
         doc,
+        variables,
         is_special: command.kind == Kind::Special,
         flags: flags.unwrap_or_default().iter().map(flag).collect(),
         check_flags: Box::new(check_flags),

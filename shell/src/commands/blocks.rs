@@ -1,6 +1,6 @@
 //! Commands that run a block in a changed setting.
 
-use expr::{Dict, Error, List, Result, Str, Value};
+use expr::{Dict, Error, List, Operands, Result, Str, Value, Variables};
 
 use super::{Call, Command, Commands, Effects, Typed};
 
@@ -10,7 +10,13 @@ const fn with_block(
     doc: &'static str,
     run: fn(&mut Call) -> Result<i32>,
 ) -> Command {
-    Command { usage, doc, typed: Typed::BLOCK, ..Command::new(name, run) }
+    Command {
+        usage,
+        doc,
+        typed: Typed::BLOCK,
+        variables: Variables::IN_BLOCK,
+        ..Command::new(name, run)
+    }
 }
 
 pub const COMMANDS: &[Command] = &[
@@ -40,16 +46,19 @@ pub const COMMANDS: &[Command] = &[
         redir,
     ),
     with_block("fopen", "fopen REDIRECT+ BLOCK", "The older name of redir.", redir),
-    with_block(
-        "shvar",
-        "shvar NAME=VALUE+ BLOCK",
-        "Runs a block with variables set, and then puts them back.
+    Command {
+        variables: Variables { operands: Operands::Rebinding, ..Variables::IN_BLOCK },
+        ..with_block(
+            "shvar",
+            "shvar NAME=VALUE+ BLOCK",
+            "Runs a block with variables set, and then puts them back.
 
 Procs that it calls read them with shvarGet().
 
     shvar IFS=: { read user _ < /etc/passwd }",
-        shvar,
-    ),
+            shvar,
+        )
+    },
     with_block(
         "push-registers",
         "push-registers BLOCK",
@@ -68,6 +77,7 @@ Procs that it calls read them with shvarGet().
     ctx push (spec) { ctx set (name='x'); ctx emit ports (80) }",
         typed: Typed::ANY,
         effects: Effects::Internal,
+        variables: Variables::IN_BLOCK,
         ..Command::new("ctx", ctx)
     },
 ];

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use expr::{Cause, Dict, Error, Frame, Host, List, Result, Str, Stream, Value, Vm, status};
+use expr::{
+    Cause, Dict, Error, Frame, Host, List, Operands, Result, Str, Stream, Value, Variables, Vm,
+    status,
+};
 use syntax::Opt;
 use syntax::ast::{AssignOperand, Assignment, Name};
 
@@ -33,6 +36,7 @@ const fn declarer(name: &'static str, usage: &'static str, doc: &'static str) ->
         doc,
         flags: Some(FLAGS),
         typed: Typed::ANY,
+        variables: Variables::of(Operands::Rebinding),
         ..Command::new(name, declare_words)
     }
 }

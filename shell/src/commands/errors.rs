@@ -1,7 +1,7 @@
 //! Raising, catching and testing errors.
 
 use builtins::pretty;
-use expr::{Error, Result, Value, status};
+use expr::{Error, Operands, Result, Value, Variables, status};
 
 use super::{Call, Command, Effects, Kind, Typed};
 use crate::run::host::output_style;
@@ -17,6 +17,7 @@ _error.code is 0 if all went well. Errors other than a failing status also have 
     if (_error.code === 1) { echo 'not found' }",
         typed: Typed::BLOCK,
         effects: Effects::NONE,
+        variables: Variables::IN_BLOCK,
         ..Command::new("try", attempt)
     },
     Command {
@@ -25,6 +26,7 @@ _error.code is 0 if all went well. Errors other than a failing status also have 
     try { rmdir build }
     if failed { echo 'still there' }",
         effects: Effects::NONE,
+        is_test: true,
         ..Command::new("failed", failed)
     },
     Command {
@@ -52,6 +54,7 @@ _error.code is 0 if all went well. Errors other than a failing status also have 
     if boolstatus grep -q x file { echo found }",
         typed: Typed::ANY,
         effects: Effects::Internal,
+        variables: Variables::of(Operands::Command),
         ..Command::new("boolstatus", boolstatus)
     },
     Command {

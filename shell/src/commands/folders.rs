@@ -5,7 +5,7 @@ use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::MetadataExt;
 
-use expr::{Result, Str, Value, Vm};
+use expr::{Result, Str, Value, Variables, Vm};
 use nix::fcntl::OFlag;
 use nix::sys::stat::Mode;
 use nix::unistd::{chdir, fchdir, getcwd};
@@ -14,6 +14,8 @@ use super::{Call, Command, Commands, Flag, Typed};
 use crate::run::Shell;
 use crate::run::command::Effects;
 use crate::sys;
+
+const FOLDER_NAMES: &[&str] = &["PWD", "OLDPWD"];
 
 const LINK_FLAGS: &[Flag] = &[
     Flag::switch("-L", "keep symbolic links in the path (the default)"),
@@ -30,7 +32,8 @@ folders of CDPATH. PWD and OLDPWD are then set, as variables and in ENV.
     cd /tmp { ls }",
     flags: Some(LINK_FLAGS),
     typed: Typed::BLOCK,
-    ..Command::new("cd", cd)
+    variables: Variables::IN_BLOCK.setting(FOLDER_NAMES),
+        ..Command::new("cd", cd)
 };
 
 pub const COMMANDS: &[Command] = &[
@@ -58,12 +61,14 @@ pub const COMMANDS: &[Command] = &[
             "Goes to a folder, and remembers this one for popd. With no FOLDER, swaps the last two.
 
     pushd /tmp",
+        variables: Variables::NONE.setting(FOLDER_NAMES),
         ..Command::new("pushd", pushd)
     },
     Command {
         doc: "Goes back to the folder that pushd last left.
 
     pushd /tmp; popd",
+        variables: Variables::NONE.setting(FOLDER_NAMES),
         ..Command::new("popd", popd)
     },
     Command {

@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use expr::{Result, Str, Value, Vm};
+use expr::{Result, Str, Value, Variables, Vm};
 
 use super::{Call, Command, Commands, Kind};
-use crate::run::names::is_name;
+use syntax::names::is_name;
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -18,6 +18,7 @@ OPTARG holds the flag, and a missing value gives the letter : instead.
 
     while getopts 'vo:' flag @ARGV { echo $flag $OPTARG }",
         flags: None,
+        variables: Variables::NONE.setting(&["OPTARG"]),
         ..Command::new("getopts", getopts)
     },
     Command {

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use builtins::reflect::{block_source, command};
 use expr::{
-    Cause, Dict, Error, Frame, Invocation, List, Quotation, Reach, Result, Str, Topic, Value, Vm,
-    builtin, status,
+    Cause, Dict, Error, Frame, Invocation, List, Quotation, Reach, Result, Str, Topic, Value,
+    Variables, Vm, builtin, status,
 };
 use syntax::{Opt, Origin};
 
@@ -30,6 +30,7 @@ capitals keeps its block as text. While 'hay eval' runs, programs and most built
     hay define Package/License
     hay eval :result { Package curl { version = '8.5' } }",
         typed: Typed::BLOCK,
+        variables: Variables::IN_BLOCK,
         ..Command::new("hay", hay)
     },
     Command {

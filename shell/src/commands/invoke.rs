@@ -1,6 +1,6 @@
 //! Commands that run another command, and choose where its name is looked up.
 
-use expr::{Error, Result, Str, Unwind};
+use expr::{Error, Operands, Result, Str, Unwind, Variables};
 use syntax::Opt;
 
 use super::{Call, Command, Effects, Flag, Kind, Typed};
@@ -23,6 +23,7 @@ pub const COMMANDS: &[Command] = &[
         ]),
         typed: Typed::ANY,
         effects: Effects::Internal,
+        variables: Variables::of(Operands::Command),
         ..Command::new("invoke", invoke)
     },
     Command {
@@ -41,6 +42,7 @@ pub const COMMANDS: &[Command] = &[
     builtin sleep 0.5",
         typed: Typed::ANY,
         effects: Effects::Internal,
+        variables: Variables::of(Operands::Command),
         ..Command::new("builtin", builtin)
     },
     Command {
@@ -55,6 +57,7 @@ pub const COMMANDS: &[Command] = &[
         ]),
         typed: Typed::ANY,
         effects: Effects::Internal,
+        variables: Variables::of(Operands::Command),
         ..Command::new("command", command)
     },
     Command {
@@ -164,7 +167,7 @@ fn command(call: &mut Call) -> Result<i32> {
         .shell
         .commands()
         .find(name)
-        .filter(|command| command.kind != Kind::Private)
+        .filter(|command| matches!(command.kind, Kind::Special | Kind::Normal))
         .map(Target::Builtin);
     if !call.has("-p") {
         return run(call, target);

@@ -1,7 +1,7 @@
 //! `json`, `json8` and `append`.
 
 use builtins::json::{self, Dialect, Encoding};
-use expr::{Error, Result, Value, status};
+use expr::{Error, Result, Value, Variables, status};
 
 use super::{Call, Command, Effects, Typed};
 use crate::run::command::Operand;
@@ -18,6 +18,7 @@ With type_errors=false, what JSON can't hold is written as null.
     curl -s $url | json read (&answer)",
         typed: Typed::ANY,
         effects: Effects::NoneIf(only_writes),
+        variables: Variables::NONE.setting(&["_reply"]),
         ..Command::new("json", |call| run(call, Dialect::Json))
     },
     Command {
@@ -27,6 +28,7 @@ With type_errors=false, what JSON can't hold is written as null.
     json8 write (b'\\yff')",
         typed: Typed::ANY,
         effects: Effects::NoneIf(only_writes),
+        variables: Variables::NONE.setting(&["_reply"]),
         ..Command::new("json8", |call| run(call, Dialect::Json8))
     },
     Command {

@@ -78,8 +78,7 @@ fn send(pid: i32, signal: i32) -> nix::Result<()> {
 
 fn send_to_job(job: &Job, signal: i32) -> nix::Result<()> {
     // The id of a process that has ended may be another's by now.
-    let living = job.processes.iter().filter(|process| !process.state.has_ended());
-    let mut pids: Vec<_> = living.filter_map(|process| Some(process.pid?.as_raw())).collect();
+    let mut pids: Vec<_> = job.living().into_iter().map(nix::unistd::Pid::as_raw).collect();
     if pids.is_empty() {
         return Err(Errno::ESRCH);
     }

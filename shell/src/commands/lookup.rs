@@ -38,13 +38,6 @@ They are forgotten whenever ENV.PATH changes.
     },
 ];
 
-#[rustfmt::skip]
-pub const KEYWORDS: [&str; 33] = [
-    "!", "=", "[[", "]]", "{", "}", "break", "call", "case", "const", "continue", "do", "done",
-    "elif", "else", "esac", "exit", "fi", "for", "func", "function", "if", "in", "proc", "return",
-    "setglobal", "setvar", "then", "time", "typed", "until", "var", "while",
-];
-
 enum Meaning {
     Keyword,
     Builtin(Kind),
@@ -60,7 +53,7 @@ impl Meaning {
         match self {
             Meaning::Keyword => ("keyword", "keyword", b"-"),
             Meaning::Builtin(Kind::Special) => ("builtin", "builtin", b"special"),
-            Meaning::Builtin(Kind::Normal) => ("builtin", "builtin", b"-"),
+            Meaning::Builtin(Kind::Normal | Kind::WithBlock) => ("builtin", "builtin", b"-"),
             Meaning::Builtin(Kind::Private) => ("builtin", "builtin", b"private"),
             Meaning::Proc => ("proc", "proc", b"-"),
             Meaning::Invokable => ("proc", "proc", b"invokable"),
@@ -84,7 +77,7 @@ impl Meaning {
 
     /// Whether the bare name can reach it.
     fn is_public(&self) -> bool {
-        !matches!(self, Meaning::Builtin(Kind::Private))
+        !matches!(self, Meaning::Builtin(Kind::Private | Kind::WithBlock))
     }
 }
 
@@ -100,7 +93,7 @@ fn meanings<'a>(
     name: &'a Str,
     path: &'a [u8],
 ) -> impl Iterator<Item = Meaning> + use<'a> {
-    let is_keyword = KEYWORDS.iter().any(|keyword| *name == **keyword);
+    let is_keyword = syntax::names::reserved_words().any(|keyword| *name == *keyword);
     let kind = call
         .shell
         .commands()
@@ -121,7 +114,12 @@ fn meanings<'a>(
     let direct = (is_path && sys::path(name).is_file()).then(|| name.clone());
     let searched = (!is_path).then(|| files_on_path(path, name)).into_iter().flatten();
     let programs = direct.into_iter().chain(searched).filter(|file| is_executable(file));
-    inside.into_iter().flatten().chain(programs.map(Meaning::Program)).chain(builtin(Kind::Private))
+    inside
+        .into_iter()
+        .flatten()
+        .chain(programs.map(Meaning::Program))
+        .chain(builtin(Kind::WithBlock))
+        .chain(builtin(Kind::Private))
 }
 
 fn line(text: &[u8]) -> Vec<u8> {

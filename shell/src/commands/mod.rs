@@ -30,6 +30,7 @@ mod private;
 mod process;
 pub mod query;
 mod read;
+mod scripting;
 mod test;
 mod trap;
 mod unset;
@@ -46,7 +47,7 @@ use crate::run::command::{Call, Command, Effects, Flag, Kind, Section, Typed};
 use crate::run::layer::{Handler, Layer};
 
 /// The functions that need the shell.
-static FUNCTIONS: &[&Topic] = &[&hay::FUNCTIONS];
+static FUNCTIONS: &[&Topic] = &[&hay::FUNCTIONS, &scripting::FUNCTIONS];
 
 /// The commands, by topic.
 static SECTIONS: &[Section] = &[
@@ -60,6 +61,7 @@ static SECTIONS: &[Section] = &[
     ("Inspecting", pp::COMMANDS),
     ("Errors", errors::COMMANDS),
     ("Blocks", blocks::COMMANDS),
+    ("Clean-up, time limits and retries", scripting::COMMANDS),
     ("Modules", modules::COMMANDS),
     ("Options", options::COMMANDS),
     ("Running commands", invoke::COMMANDS),

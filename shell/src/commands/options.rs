@@ -1,6 +1,6 @@
 //! `set` and `shopt`.
 
-use expr::{Result, Str, Vm};
+use expr::{Result, Str, Variables, Vm};
 use syntax::Opt;
 
 use super::{Call, Command, Flag, Kind, Typed};
@@ -23,6 +23,7 @@ An OPTION may also name a whole group: ysh:all, strict:all or ysh:upgrade.
             Flag::switch("-o", "the options are those of set -o"),
         ]),
         typed: Typed::BLOCK,
+        variables: Variables::IN_BLOCK,
         ..Command::new("shopt", shopt)
     },
     Command {

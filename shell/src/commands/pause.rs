@@ -5,13 +5,11 @@ use std::time::{Duration, Instant};
 
 use expr::{Result, Str, Vm};
 use nix::errno::Errno;
-use nix::poll::{PollFd, PollFlags, ppoll};
-use nix::sys::signal::SigSet;
 
 use crate::sys::{self, signals};
 
 /// A longer time does not fit every system's clock, and is slept in parts.
-const LONGEST_SLEEP: Duration = Duration::from_secs(1 << 30);
+const LONGEST_SLEEP: Duration = Duration::from_secs(1 << 24);
 
 /// A count of seconds that isn't negative, such as `0.5`.
 pub fn seconds(text: &Str) -> Option<Duration> {
@@ -26,7 +24,6 @@ pub fn deadline_after(time: Duration) -> Option<Instant> {
 
 /// Returns true once `fd` can be read, or false at the deadline.
 pub fn until(vm: &mut Vm, fd: Option<RawFd>, deadline: Option<Instant>) -> Result<bool> {
-    let mut watched = fd.map(|fd| PollFd::new(sys::borrow(fd), PollFlags::POLLIN));
     loop {
         vm.poll()?;
         let left =
@@ -38,10 +35,10 @@ pub fn until(vm: &mut Vm, fd: Option<RawFd>, deadline: Option<Instant>) -> Resul
         } else {
             LONGEST_SLEEP
         };
-        match ppoll(watched.as_mut_slice(), Some(left.min(longest).into()), Some(SigSet::empty())) {
-            Ok(0) if left <= longest => return Ok(false),
-            Ok(0) | Err(Errno::EINTR) => {}
-            Ok(_) => return Ok(true),
+        match sys::platform::await_unblocked(fd, Some(left.min(longest))) {
+            Ok(false) if left <= longest => return Ok(false),
+            Ok(false) | Err(Errno::EINTR) => {}
+            Ok(true) => return Ok(true),
             Err(errno) => return Err(sys::failure("Can't wait", errno)),
         }
     }

@@ -3,16 +3,16 @@
 use std::os::fd::RawFd;
 use std::time::{Duration, Instant};
 
-use expr::{Error, List, Result, Str, Unwind, Value, limits};
+use expr::{List, Operands, Result, Str, Value, Variables, limits};
 use nix::sys::termios::{self, LocalFlags, SetArg, SpecialCharacterIndices, Termios};
 
 use super::pause::{self, deadline_after};
 use super::{Call, Command, Effects, Flag, Typed};
-use crate::run::names::is_name;
-use crate::run::special;
+use crate::run::{Shell, special};
 use crate::sys::signals::{self, Disposition};
 use crate::sys::streams::{self, Until};
 use crate::sys::{self, STDIN};
+use syntax::names::is_name;
 
 const TIMED_OUT: i32 = 128 + libc::SIGALRM;
 const DELIMITER: Flag =
@@ -32,6 +32,7 @@ const MAPFILE: Command = Command {
         DESCRIPTOR,
     ]),
     effects: Effects::Internal,
+    variables: Variables::of(Operands::Assigned).setting(&["MAPFILE"]),
     ..Command::new("mapfile", mapfile)
 };
 
@@ -63,7 +64,8 @@ the NAMEs, the last of which gets all that is left, or goes whole to REPLY; a ba
             DESCRIPTOR,
         ]),
         typed: Typed::AT_MOST_ONE,
-        effects: Effects::Internal, ..Command::new("read", read)
+        effects: Effects::Internal, variables: Variables::of(Operands::Assigned).setting(&["_reply", "REPLY"]),
+        ..Command::new("read", read)
     },
     MAPFILE,
     Command {
@@ -108,8 +110,9 @@ struct Reader {
 impl Reader {
     fn new(call: &Call) -> Result<Reader> {
         let fd = count(call, "-u")?.map_or(STDIN, |fd| fd.try_into().unwrap_or(RawFd::MAX));
+        let (named, fd) = (fd, sys::stand_ins::actual(fd));
         if fd != STDIN && sys::is_inherited(fd) != Ok(true) {
-            return Err(call.failure(format_args!("descriptor {fd} isn't open")));
+            return Err(call.failure(format_args!("descriptor {named} isn't open")));
         }
         Ok(Reader { fd, deadline: None, timed_out: false })
     }
@@ -189,7 +192,12 @@ impl Reader {
 }
 
 /// Runs `work` with some of the terminal's modes off, and turns them on again however it ends.
-fn without_modes<T>(fd: RawFd, modes: LocalFlags, work: impl FnOnce() -> Result<T>) -> Result<T> {
+fn without_modes<T>(
+    shell: &Shell,
+    fd: RawFd,
+    modes: LocalFlags,
+    work: impl FnOnce() -> Result<T>,
+) -> Result<T> {
     let Ok(saved) = termios::tcgetattr(sys::borrow(fd)) else { return work() };
     let apply = |modes: &Termios| {
         _ = sys::retry(|| termios::tcsetattr(sys::borrow(fd), SetArg::TCSANOW, modes));
@@ -199,18 +207,14 @@ fn without_modes<T>(fd: RawFd, modes: LocalFlags, work: impl FnOnce() -> Result<
     changed.control_chars[SpecialCharacterIndices::VMIN as usize] = 1;
     changed.control_chars[SpecialCharacterIndices::VTIME as usize] = 0;
 
-    let deadly = [libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGHUP];
-    let borrowed: Vec<_> = deadly.into_iter().filter(|&each| signals::is_default(each)).collect();
-    borrowed.iter().for_each(|&signal| _ = signals::set(signal, Disposition::Caught));
+    // Ctrl-\ would leave the modes off too.
+    let (_hold, holds_quit) = (shell.holding_signals(), signals::is_default(libc::SIGQUIT));
+    let set_quit = |disposition| holds_quit.then(|| signals::set(libc::SIGQUIT, disposition));
+    set_quit(Disposition::Held);
     apply(&changed);
     let outcome = work();
     apply(&saved);
-    borrowed.iter().for_each(|&signal| _ = signals::set(signal, Disposition::Default));
-    // The caller must see a death by Ctrl-C, or it would go on.
-    let was_interrupted = matches!(outcome.as_ref().map_err(Error::kind), Err(Unwind::Interrupt));
-    if was_interrupted && borrowed.contains(&libc::SIGINT) {
-        _ = nix::sys::signal::raise(nix::sys::signal::SIGINT);
-    }
+    set_quit(Disposition::Default);
     outcome
 }
 
@@ -227,7 +231,7 @@ fn read(call: &mut Call) -> Result<i32> {
     let mut modes = LocalFlags::empty();
     modes.set(LocalFlags::ECHO, call.has("-s"));
     modes.set(LocalFlags::ICANON, ["-n", "-N", "-d"].iter().any(|flag| call.has(flag)));
-    let fd = reader.fd;
+    let (shell, fd) = (call.shell, reader.fd);
     let mut work = || {
         if let Some(prompt) = call.value("-p").filter(|_| sys::is_terminal(fd)) {
             sys::eprint(prompt);
@@ -239,7 +243,7 @@ fn read(call: &mut Call) -> Result<i32> {
             call.shell.with_buffer(|line| read_fields(call, &mut reader, line))
         }
     };
-    let succeeded = if modes.is_empty() { work() } else { without_modes(fd, modes, work) }?;
+    let succeeded = if modes.is_empty() { work() } else { without_modes(shell, fd, modes, work) }?;
     Ok(if reader.timed_out { TIMED_OUT } else { (!succeeded).into() })
 }
 

@@ -24,7 +24,8 @@ A ! first turns the answer round. Longer questions with -a, -o and parentheses n
 
     if test --dir /tmp { echo yes }",
         flags: None,
-        effects: Effects::NoneIf(only_compares), ..Command::new("test", test)
+        effects: Effects::NoneIf(only_compares), is_test: true,
+        ..Command::new("test", test)
     },
     Command {
         usage: "[ WORD* ]",
@@ -32,7 +33,8 @@ A ! first turns the answer round. Longer questions with -a, -o and parentheses n
 
     shopt --unset simple_test_builtin { [ -d /tmp ] }",
         flags: None,
-        effects: Effects::Internal, ..Command::new("[", bracket)
+        effects: Effects::Internal, is_test: true,
+        ..Command::new("[", bracket)
     },
 ];
 

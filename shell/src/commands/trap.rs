@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use expr::{Quotation, Result, Str, status};
+use expr::{Operands, Quotation, Result, Str, Variables, status};
 use syntax::{Opt, Origin};
 
 use super::kill::{number, signal_name, signal_named, signal_table};
@@ -10,7 +10,7 @@ use super::{Call, Command, Flag, Kind, Typed};
 use crate::run::report::syntax_error;
 use crate::run::trace::quote_word;
 use crate::run::traps::{Action, Event};
-use crate::sys::signals::{self, Disposition};
+use crate::sys::signals;
 
 pub const COMMANDS: &[Command] = &[Command {
     kind: Kind::Special,
@@ -30,7 +30,8 @@ work too: trap CODE EVENT*, where the CODE - removes the trap and '' ignores the
         Flag::switch("-l", "list the events"),
     ]),
     typed: Typed::BLOCK,
-    ..Command::new("trap", trap)
+    variables: Variables::of(Operands::Mentioning),
+        ..Command::new("trap", trap)
 }];
 
 const HOOKS: [(&str, Event); 3] =
@@ -88,16 +89,10 @@ fn set_all(call: &mut Call, first: usize, action: Option<&Action>) -> Result<i32
         };
         return Err(call.blame(index, call.usage(problem)));
     }
-    let traps = &call.shell.traps();
     for event in events {
-        traps.set(event, action.cloned()).map_err(|errno| {
+        call.shell.set_trap(event, action.cloned()).map_err(|errno| {
             call.failure(format_args!("can't trap {}: {}", event_name(event), errno.desc()))
         })?;
-    }
-    // Ctrl-C must leave time for the EXIT trap.
-    let cleans_up = matches!(traps.list().first(), Some((Event::Exit, Action::Run { .. })));
-    if cleans_up && signals::is_default(libc::SIGINT) {
-        traps.set_baseline(libc::SIGINT, Disposition::Caught);
     }
     Ok(0)
 }

@@ -1,6 +1,6 @@
 //! `unset`.
 
-use expr::{Result, Str, Value};
+use expr::{Operands, Result, Str, Value, Variables};
 use syntax::Opt;
 
 use super::{Call, Command, Effects, Flag, Kind};
@@ -20,6 +20,7 @@ An environment variable is removed with ENV's own Dict: call propView(ENV)->eras
         Flag::switch("-f", "only remove shell functions"),
     ]),
     effects: Effects::Internal,
+    variables: Variables::of(Operands::Rebinding),
     ..Command::new("unset", unset)
 }];
 

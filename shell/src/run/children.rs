@@ -3,6 +3,7 @@
 use nix::errno::Errno;
 use nix::unistd::Pid;
 
+use crate::sys::family;
 use crate::sys::signals::{self, Disposition};
 use crate::sys::spawn::Group;
 
@@ -99,13 +100,18 @@ impl Job {
         matches!(self.state(), State::Stopped(_))
     }
 
+    /// Its processes that have not ended.
+    pub fn living(&self) -> Vec<Pid> {
+        let living = self.processes.iter().filter(|process| !process.state.has_ended());
+        living.filter_map(|process| process.pid).collect()
+    }
+
     /// Signals its process group, or else each of its processes that is left.
     pub fn send(&self, signal: nix::sys::signal::Signal) {
-        let alive = self.processes.iter().filter(|process| !process.state.has_ended());
-        let mut pids = alive.filter_map(|process| process.pid).peekable();
+        let pids = self.living();
         match self.group.id {
-            Some(group) if pids.peek().is_some() => _ = nix::sys::signal::killpg(group, signal),
-            _ => pids.for_each(|pid| _ = nix::sys::signal::kill(pid, signal)),
+            Some(group) if !pids.is_empty() => _ = nix::sys::signal::killpg(group, signal),
+            _ => pids.into_iter().for_each(|pid| _ = nix::sys::signal::kill(pid, signal)),
         }
     }
 
@@ -121,18 +127,6 @@ impl Job {
     pub fn statuses(&self) -> Vec<i32> {
         self.processes.iter().map(|process| process.state.status().unwrap_or(0)).collect()
     }
-}
-
-/// A child that has ended, stopped or gone on, and has not been asked about since.
-fn child_with_news() -> Option<Pid> {
-    let flags = libc::WEXITED | libc::WSTOPPED | libc::WCONTINUED | libc::WNOHANG | libc::WNOWAIT;
-    // SAFETY: zeros are a valid `siginfo_t`, and the call fills in an id or leaves it 0.
-    let pid = unsafe {
-        let mut news: libc::siginfo_t = std::mem::zeroed();
-        libc::waitid(libc::P_ALL, 0, &raw mut news, flags);
-        news.si_pid()
-    };
-    (pid != 0).then(|| Pid::from_raw(pid))
 }
 
 /// The jobs that are not in the foreground, oldest first.
@@ -195,7 +189,8 @@ impl Children {
         self.watch();
     }
 
-    fn watch(&mut self) {
+    /// From now on, a child's end interrupts a wait.
+    pub fn watch(&mut self) {
         _ = signals::set(libc::SIGCHLD, Disposition::Caught);
         self.reap();
     }
@@ -204,7 +199,7 @@ impl Children {
     pub fn reap(&mut self) {
         const FLAGS: i32 = libc::WNOHANG | libc::WUNTRACED | libc::WCONTINUED;
         // Among thousands of jobs, only those with news are asked about.
-        while let Some(pid) = child_with_news() {
+        while let Some(pid) = family::child_with_news(None, libc::WSTOPPED | libc::WCONTINUED) {
             let newest_first = self.jobs.iter_mut().rev().flat_map(|job| &mut job.processes);
             let mut all = self.adopted.iter_mut().chain(newest_first);
             match all.find(|process| process.pid == Some(pid) && !process.state.has_ended()) {

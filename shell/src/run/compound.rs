@@ -8,6 +8,7 @@ use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 use syntax::ast::{Command, ShellCommand};
 
+use super::command::as_answer;
 use crate::run::{Shell, expand};
 use crate::sys;
 
@@ -34,12 +35,13 @@ impl Shell {
                 (self.ask(|layer| layer.run_parsed(self, vm, command)), "Command")
             }
             ShellCommand::Test(_) => {
-                (self.ask(|layer| layer.run_parsed(self, vm, command)), "Test")
+                let outcome = self.ask(|layer| layer.run_parsed(self, vm, command));
+                (as_answer(vm, outcome), "Test")
             }
-            ShellCommand::Arithmetic(word) => (
-                expand::arithmetic::of_word(self, vm, word).map(|value| (value == 0).into()),
-                "Arithmetic",
-            ),
+            ShellCommand::Arithmetic(word) => {
+                let value = expand::arithmetic::of_word(self, vm, word);
+                (as_answer(vm, value.map(|value| (value == 0).into())), "Arithmetic")
+            }
         };
         let status = self.status_of(vm, outcome)?;
         vm.check_status(status, what, None)

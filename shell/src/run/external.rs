@@ -238,7 +238,7 @@ impl Shell {
     fn launch_program(&self, vm: &mut Vm, invocation: Invocation) -> Result<i32> {
         let words = invocation.words;
         match self.claim_launch(invocation.command) {
-            Some(Launch::Replace { .. }) if !self.traps.any() => {
+            Some(Launch::Replace { .. }) if !self.traps.any() && !self.needs_cleaning_up() => {
                 if vm.option(syntax::Opt::XtraceRich) {
                     self.trace_command(vm, ".", "exec", words);
                 }

@@ -1,14 +1,17 @@
 //! Subshells: copies of the shell that run some code and end.
 
 use std::os::fd::RawFd;
+use std::time::{Duration, Instant};
 
 use expr::{Cause, Error, Result, StackEntry, Unwind, Vm};
 use nix::unistd::{ForkResult, Pid};
 use syntax::ast::{Command, CommandKind, SimpleCommand};
 
+use super::children::State;
 use super::pipeline::{Launch, only_command};
 use crate::run::Shell;
 use crate::sys;
+use crate::sys::family::{self, Manner};
 use crate::sys::signals::{self, Disposition};
 use crate::sys::spawn::Wiring;
 use crate::sys::streams;
@@ -17,6 +20,9 @@ use crate::sys::streams;
 pub(super) const DEEPEST_SUBSHELL: usize = 256;
 /// Deeper ones leave it to their parents to say that a command failed, or its cause would scroll away.
 const DEEPEST_SPEAKER: usize = 8;
+const TIMED_OUT: i32 = 124;
+/// A longer wait does not fit every system's clock.
+const ONE_DAY: Duration = Duration::from_secs(86_400);
 
 #[cold]
 fn too_deep(vm: &Vm) -> Error {
@@ -39,6 +45,8 @@ pub struct Fork<'a> {
     pub closing: &'a [RawFd],
     /// What will run. If that is one program, it replaces the subshell.
     pub body: Option<&'a Command>,
+    /// It runs beside the shell, and both may read the descriptors that it inherits.
+    pub shares_input: bool,
 }
 
 impl Shell {
@@ -53,6 +61,9 @@ impl Shell {
             return Err(too_deep(vm));
         }
         self.before_effect(vm)?;
+        if fork.shares_input {
+            streams::before_sharing();
+        }
         self.children.borrow_mut().prepare();
         self.parent_pid();
         // No signal may reach the child while it still has the parent's traps.
@@ -84,6 +95,8 @@ impl Shell {
     ) -> ! {
         self.is_subshell.set(true);
         self.is_interactive.set(false);
+        self.cleanup.forget_in_subshell();
+        self.forget_ending();
         self.traps.forget_in_subshell(vm.option(syntax::Opt::Errtrace));
         signals::reset_in_subshell();
         if self.is_under_job_control() {
@@ -99,6 +112,7 @@ impl Shell {
 
         let wired =
             fork.wiring.apply().map_err(|errno| sys::failure("Can't connect a process", errno));
+        fork.wiring.stdin.into_iter().for_each(|_| streams::note_fresh(sys::STDIN));
         fork.closing
             .iter()
             .copied()
@@ -106,17 +120,12 @@ impl Shell {
             .chain(fork.wiring.stdout)
             .for_each(sys::close);
         let only = fork.body.and_then(lone_command);
-        self.launch.set(only.map(|command| Launch::Replace { command }));
+        self.launch.set(only.filter(|_| vm.optimize).map(|command| Launch::Replace { command }));
 
         let outcome = wired.and_then(|()| work(vm));
         let outcome = self.flush(vm).and(outcome);
         let outcome = self.subshell_status(vm, outcome, only.is_some());
-        let is_interrupted =
-            outcome.as_ref().is_err_and(|error| matches!(error.kind(), Unwind::Interrupt));
         let status = self.finish(vm, outcome);
-        if is_interrupted && signals::set(libc::SIGINT, Disposition::Default).is_ok() {
-            _ = nix::sys::signal::raise(nix::sys::signal::SIGINT);
-        }
         sys::exit(status)
     }
 
@@ -150,9 +159,45 @@ impl Shell {
     ) -> Result<i32> {
         let mut job = self.new_job(true);
         let wiring = Wiring { group: job.group, ..Wiring::default() };
-        job.add(self.fork(vm, Fork { what: "forkwait", wiring, closing: &[], body }, work)?);
+        job.add(self.fork(vm, Fork { what: "forkwait", wiring, body, ..Fork::default() }, work)?);
         let location = vm.location();
         Ok(self.wait_in_foreground(vm, job, || job_text(location, body))?[0])
+    }
+
+    /// `timeout`: the same, but at the deadline it ends the subshell and all that it has started.
+    pub fn subshell_until(
+        &self,
+        vm: &mut Vm,
+        deadline: Option<Instant>,
+        work: impl FnOnce(&mut Vm) -> Result<()>,
+    ) -> Result<i32> {
+        let (_hold, mut job) = (self.holding_signals(), self.new_job(true));
+        let wiring = Wiring { group: job.group, ..Wiring::default() };
+        self.children.borrow_mut().watch();
+        let pid = self.fork(vm, Fork { what: "timeout", wiring, ..Fork::default() }, |vm| {
+            sys::platform::adopt_orphans();
+            work(vm)
+        })?;
+        job.add(pid);
+        let stops = if job.group.terminal.is_some() { libc::WSTOPPED } else { 0 };
+        let blocked = signals::Blocked::all();
+        let manner = loop {
+            let left = deadline.map(|at| at.saturating_duration_since(Instant::now()));
+            match left {
+                _ if family::child_with_news(Some(pid), stops).is_some() => break None,
+                _ if self.impatience().is_some() => break Some(Manner::Insist),
+                Some(Duration::ZERO) => break Some(Manner::Cut),
+                _ => _ = sys::platform::await_unblocked(None, left.map(|it| it.min(ONE_DAY))),
+            }
+        };
+        drop(blocked);
+        if let Some(manner) = manner {
+            family::end(&[pid], manner);
+            _ = sys::retry(|| job.processes[0].update(0));
+            job.processes[0].state = State::Exited(TIMED_OUT);
+        }
+        let location = vm.location();
+        Ok(self.wait_in_foreground(vm, job, || job_text(location, None))?[0])
     }
 
     /// `fork` and `&`.
@@ -164,8 +209,8 @@ impl Shell {
     ) -> Result<i32> {
         let mut job = self.new_job(false);
         let wiring = Wiring { group: job.group, ..Wiring::default() };
-        streams::share_stdin();
-        let pid = self.fork(vm, Fork { what: "fork", wiring, closing: &[], body }, work)?;
+        let fork = Fork { what: "fork", wiring, closing: &[], body, shares_input: true };
+        let pid = self.fork(vm, fork, work)?;
         job.add(pid);
         job.text = job_text(vm.location(), body);
         self.last_background.set(Some(pid));

@@ -7,11 +7,11 @@ use std::rc::Rc;
 use builtins::pretty::{self, Style};
 use expr::{
     Captured, Closure, Compiled, GlobFilters, Host, Invocation, Quotation, Result, Str, Stream,
-    Value, Vm,
+    Value, Variables, Vm,
 };
 use syntax::ast::{Part, ShellCommand, Word};
 
-use crate::run::{Shell, expand};
+use crate::run::{Shell, expand, special};
 use crate::sys;
 use crate::sys::streams::{self, Until};
 
@@ -33,6 +33,10 @@ impl Host for Shell {
         run: &mut dyn FnMut(&mut Vm) -> Result<()>,
     ) -> Result<()> {
         self.await_process_subs(vm, run)
+    }
+
+    fn with_deferred(&self, vm: &mut Vm, run: &mut dyn FnMut(&mut Vm) -> Result<()>) -> Result<()> {
+        self.with_deferred(vm, run)
     }
 
     fn expand_word(&self, vm: &mut Vm, word: &Word) -> Result<Vec<Str>> {
@@ -62,6 +66,14 @@ impl Host for Shell {
 
     fn special_variable(&self, vm: &mut Vm, name: &Str) -> Option<Value> {
         self.special(vm, name)
+    }
+
+    fn variables_of(&self, command: &Str) -> Variables {
+        self.commands.find(command).map_or(Variables::NONE, |command| command.variables)
+    }
+
+    fn expands_specially(&self, name: &str) -> bool {
+        special::nature_of(name) == special::Nature::CallArray
     }
 
     fn on_failure(&self, vm: &mut Vm) -> Result<()> {

@@ -12,6 +12,7 @@ use nix::unistd::Pid;
 use super::children::{Job, State};
 use crate::run::Shell;
 use crate::sys;
+use crate::sys::family::{self, Manner};
 use crate::sys::signals::{self, Disposition};
 use crate::sys::spawn::Group;
 use crate::sys::terminal::Terminal;
@@ -136,6 +137,11 @@ impl Shell {
                 self.trace_ended(vm, &job.processes[index]);
             }
         }
+        if let Some(ending) = self.impatience() {
+            family::end(&job.living(), Manner::Ask);
+            self.children.borrow_mut().adopt(job);
+            return vm.poll().and(Err(ending));
+        }
         let (state, statuses) = (job.state(), job.statuses());
         let terminal = self.terminal().filter(|_| job.group.terminal.is_some());
         if let Some(terminal) = terminal {
@@ -171,7 +177,7 @@ impl Shell {
         Ok(statuses)
     }
 
-    /// Returns when the process ends, or stops in a job that can be set aside, or the terminal hangs up.
+    /// Returns when the process ends, or stops in a job that can be set aside, or the shell is ending.
     fn wait_for_process(&self, job: &mut Job, index: usize) {
         let has_terminal = self.terminal().is_some();
         let can_set_aside = has_terminal && job.group.terminal.is_some();
@@ -181,7 +187,7 @@ impl Shell {
             {
                 _ = kill(pid, SIGCONT);
             }
-            if can_set_aside && signals::is_pending(libc::SIGHUP) {
+            if can_set_aside && signals::is_pending(libc::SIGHUP) || self.impatience().is_some() {
                 return;
             }
             if process.update(if has_terminal { libc::WUNTRACED } else { 0 }).is_err() {

@@ -80,6 +80,12 @@ pub trait Layer: Any {
     }
 }
 
+/// The error for something that needs a Cargo feature which this build lacks.
+pub fn left_out(feature: &str) -> expr::Error {
+    let message = format!("This ysh was built without the feature '{feature}', which that needs");
+    expr::Error::with_code(expr::status::USAGE, message)
+}
+
 impl Shell {
     /// The state of a layer that [`Shell::start`] was given.
     pub fn layer<T: Layer>(&self) -> &T {
@@ -93,7 +99,6 @@ impl Shell {
 
     /// The first answer to a hook that some layer must answer.
     pub(super) fn ask<T>(&self, hook: impl FnMut(&dyn Layer) -> Option<Result<T>>) -> Result<T> {
-        let missing = || Err(expr::Error::fatal("This shell was built without that feature"));
-        self.layers().find_map(hook).unwrap_or_else(missing)
+        self.layers().find_map(hook).unwrap_or_else(|| Err(left_out("prompt")))
     }
 }

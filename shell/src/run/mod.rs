@@ -7,9 +7,11 @@
 mod assign;
 pub mod bundled;
 pub mod children;
+mod cleanup;
 pub mod command;
 mod compound;
 mod contained;
+mod ending;
 pub mod expand;
 pub mod external;
 pub mod fork;
@@ -82,6 +84,8 @@ pub struct Shell {
     last_word: RefCell<Str>,
     launch: Cell<Option<Launch>>,
     traps: Traps,
+    cleanup: cleanup::Cleanup,
+    ending: ending::Ending,
     tracer: Tracer,
     scripts: Scripts,
     /// Where a command last reported its own failure, so that `errexit` need not again.
@@ -107,6 +111,12 @@ impl Shell {
             defaults.set("PATH", external::DEFAULT_PATH);
         }
         (shell, vm)
+    }
+
+    /// Makes the VM and the shell take the plain path wherever there is a quicker one.
+    pub fn take_no_shortcuts(&self, vm: &mut Vm) {
+        vm.optimize = false;
+        crate::sys::streams::take_no_shortcuts();
     }
 
     /// The shell of a VM that [`Shell::start`] made.

@@ -4,22 +4,11 @@ use std::rc::Rc;
 
 use expr::{Error, Result, Str, Value, Vm};
 use syntax::ast::{AssignedValue, Assignment, Name, Part, PartKind, Word};
+use syntax::names::leading_name;
 use syntax::{Opt, Span};
 
 use crate::run::Shell;
 use crate::run::expand::arithmetic;
-
-/// The length of the variable name that `text` starts with.
-pub fn name_length(text: &[u8]) -> usize {
-    if text.first().is_some_and(u8::is_ascii_digit) {
-        return 0;
-    }
-    text.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count()
-}
-
-pub fn is_name(text: &[u8]) -> bool {
-    !text.is_empty() && name_length(text) == text.len()
-}
 
 /// A variable, or an item of one.
 pub struct Reference {
@@ -37,7 +26,7 @@ fn unquoted(key: &[u8]) -> &[u8] {
 
 impl Reference {
     pub fn parse(text: &[u8]) -> Option<Reference> {
-        let (name, rest) = text.split_at(name_length(text));
+        let (name, rest) = text.split_at(leading_name(text).len());
         let index = match rest {
             _ if name.is_empty() => return None,
             [] => None,

@@ -18,6 +18,7 @@ use syntax::visit::{Visitor, walk_command, walk_expr, walk_part};
 
 use super::children::Job;
 use super::fork::{Fork, job_text};
+use super::special::{self, Nature};
 use crate::run::Shell;
 use crate::sys;
 use crate::sys::spawn::Wiring;
@@ -67,7 +68,7 @@ impl Visitor for SideEffects {
                 matches!(
                     sub.op,
                     Some(VarOp::Test { test: VarTest::Assign, .. } | VarOp::Slice { .. })
-                ) || &*sub.name.text == "BASHPID"
+                ) || special::nature_of(&sub.name.text) == Nature::OwnToProcess
             }
             other => matches!(other, PartKind::Arithmetic(_)),
         };
@@ -105,7 +106,8 @@ impl Shell {
             simple.words.first()?.literal().filter(|name| !expr::pattern::has_wildcards(name))?;
         let is_watched =
             vm.option(Opt::Xtrace) || vm.option(Opt::RunningHay) || self.traps.watches_commands();
-        (!is_watched && self.resolve(vm, &name.into()).is_none()).then_some(simple)
+        let is_typed = simple.block.is_some() || simple.arguments.is_some();
+        (!is_watched && !is_typed && self.resolve(vm, &name.into()).is_none()).then_some(simple)
     }
 
     /// The same, if starting it from the shell cannot be told from starting it in a subshell.
@@ -113,7 +115,7 @@ impl Shell {
         self.as_program(vm, stage).filter(|simple| {
             let mut effects = SideEffects::default();
             walk_command(&mut effects, stage);
-            !effects.0 && simple.redirects.iter().all(cannot_block)
+            vm.optimize && !effects.0 && simple.redirects.iter().all(cannot_block)
         })
     }
 
@@ -184,8 +186,8 @@ impl Shell {
                 stdout: Some(writer.as_raw_fd()),
                 ..Wiring::default()
             };
-            let fork =
-                Fork { what: "part", wiring, closing: &[reader.as_raw_fd()], body: Some(stage) };
+            let closing = &[reader.as_raw_fd()];
+            let fork = Fork { what: "part", wiring, closing, body: Some(stage), ..Fork::default() };
             self.start_stage(vm, job, fork, |vm| run(vm, stage))?;
             input = Some(reader);
         }
@@ -230,7 +232,7 @@ impl Shell {
             self.start_stage(
                 vm,
                 &mut job,
-                Fork { what: "part", wiring, closing: &[], body: Some(last) },
+                Fork { what: "part", wiring, body: Some(last), ..Fork::default() },
                 |vm| vm.run_embedded(last),
             )
         });

@@ -5,7 +5,6 @@ use std::os::fd::{AsRawFd, IntoRawFd, OwnedFd, RawFd};
 use expr::{Cause, Error, Result, Str, Vm, status};
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
-use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::resource::{Resource, getrlimit};
 use nix::sys::stat::Mode;
 use syntax::Opt;
@@ -15,13 +14,15 @@ use super::children::Job;
 use super::fork::Fork;
 use crate::run::{Shell, script};
 use crate::sys::spawn::Wiring;
-use crate::sys::{self, STDERR, STDIN, STDOUT, streams};
+use crate::sys::{self, STDERR, STDIN, STDOUT, platform, stand_ins, streams};
 
 /// Where `{name}>file` starts to look for a free descriptor.
 const FIRST_NAMED_FD: RawFd = 100;
 
 /// What a descriptor was before a redirect.
 pub struct SavedFd {
+    /// The script's number for it, and what stood in for that.
+    named: (RawFd, Option<RawFd>),
     fd: RawFd,
     /// None if it was closed.
     copy: Option<OwnedFd>,
@@ -67,14 +68,16 @@ fn open(vm: &mut Vm, name: &Str, mode: FileMode) -> Result<OwnedFd> {
 }
 
 impl Shell {
-    /// A descriptor to read `text` from. Only if `ulimit -f` forbids such a file does a process write it.
+    /// A descriptor to read `text` from. Only where there can be no such file does a process write it.
     fn readable(&self, vm: &mut Vm, text: &[u8]) -> Result<OwnedFd> {
         let failed = |errno| sys::failure("Can't store a here document", errno);
         let fits =
             || getrlimit(Resource::RLIMIT_FSIZE).is_ok_and(|(most, _)| text.len() as u64 <= most);
-        if text.len() > libc::PIPE_BUF && fits() {
-            let file = memfd_create("here-document", MFdFlags::MFD_CLOEXEC);
-            let file = file.and_then(sys::lift).map_err(failed)?;
+        if text.len() > libc::PIPE_BUF
+            && fits()
+            && let Ok(file) = platform::unnamed_file()
+        {
+            let file = sys::lift(file.into()).map_err(failed)?;
             sys::write_all(file.as_raw_fd(), text)
                 .and_then(|()| nix::unistd::lseek(&file, 0, nix::unistd::Whence::SeekSet))
                 .map_err(failed)?;
@@ -87,7 +90,7 @@ impl Shell {
         let (stdout, group) = (Some(writer.as_raw_fd()), self.job_in_own_group().group);
         let wiring = Wiring { stdout, group, ..Wiring::default() };
         let closing = [reader.as_raw_fd(), STDIN, STDERR];
-        let fork = Fork { what: "here doc", wiring, closing: &closing, body: None };
+        let fork = Fork { what: "here doc", wiring, closing: &closing, ..Fork::default() };
         let mut job = Job::default();
         job.add(self.fork(vm, fork, |_| sys::write_all(STDOUT, text).map_err(failed))?);
         self.children.borrow_mut().adopt(job);
@@ -127,7 +130,9 @@ impl Shell {
         let mark = self.saved_fds.borrow().len();
         let connect = |from: Option<RawFd>, to| {
             from.map_or(Ok(()), |from| {
-                self.save(to).and_then(|()| sys::duplicate_onto(from, to, true).map_err(bad_fd(to)))
+                sys::duplicate_onto(from, self.save(to)?, true).map_err(bad_fd(to))?;
+                streams::note_fresh(to);
+                Ok(())
             })
         };
         let outcome =
@@ -187,6 +192,7 @@ impl Shell {
         if fd == source.as_raw_fd() {
             _ = source.into_raw_fd();
         }
+        streams::note_fresh(fd);
         if let RedirectKind::File { mode: FileMode::WriteBoth | FileMode::AppendBoth, .. } =
             redirect.kind
         {
@@ -204,16 +210,17 @@ impl Shell {
         is_new: bool,
     ) -> Result<RawFd> {
         let fd = match target {
-            RedirectTarget::Fd(fd) if *fd == from && is_new => {
+            RedirectTarget::Fd(fd) if *fd == from && is_new && stand_ins::actual(from) == from => {
                 streams::before_change_of(*fd);
                 self.saved_fds.borrow_mut().push(SavedFd {
+                    named: (*fd, None),
                     fd: *fd,
                     copy: None,
                     was_inherited: false,
                 });
                 *fd
             }
-            RedirectTarget::Fd(fd) => self.save(*fd).map(|()| *fd)?,
+            RedirectTarget::Fd(fd) => self.save(*fd)?,
             RedirectTarget::Var(name) => {
                 let fd = sys::duplicate(from, FIRST_NAMED_FD).map_err(bad_fd(from))?;
                 streams::before_change_of(fd.as_raw_fd());
@@ -239,28 +246,36 @@ impl Shell {
                 ))
             })
         };
-        let close = |fd| self.save(fd).map(|()| sys::close(fd));
+        let close = |named, fd| {
+            streams::before_change_of(fd);
+            sys::close(fd);
+            stand_ins::replace(named, None);
+        };
+        let close_for_now = |named| self.save(named).map(|fd| close(named, fd));
         match (text.strip_suffix(b"-"), target) {
-            (Some(b""), RedirectTarget::Fd(fd)) => close(*fd),
-            (Some(b""), RedirectTarget::Var(name)) => close(number(
+            (Some(b""), RedirectTarget::Fd(fd)) => close_for_now(*fd),
+            (Some(b""), RedirectTarget::Var(name)) => close_for_now(number(
                 &vm.shell_variable(&Str::from(&*name.text)).unwrap_or_default().stringify()?,
             )?),
             (moved, _) => {
-                let from = number(moved.unwrap_or(&text))?;
+                let named = number(moved.unwrap_or(&text))?;
+                let from = stand_ins::actual(named);
                 // The shell's own descriptors are not the script's to use.
                 sys::is_inherited(from)
                     .and_then(|is_open| if is_open { Ok(()) } else { Err(Errno::EBADF) })
-                    .map_err(bad_fd(from))?;
+                    .map_err(bad_fd(named))?;
                 if self.connect(vm, target, from, false)? != from && moved.is_some() {
-                    streams::before_change_of(from);
-                    sys::close(from);
+                    close(named, from);
                 }
                 Ok(())
             }
         }
     }
 
-    fn save(&self, fd: RawFd) -> Result<()> {
+    /// Notes how to put back the descriptor that a script calls `named`, and returns its real number.
+    fn save(&self, named: RawFd) -> Result<RawFd> {
+        let earlier = Some(stand_ins::actual(named)).filter(|&fd| fd != named);
+        let fd = stand_ins::claim(named).map_err(bad_fd(named))?;
         // The script may name the very descriptor that the shell is using.
         streams::before_change_of(fd);
         for saved in self
@@ -271,24 +286,26 @@ impl Shell {
         {
             saved.copy = Some(sys::duplicate_high(fd).map_err(bad_fd(fd))?);
         }
-        let saved = match sys::is_inherited(fd) {
-            Ok(was_inherited) => SavedFd {
-                fd,
-                copy: Some(sys::duplicate_high(fd).map_err(bad_fd(fd))?),
-                was_inherited,
-            },
-            Err(_) => SavedFd { fd, copy: None, was_inherited: false },
-        };
-        self.saved_fds.borrow_mut().push(saved);
-        Ok(())
+        let was_inherited = sys::is_inherited(fd).ok();
+        let copy =
+            was_inherited.map(|_| sys::duplicate_high(fd)).transpose().map_err(bad_fd(fd))?;
+        let was_inherited = was_inherited == Some(true);
+        self.saved_fds.borrow_mut().push(SavedFd {
+            named: (named, earlier),
+            fd,
+            copy,
+            was_inherited,
+        });
+        Ok(fd)
     }
 
     fn restore(&self, mark: usize) {
         let mut saved_fds = self.saved_fds.borrow_mut();
-        while let Some(SavedFd { fd, copy, was_inherited }) =
+        while let Some(SavedFd { named: (named, stand_in), fd, copy, was_inherited }) =
             (saved_fds.len() > mark).then(|| saved_fds.pop()).flatten()
         {
             streams::before_change_of(fd);
+            stand_ins::replace(named, stand_in);
             if fd == STDERR {
                 // Whatever was reported went elsewhere.
                 self.reported.take();

@@ -47,12 +47,10 @@ impl LineReader for StdinReader {
     fn read_line(&mut self, line: &mut Vec<u8>, _continuation: bool) -> io::Result<bool> {
         let start = line.len();
         let until = Until { is_shared: false, ..Until::delimiter(b'\n') };
-        // After a failed write the script ends here, and `finish` reports it.
-        let has_failed = streams::output::has_failed;
-        sys::retry(
-            || if has_failed() { Ok(false) } else { streams::read(sys::STDIN, until, line) },
-        )?;
-        Ok(line.len() > start && !has_failed())
+        // After a failed write or a signal the script ends here, and `finish` sees to that.
+        let is_over = || streams::output::has_failed() || sys::signals::pending_held().is_some();
+        sys::retry(|| if is_over() { Ok(false) } else { streams::read(sys::STDIN, until, line) })?;
+        Ok(line.len() > start && !is_over())
     }
 }
 
@@ -127,11 +125,17 @@ impl Shell {
         self.as_file(path, false, || self.run_text(vm, Origin::File(path.into()), text, frame))
     }
 
-    /// Runs the `EXIT` trap, and leaves standard input where the script did. Returns the final status.
+    /// Cleans up, and leaves standard input where the script did. Returns the final status.
     pub fn finish(&self, vm: &mut Vm, outcome: Result<i32>) -> i32 {
-        let status = self.flush(vm).and(outcome).unwrap_or_else(|error| self.report(vm, error));
-        let status = self.run_exit_trap(vm, status);
+        let signalled = sys::signals::pending_held().map_or(Ok(()), |_| vm.poll());
+        let outcome = signalled.and(self.flush(vm)).and(outcome);
+        let exit = Unwind::Exit(outcome.unwrap_or_else(|error| self.report(vm, error)));
+        let outcome = self.run_deferred(vm, 0, Err(exit.into()));
+        let mut status = outcome.map_or_else(|error| self.report(vm, error), |()| 0);
+        _ = self.cleaning_up(|| status = self.run_exit_trap(vm, status));
+        self.remove_temporary_folders();
         streams::settle();
+        self.die_if_signalled(status);
         status & 0xff
     }
 }

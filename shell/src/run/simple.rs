@@ -64,7 +64,7 @@ impl Shell {
                     self.layers().find_map(|layer| layer.hay_node(name)).map(Target::HayNode)
                 })
                 .or_else(|| {
-                    builtin.filter(|command| command.kind != Kind::Private).map(Target::Builtin)
+                    builtin.filter(|command| command.kind == Kind::Normal).map(Target::Builtin)
                 }),
         }
     }
@@ -75,7 +75,10 @@ impl Shell {
         if invocation.words.is_empty() && !command.words.is_empty() && vm.option(Opt::StrictArgv) {
             return Err(Error::fatal("The command has no words left after expansion"));
         }
-        self.last_word.replace(invocation.words.last().cloned().unwrap_or_default());
+        // `try` mostly runs as compiled code, which leaves `$_` alone.
+        if !matches!(invocation.words, [only] if *only == *"try") {
+            self.last_word.replace(invocation.words.last().cloned().unwrap_or_default());
+        }
         let outcome = if command.redirects.is_empty() {
             self.with_bindings(vm, invocation)
         } else if is_bare_exec(invocation.words) {
@@ -120,7 +123,11 @@ impl Shell {
         target: Option<Target>,
         invocation: Invocation,
     ) -> Result<i32> {
-        match target {
+        let with_block = || {
+            let command = self.commands.find(&invocation.words[0])?;
+            (command.kind == Kind::WithBlock && !invocation.typed.is_empty()).then_some(command)
+        };
+        match target.or_else(|| with_block().map(Target::Builtin)) {
             Some(Target::Proc(closure, receiver)) => {
                 self.traced_call(vm, "proc", invocation.words, |vm| {
                     vm.call_proc(&closure, receiver.as_ref(), invocation)

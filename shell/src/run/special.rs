@@ -1,7 +1,7 @@
 //! Variables that are worked out when they are read.
 
 use builtins::excerpt::origin_name;
-use expr::{List, StackEntry, Str, Value, Vm};
+use expr::{StackEntry, Str, Value, Vm};
 use nix::unistd;
 use syntax::{Location, Origin};
 
@@ -17,77 +17,134 @@ fn line_number(location: &Location) -> u32 {
     }
 }
 
-/// The names that [`Shell::special`] knows.
+/// A variable that is there without being declared.
+pub struct Special {
+    pub name: &'static str,
+    /// What `help` says. Those without are only there for other shells' scripts.
+    pub doc: &'static str,
+    pub nature: Nature,
+    read: fn(&Shell, &mut Vm) -> Option<Value>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Nature {
+    Plain,
+    /// It is another in a subshell, or it holds code.
+    OwnToProcess,
+    /// An array that reads as its first item, even under `strict_array`.
+    CallArray,
+}
+
+const fn plain(name: &'static str, read: fn(&Shell, &mut Vm) -> Option<Value>) -> Special {
+    Special { name, doc: "", nature: Nature::Plain, read }
+}
+
+/// The VM has its value.
+const fn of_vm(name: &'static str, doc: &'static str) -> Special {
+    Special { doc, ..plain(name, |_, _| None) }
+}
+
+fn text(value: impl ToString) -> Option<Value> {
+    Some(value.to_string().into())
+}
+
 #[rustfmt::skip]
-pub const NAMES: &[&str] = &[
-    "_this_dir", "__sh_function__", "_", "IFS", "OPTIND", "PS4", "SHX_indent", "SHX_punct",
-    "SHX_pid_str", "UID", "EUID", "PPID", "BASHPID", "HOSTNAME", "OSTYPE", "BASH_VERSION",
-    "BASH_VERSINFO", "COMP_WORDBREAKS", "SECONDS", "LINENO", "PIPESTATUS", "FUNCNAME",
-    "BASH_SOURCE", "BASH_LINENO",
+pub static VARIABLES: &[Special] = &[
+    of_vm("ENV", "The environment, which programs get. Reading a name that is not set is an error, unless it is written with ?.
+
+    setglobal ENV.STAGE = 'test'
+    echo $[ENV?.EDITOR ?? 'vi'] $['STAGE' in ENV]"),
+    of_vm("ARGV", "The List of the script's arguments; in a proc without parameters, the proc's words.
+
+    echo $[ARGV?.[0] ?? 'none']; ls @ARGV"),
+    of_vm("_error", "How the last try ended. Its code is 0 if all went well; after a failure it has a message too.
+
+    try { ls missing }; echo $[_error.code] $[_error.message]"),
+    of_vm("_pipeline_status", "The List of the statuses of the last pipeline's stages.
+
+    try { false | true }; = _pipeline_status"),
+    of_vm("_process_sub_status", "The List of the statuses of the last command's <(...) and >(...).
+
+    try { cat <(false) }; = _process_sub_status"),
+    Special {
+        doc: "The folder of the running file, for finding the files beside it.
+
+    source $_this_dir/common.ysh",
+        ..plain("_this_dir", |shell, _| shell.scripts.this_dir().map(Value::from))
+    },
+    Special { nature: Nature::OwnToProcess, ..plain("__sh_function__", |shell, _| {
+        let functions = shell.functions.borrow();
+        let procs = functions.iter().map(|(name, function)| (name, Value::Proc(function.clone())));
+        Some(procs.collect::<expr::Map>().into())
+    }) },
+    plain("_", |shell, _| Some(shell.last_word.borrow().clone().into())),
+    plain("IFS", |_, _| Some(DEFAULT_IFS.into())),
+    plain("OPTIND", |_, _| text(1)),
+    plain("PS4", |_, _| text(trace::DEFAULT_PS4)),
+    plain("SHX_indent", |shell, _| text(shell.tracer.indent())),
+    plain("SHX_punct", |shell, _| text(shell.tracer.punctuation())),
+    plain("SHX_pid_str", |shell, _| text(shell.tracer.pid())),
+    plain("UID", |_, _| text(unistd::getuid())),
+    plain("EUID", |_, _| text(unistd::geteuid())),
+    plain("PPID", |shell, _| text(shell.parent_pid())),
+    Special { nature: Nature::OwnToProcess, ..plain("BASHPID", |_, _| text(std::process::id())) },
+    plain("HOSTNAME", |_, _| Some(unistd::gethostname().ok()?.into_encoded_bytes().into())),
+    // Pasted commands test for bash's names.
+    plain("OSTYPE", |_, vm| {
+        let names = if cfg!(target_os = "macos") { ["Darwin", "darwin"] } else { ["Linux", "linux-gnu"] };
+        text(names[usize::from(vm.is_typed())])
+    }),
+    // Oils claims to be this bash, and scripts test for it.
+    plain("BASH_VERSION", |_, _| text("5.3")),
+    plain("BASH_VERSINFO", |_, _| {
+        Some(Value::BashArray(["5", "3", "0", "0", "release", "unknown"].into_iter().collect()))
+    }),
+    plain("COMP_WORDBREAKS", |_, _| text(" \t\n\"'><=;|&(:")),
+    plain("SECONDS", |shell, _| text(shell.age().as_secs())),
+    plain("LINENO", |_, vm| text(line_number(&vm.location()?))),
+    plain("PIPESTATUS", |_, vm| {
+        Some(Value::BashArray(vm.registers.pipeline_status.iter().map(i32::to_string).collect()))
+    }),
+    Special { nature: Nature::CallArray, ..plain("FUNCNAME", |shell, vm| {
+        let last = shell.scripts.main_file().map(|_| "main".into());
+        call_array(vm, last, |entry| entry.name.as_deref().unwrap_or(entry.kind).into())
+    }) },
+    Special { nature: Nature::CallArray, ..plain("BASH_SOURCE", |shell, vm| {
+        let last = shell.scripts.main_file();
+        call_array(vm, last, |entry| origin_name(&entry.running.source.origin).into())
+    }) },
+    Special { nature: Nature::CallArray, ..plain("BASH_LINENO", |shell, vm| {
+        let last = shell.scripts.main_file().map(|_| "0".into());
+        call_array(vm, last, |it| it.location.as_ref().map_or(0, line_number).to_string().into())
+    }) },
 ];
 
+fn named(name: &[u8]) -> Option<&'static Special> {
+    VARIABLES.iter().find(|special| special.name.as_bytes() == name)
+}
+
+pub fn nature_of(name: &str) -> Nature {
+    named(name.as_bytes()).map_or(Nature::Plain, |special| special.nature)
+}
+
 /// One item for each running proc, shell function and `source`, innermost first, and then any `last`.
-fn call_array(vm: &Vm, last: Option<Str>, item: impl Fn(StackEntry) -> Str) -> Value {
+fn call_array(vm: &Vm, last: Option<Str>, item: impl Fn(StackEntry) -> Str) -> Option<Value> {
     let calls = vm
         .call_stack()
         .into_iter()
         .rev()
         .filter(|entry| matches!(entry.kind, "proc" | "function" | "source"));
-    Value::BashArray(calls.map(item).chain(last).collect())
+    Some(Value::BashArray(calls.map(item).chain(last).collect()))
 }
 
 impl Shell {
     pub fn special(&self, vm: &mut Vm, name: &Str) -> Option<Value> {
-        let number = |number: u32| Value::from(number.to_string());
-        let script = || self.scripts.main_file();
-        Some(match name.as_bytes() {
-            b"_this_dir" => self.scripts.this_dir()?.into(),
-            b"__sh_function__" => self
-                .functions
-                .borrow()
-                .iter()
-                .map(|(name, function)| (name, Value::Proc(function.clone())))
-                .collect::<expr::Map>()
-                .into(),
-            b"_" => self.last_word.borrow().clone().into(),
-            b"IFS" => DEFAULT_IFS.into(),
-            b"OPTIND" => "1".into(),
-            b"PS4" => trace::DEFAULT_PS4.into(),
-            b"SHX_indent" | b"SHX_punct" | b"SHX_pid_str" => self.tracer.variable(name).into(),
-            b"UID" => number(unistd::getuid().as_raw()),
-            b"EUID" => number(unistd::geteuid().as_raw()),
-            b"PPID" => number(self.parent_pid()),
-            b"BASHPID" => number(std::process::id()),
-            b"HOSTNAME" => unistd::gethostname().ok()?.into_encoded_bytes().into(),
-            // Pasted commands test for bash's names.
-            b"OSTYPE" if vm.is_typed() => {
-                if cfg!(target_os = "macos") { "darwin" } else { "linux-gnu" }.into()
-            }
-            b"OSTYPE" => "Linux".into(),
-            // Oils claims to be this bash, and scripts test for it.
-            b"BASH_VERSION" => "5.3".into(),
-            b"BASH_VERSINFO" => {
-                Value::BashArray(["5", "3", "0", "0", "release", "unknown"].into_iter().collect())
-            }
-            b"COMP_WORDBREAKS" => " \t\n\"'><=;|&(:".into(),
-            b"SECONDS" => self.started.0.elapsed().as_secs().to_string().into(),
-            b"LINENO" => number(line_number(&vm.location()?)),
-            b"PIPESTATUS" => Value::BashArray(
-                vm.registers.pipeline_status.iter().map(i32::to_string).collect::<List>(),
-            ),
-            b"FUNCNAME" => call_array(vm, script().map(|_| "main".into()), |entry| {
-                entry.name.as_deref().unwrap_or(entry.kind).into()
-            }),
-            b"BASH_SOURCE" => {
-                call_array(vm, script(), |entry| origin_name(&entry.running.source.origin).into())
-            }
-            b"BASH_LINENO" => call_array(vm, script().map(|_| "0".into()), |entry| {
-                entry.location.as_ref().map_or(0, line_number).to_string().into()
-            }),
+        match named(name) {
+            Some(special) => (special.read)(self, vm),
             // Without this option the environment is variables too, as in other shells.
-            _ if !vm.option(syntax::Opt::NoExported) => vm.env().lookup(name)?,
-            _ => return None,
-        })
+            None if !vm.option(syntax::Opt::NoExported) => vm.env().lookup(name),
+            None => None,
+        }
     }
 
     /// `PPID`, which is the same in a subshell.

@@ -74,16 +74,24 @@ impl Shell {
         self.write_now(vm, STDOUT, bytes)
     }
 
-    fn write_now(&self, vm: &mut Vm, fd: RawFd, bytes: &[u8]) -> Result<()> {
+    fn write_now(&self, vm: &mut Vm, fd: RawFd, mut bytes: &[u8]) -> Result<()> {
         output::flush();
         self.check_output(vm)?;
-        sys::write_all(fd, bytes).or_else(|errno| vm.poll().and(Err(cannot_write(fd, errno))))
+        while let Err((errno, done)) = streams::write(fd, bytes) {
+            vm.poll()?;
+            match errno {
+                Errno::EINTR => bytes = &bytes[done..],
+                Errno::EPIPE | Errno::EIO if self.is_ending() => break,
+                _ => return Err(cannot_write(fd, errno)),
+            }
+        }
+        Ok(())
     }
 
     /// Fails as the command would have whose gathered output could not be written.
     #[inline]
     pub(super) fn check_output(&self, vm: &mut Vm) -> Result<()> {
-        output::take_failure()
+        streams::take_failure()
             .map_or(Ok(()), |(errno, offset)| self.blame_writer(vm, errno, offset))
     }
 
@@ -92,6 +100,9 @@ impl Shell {
         let writer = self.output.writers.take().into_iter().rfind(|(start, _)| *start <= offset);
         let location = writer.and_then(|(_, location)| location);
         self.run_signal_traps(vm)?;
+        if self.is_ending() {
+            return Ok(());
+        }
         self.report(vm, cannot_write(STDOUT, errno).cause(Cause::Command).at(location.clone()));
         self.reported.set(location.clone());
         vm.registers.status = status::FAILURE;
@@ -143,7 +154,7 @@ impl Shell {
     ) -> Result<T> {
         loop {
             match read() {
-                Err(Errno::EINTR) => vm.poll()?,
+                Err(Errno::EINTR) => self.check_output(vm).and_then(|()| vm.poll())?,
                 other => return other.map_err(|errno| sys::failure("Can't read the input", errno)),
             }
         }

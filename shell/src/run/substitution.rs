@@ -1,6 +1,6 @@
 //! `$(...)`, `<(...)`, `>(...)` and the `io.capture` methods.
 
-use std::os::fd::{AsRawFd, OwnedFd, RawFd};
+use std::os::fd::{AsFd, AsRawFd, OwnedFd, RawFd};
 use std::rc::Rc;
 
 use expr::{Captured, Cause, Error, Quotation, Result, Str, Vm, limits};
@@ -48,16 +48,17 @@ pub(super) fn lone_input_file(body: &Command) -> Option<&Word> {
 }
 
 /// Reads pipes to their ends, whichever has data, so that a child never blocks on a full one.
-fn read_all(mut pipes: Vec<(OwnedFd, &mut Vec<u8>)>) -> Result<()> {
+fn read_all(shell: &Shell, mut pipes: Vec<(OwnedFd, &mut Vec<u8>)>) -> Result<()> {
     let failed = |errno| sys::failure("Can't read a command's output", errno);
-    while !pipes.is_empty() {
+    while !pipes.is_empty() && shell.impatience().is_none() {
         let mut ready = 0;
         if pipes.len() > 1 {
-            let mut watched: Vec<_> = pipes
-                .iter()
-                .map(|(fd, _)| PollFd::new(sys::borrow(fd.as_raw_fd()), PollFlags::POLLIN))
-                .collect();
-            sys::retry(|| poll(&mut watched, PollTimeout::NONE)).map_err(failed)?;
+            let mut watched: Vec<_> =
+                pipes.iter().map(|(fd, _)| PollFd::new(fd.as_fd(), PollFlags::POLLIN)).collect();
+            match poll(&mut watched, PollTimeout::NONE) {
+                Err(Errno::EINTR) => continue,
+                outcome => outcome.map_err(failed)?,
+            };
             ready = watched.iter().position(|fd| fd.any() != Some(false)).unwrap_or(0);
         }
         let (fd, bytes) = &mut pipes[ready];
@@ -167,9 +168,9 @@ impl Shell {
     /// A pipeline of plain programs needs no subshell around it.
     fn capture_stages(&self, vm: &mut Vm, stages: &[Rc<Command>]) -> Result<Captured> {
         let (mut job, mut captured) = (self.job_in_own_group(), Captured::default());
-        let read = self
-            .start_stages(vm, &mut job, stages, Vm::run_embedded)
-            .and_then(|output| read_all(output.into_iter().zip([&mut captured.stdout]).collect()));
+        let read = self.start_stages(vm, &mut job, stages, Vm::run_embedded).and_then(|output| {
+            read_all(self, output.into_iter().zip([&mut captured.stdout]).collect())
+        });
         let statuses = self.wait_in_foreground(vm, job, String::new);
         captured.status = pipeline_status(vm, &mut read.and(statuses)?).1;
         Ok(captured)
@@ -200,11 +201,12 @@ impl Shell {
         let started = start(
             vm,
             &mut job,
-            Fork { what: "command sub", wiring, closing: &closing, body: None },
+            Fork { what: "command sub", wiring, closing: &closing, ..Fork::default() },
         );
         drop((out_writer, err_writer));
         let read = started.and_then(|()| {
             read_all(
+                self,
                 [out_reader]
                     .into_iter()
                     .chain(err_reader)
@@ -254,7 +256,8 @@ impl Shell {
         };
         let wiring = Wiring { stdin, stdout, stderr: None, group: self.job_in_own_group().group };
         let closing = [self.process_subs.borrow().innermost(), vec![fd.as_raw_fd()]].concat();
-        let fork = Fork { what: "proc sub", wiring, closing: &closing, body: Some(body) };
+        let (what, closing) = ("proc sub", &closing);
+        let fork = Fork { what, wiring, closing, body: Some(body), shares_input: true };
         let pid = self.fork(vm, fork, |vm| vm.run_embedded(body))?;
         _ = sys::set_inherited(fd.as_raw_fd(), true);
         let path = format!("/dev/fd/{}", fd.as_raw_fd());

@@ -28,15 +28,16 @@ impl Tracer {
         self.shows_pid.set(true);
     }
 
-    /// `SHX_indent`, `SHX_punct` or `SHX_pid_str`.
-    pub fn variable(&self, name: &[u8]) -> String {
-        match name {
-            b"SHX_indent" => "  ".repeat(self.depth.get()),
-            b"SHX_punct" if self.punctuation.get().is_empty() => "+".to_owned(),
-            b"SHX_punct" => self.punctuation.get().to_owned(),
-            _ if self.shows_pid.get() => format!(" {}", std::process::id()),
-            _ => String::new(),
-        }
+    pub fn indent(&self) -> String {
+        "  ".repeat(self.depth.get())
+    }
+
+    pub fn punctuation(&self) -> &'static str {
+        Some(self.punctuation.get()).filter(|it| !it.is_empty()).unwrap_or("+")
+    }
+
+    pub fn pid(&self) -> String {
+        if self.shows_pid.get() { format!(" {}", std::process::id()) } else { String::new() }
     }
 }
 

@@ -41,8 +41,7 @@ pub struct Traps {
 }
 
 impl Traps {
-    /// None removes the trap.
-    pub fn set(&self, event: Event, action: Option<Action>) -> nix::Result<()> {
+    fn set(&self, event: Event, action: Option<Action>) -> nix::Result<()> {
         if let Event::Signal(signal) = event {
             if signal != libc::SIGCHLD && !self.baseline.borrow().contains_key(&signal) {
                 signals::note_inherited(signal);
@@ -68,10 +67,20 @@ impl Traps {
     /// Sets how the shell takes a signal that has no trap. A caught SIGINT stops the running
     /// command; any other caught signal ends the shell, after the `EXIT` trap.
     pub fn set_baseline(&self, signal: i32, disposition: Disposition) {
-        self.baseline.borrow_mut().insert(signal, disposition);
+        match disposition {
+            Disposition::Default => self.baseline.borrow_mut().remove(&signal),
+            _ => self.baseline.borrow_mut().insert(signal, disposition),
+        };
         if !self.actions.borrow().contains_key(&Event::Signal(signal)) {
             _ = signals::set(signal, disposition);
         }
+    }
+
+    /// Holds a signal that would end the shell at once, but for any trap. Returns whether it is one.
+    pub(super) fn hold(&self, signal: i32) -> bool {
+        let is_free =
+            !self.baseline.borrow().contains_key(&signal) && !signals::note_inherited(signal);
+        is_free.then(|| self.set_baseline(signal, Disposition::Held)).is_some()
     }
 
     pub fn list(&self) -> Vec<(Event, Action)> {
@@ -113,11 +122,29 @@ impl Traps {
 }
 
 impl Shell {
+    /// None removes the trap.
+    pub fn set_trap(&self, event: Event, action: Option<Action>) -> nix::Result<()> {
+        let cleaned_up = self.traps.code(Event::Exit).is_some();
+        self.traps.set(event, action)?;
+        match (cleaned_up, self.traps.code(Event::Exit).is_some()) {
+            (false, true) => self.hold_signals(),
+            (true, false) => self.release_signals(),
+            _ => {}
+        }
+        Ok(())
+    }
+
     /// `$?` and the other registers are the same afterwards.
-    fn run_trap(&self, vm: &mut Vm, code: &Quotation, frame: &expr::Frame) -> Result<()> {
+    pub(super) fn run_aside(
+        &self,
+        vm: &mut Vm,
+        what: &'static str,
+        code: &Quotation,
+        frame: &expr::Frame,
+    ) -> Result<()> {
         let (registers, launch) = (vm.registers.clone(), self.launch.take());
         let outcome = self
-            .traced_call(vm, "trap", &[], |vm| vm.outside_conditions(|vm| vm.run_in(code, frame)));
+            .traced_call(vm, what, &[], |vm| vm.outside_conditions(|vm| vm.run_in(code, frame)));
         self.launch.set(launch);
         vm.registers = registers;
         outcome.map(drop)
@@ -130,7 +157,7 @@ impl Shell {
             return Ok(());
         }
         let frame = vm.frame();
-        let outcome = vm.as_call("trap", None, |vm| self.run_trap(vm, &code, &frame));
+        let outcome = vm.as_call("trap", None, |vm| self.run_aside(vm, "trap", &code, &frame));
         self.traps.in_hook.set(false);
         outcome
     }
@@ -154,7 +181,7 @@ impl Shell {
         _ = self.traps.set(Event::Exit, None);
         vm.registers.status = status;
         let frame = code.frame.global().clone();
-        let outcome = self.run_trap(vm, &code, &frame);
+        let outcome = self.run_aside(vm, "trap", &code, &frame);
         match self.flush(vm).and(outcome) {
             Ok(()) => status,
             Err(error) if matches!(error.kind(), Unwind::Exit(_)) => self.report(vm, error),
@@ -179,9 +206,8 @@ impl Shell {
     fn on_signal(&self, vm: &mut Vm, signal: i32) -> Result<()> {
         let Some(code) = self.traps.code(Event::Signal(signal)) else {
             return match signal {
-                libc::SIGINT => Err(Unwind::Interrupt.into()),
                 libc::SIGCHLD | libc::SIGWINCH => Ok(()),
-                _ => Err(Unwind::Exit(128 + signal).into()),
+                _ => self.end_by(signal),
             };
         };
         self.flush(vm)?;
@@ -191,7 +217,7 @@ impl Shell {
             Some(Action::Run { is_block: true, .. })
         );
         let frame = if is_block { vm.frame() } else { code.frame.global().clone() };
-        let outcome = self.run_trap(vm, &code, &frame);
+        let outcome = self.run_aside(vm, "trap", &code, &frame);
         self.traps.in_signal_trap.set(false);
         outcome.map_err(|error| error.stopped_at("a trap"))
     }

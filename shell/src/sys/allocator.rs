@@ -10,6 +10,8 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::{self, null_mut};
 
+use super::platform::ask_for_huge_pages;
+
 /// The step between the sizes of small blocks, and their alignment.
 const GRAIN: usize = 8;
 const CLASSES: usize = 32;
@@ -17,7 +19,6 @@ const CHUNK: Layout = Layout::new::<[u128; 2048]>();
 /// Once a script holds this much, its memory comes in huge pages, which spare it most page faults.
 const WORTH_HUGE_PAGES: usize = 4 << 20;
 const HUGE_PAGE: usize = 2 << 20;
-const PAGE: usize = 4096;
 /// Address space that is set aside, and never touched, once a script has made many values.
 const RESERVE: Layout = Layout::new::<[u8; 16 << 20]>();
 const DEMAND_BEFORE_RESERVE: usize = 1 << 20;
@@ -65,30 +66,23 @@ fn demand(size: usize, mut ask: impl FnMut() -> *mut u8) -> *mut u8 {
     block
 }
 
-/// It is only advice, which the system may refuse.
-fn ask_for_huge_pages(start: *mut u8, size: usize) {
-    let offset = start.addr() % PAGE;
-    // SAFETY: it changes no byte.
-    unsafe { libc::madvise(start.wrapping_sub(offset).cast(), size + offset, libc::MADV_HUGEPAGE) };
-}
-
 /// The system aligns a mapping of this size.
 fn map_huge_page() -> Option<*mut u8> {
-    let (access, kind) =
-        (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON);
     // SAFETY: a new mapping, wherever the system likes.
     let page = unsafe { libc::mmap(null_mut(), HUGE_PAGE, access, kind, -1, 0) };
-    (page != libc::MAP_FAILED)
-        .then(|| page.cast())
-        .inspect(|&page| ask_for_huge_pages(page, HUGE_PAGE))
+    let page = (page != libc::MAP_FAILED).then(|| page.cast())?;
+    // SAFETY: that is its size.
+    unsafe { ask_for_huge_pages(page, Some(HUGE_PAGE)) };
+    Some(page)
 }
 
 /// Notes that a block now has `size` bytes, `growth` more than before.
 #[inline]
 fn note_size(block: *mut u8, size: usize, growth: isize) -> *mut u8 {
     if !block.is_null() && size >= WORTH_HUGE_PAGES {
-        // SAFETY: it is `malloc`'s. Advice for part of its mapping would keep `realloc` from moving that.
-        ask_for_huge_pages(block, unsafe { libc::malloc_usable_size(block.cast()) });
+        // SAFETY: it is `malloc`'s.
+        unsafe { ask_for_huge_pages(block, None) };
     }
     counted(growth, block)
 }

@@ -3,19 +3,24 @@
 //! Invariant: it knows nothing of commands, words or variables, and runs no code of a script.
 
 pub mod allocator;
+pub mod family;
+#[cfg_attr(all(target_os = "linux", not(feature = "posix-only")), path = "linux.rs")]
+#[cfg_attr(any(not(target_os = "linux"), feature = "posix-only"), path = "posix.rs")]
+pub mod platform;
 pub mod signals;
 pub mod spawn;
+pub mod stand_ins;
 pub mod streams;
 pub mod terminal;
-mod timer;
 
 use std::ffi::{CString, OsStr};
-use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use expr::{Error, status};
 use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 pub use streams::write_all;
 
 pub const STDIN: RawFd = 0;
@@ -27,10 +32,25 @@ const HIGH_FD: RawFd = 200;
 /// The same, where `ulimit -n` allows no more.
 const LEAST_HIGH_FD: RawFd = 10;
 
-/// A descriptor for one call. If it is not open, that call fails with EBADF.
-pub fn borrow<'a>(fd: RawFd) -> BorrowedFd<'a> {
-    // SAFETY: a shell's descriptors belong to the script; -1 is the one value that Rust forbids.
-    unsafe { BorrowedFd::borrow_raw(if fd < 0 { RawFd::MAX } else { fd }) }
+/// A descriptor that no Rust value owns. If it is not open, a call on it fails with EBADF.
+#[derive(Clone, Copy)]
+pub struct Fd(RawFd);
+
+pub fn borrow(fd: RawFd) -> Fd {
+    Fd(if fd < 0 { RawFd::MAX } else { fd })
+}
+
+impl AsFd for Fd {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        // SAFETY: a shell's descriptors belong to the script; -1 is the one value that Rust forbids.
+        unsafe { BorrowedFd::borrow_raw(self.0) }
+    }
+}
+
+impl Fd {
+    pub fn watch(&self, events: PollFlags) -> PollFd<'_> {
+        PollFd::new(self.as_fd(), events)
+    }
 }
 
 pub fn path(bytes: &[u8]) -> &Path {
@@ -67,9 +87,21 @@ pub fn retry<T>(mut call: impl FnMut() -> nix::Result<T>) -> nix::Result<T> {
 }
 
 /// Waits until a descriptor that another process made non-blocking is ready.
-pub fn await_ready(fd: RawFd, events: nix::poll::PollFlags) -> nix::Result<()> {
-    nix::poll::poll(&mut [nix::poll::PollFd::new(borrow(fd), events)], nix::poll::PollTimeout::NONE)
-        .map(drop)
+pub fn await_ready(fd: RawFd, events: PollFlags) -> nix::Result<()> {
+    poll(&mut [borrow(fd).watch(events)], PollTimeout::NONE).map(drop)
+}
+
+/// Whether a read or a write would return now, or within this many milliseconds.
+pub fn is_ready(fd: RawFd, events: PollFlags, milliseconds: u16) -> bool {
+    retry(|| poll(&mut [borrow(fd).watch(events)], milliseconds)).is_ok_and(|ready| ready > 0)
+}
+
+/// Whether the other end of a pipe or a terminal has gone.
+pub fn is_broken(fd: RawFd) -> bool {
+    let (fd, trouble) = (borrow(fd), PollFlags::POLLERR | PollFlags::POLLHUP);
+    let mut watched = [fd.watch(PollFlags::POLLOUT)];
+    _ = retry(|| poll(&mut watched, 0_u8));
+    watched[0].revents().is_some_and(|events| events.intersects(trouble))
 }
 
 /// Writes a message. If standard error fails, there is nowhere left to say so.
@@ -90,7 +122,7 @@ pub fn read_into(fd: RawFd, buffer: &mut Vec<u8>, most: usize) -> nix::Result<us
                 unsafe { buffer.set_len(buffer.len() + count as usize) };
                 return Ok(count as usize);
             }
-            Err(Errno::EAGAIN) => await_ready(fd, nix::poll::PollFlags::POLLIN)?,
+            Err(Errno::EAGAIN) => await_ready(fd, PollFlags::POLLIN)?,
             Err(errno) => return Err(errno),
         }
     }
@@ -128,14 +160,9 @@ pub fn duplicate_high(fd: RawFd) -> nix::Result<OwnedFd> {
 
 /// Makes `to` a copy of `from`, which programs inherit if `inherited`.
 pub fn duplicate_onto(from: RawFd, to: RawFd, inherited: bool) -> nix::Result<()> {
-    if from == to {
-        return set_inherited(to, inherited);
-    }
-    retry(|| {
-        // SAFETY: replacing a descriptor that the script names is the point.
-        Errno::result(unsafe { libc::dup3(from, to, if inherited { 0 } else { libc::O_CLOEXEC }) })
-    })
-    .map(drop)
+    // SAFETY: replacing a descriptor that the script names is the point.
+    retry(|| Errno::result(unsafe { libc::dup2(from, to) }))?;
+    if from == to || !inherited { set_inherited(to, inherited) } else { Ok(()) }
 }
 
 pub fn set_inherited(fd: RawFd, inherited: bool) -> nix::Result<()> {
@@ -162,8 +189,7 @@ pub fn lift(fd: OwnedFd) -> nix::Result<OwnedFd> {
 
 /// The reading end and the writing end, both [`lift`]ed.
 pub fn pipe() -> expr::Result<(OwnedFd, OwnedFd)> {
-    let ends = nix::unistd::pipe2(nix::fcntl::OFlag::O_CLOEXEC)
-        .and_then(|(reader, writer)| Ok((lift(reader)?, lift(writer)?)));
+    let ends = platform::pipe().and_then(|(reader, writer)| Ok((lift(reader)?, lift(writer)?)));
     ends.map_err(|errno| failure("Can't make a pipe", errno))
 }
 

@@ -1,12 +1,15 @@
 //! Signal dispositions. A handler only records the signal; the VM acts on it at a safe point.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use nix::sys::signal::{SigSet, Signal};
 
 static PENDING: AtomicU64 = AtomicU64::new(0);
+/// Those that last came from the keyboard, and not from `kill`.
+static TYPED: AtomicU64 = AtomicU64::new(0);
+static HELD: AtomicU64 = AtomicU64::new(0);
 static CAUGHT: AtomicU64 = AtomicU64::new(0);
 /// Ignored for the shell's own sake: programs get them back. Rust's runtime ignores SIGPIPE.
 static SHIELDED: AtomicU64 = AtomicU64::new(bit(libc::SIGPIPE));
@@ -19,7 +22,7 @@ static GUARDS: OnceLock<[Handler; 2]> = OnceLock::new();
 
 type Handler = extern "C" fn(c_int);
 
-pub const LAST: c_int = 64;
+pub const LAST: c_int = super::platform::LAST_SIGNAL;
 /// It does nothing by default, so one that comes late harms no program.
 pub const TIMER: c_int = libc::SIGURG;
 
@@ -32,6 +35,8 @@ pub enum Disposition {
     /// Only the shell ignores it.
     Shielded,
     Caught,
+    /// Caught, so that the shell can clean up before it stops what it is doing.
+    Held,
 }
 
 const fn bit(signal: c_int) -> u64 {
@@ -42,7 +47,16 @@ fn members(set: u64) -> impl Iterator<Item = c_int> {
     (1..=LAST).filter(move |&signal| set & bit(signal) != 0)
 }
 
-extern "C" fn record(signal: c_int) {
+fn include(set: &AtomicU64, signal: c_int, is_member: bool) {
+    match is_member {
+        true => set.fetch_or(bit(signal), Ordering::SeqCst),
+        false => set.fetch_and(!bit(signal), Ordering::SeqCst),
+    };
+}
+
+extern "C" fn record(signal: c_int, about: *mut libc::siginfo_t, _: *mut c_void) {
+    // SAFETY: it is installed with `SA_SIGINFO`.
+    include(&TYPED, signal, unsafe { (*about).si_pid() } == 0 && signal == libc::SIGINT);
     PENDING.fetch_or(bit(signal), Ordering::SeqCst);
     expr::request_poll();
 }
@@ -51,7 +65,11 @@ extern "C" fn record(signal: c_int) {
 /// it may interrupt its own handler, which can block.
 fn install(signal: c_int, handler: libc::sighandler_t) -> nix::Result<()> {
     let is_timer = signal == TIMER && Some(handler) == guard_for(TIMER);
-    let sa_flags = if is_timer { libc::SA_RESTART | libc::SA_NODEFER } else { 0 };
+    let sa_flags = match handler {
+        _ if is_timer => libc::SA_RESTART | libc::SA_NODEFER,
+        _ if handler == record as *const () as usize => libc::SA_SIGINFO,
+        _ => 0,
+    };
     // SAFETY: zeros are a valid `sigaction`, and the handlers only use atomics and system calls.
     let outcome = unsafe {
         let action = libc::sigaction { sa_sigaction: handler, sa_flags, ..std::mem::zeroed() };
@@ -75,6 +93,8 @@ fn guard_for(signal: c_int) -> Option<libc::sighandler_t> {
     let [on_timer, on_deadly] = *GUARDS.get()?;
     match Signal::try_from(signal) {
         _ if signal == TIMER => Some(on_timer as libc::sighandler_t),
+        // The system gives process 1 no signal that it has no handler for.
+        _ if std::process::id() == 1 => None,
         // These do not end the process, or can't be caught.
         Ok(SIGCHLD | SIGCONT | SIGWINCH | SIGTSTP | SIGTTIN | SIGTTOU | SIGSTOP | SIGKILL) => None,
         // After these, no more can be written.
@@ -105,12 +125,13 @@ pub fn die_of(signal: c_int) -> ! {
 }
 
 /// Call this before a script changes a signal: if the shell started with it ignored, as under
-/// `nohup`, [`Disposition::Default`] then goes back to that.
-pub fn note_inherited(signal: c_int) {
+/// `nohup`, [`Disposition::Default`] then goes back to that. Returns whether it did.
+pub fn note_inherited(signal: c_int) -> bool {
     let is_new = NOTED.fetch_or(bit(signal), Ordering::SeqCst) & bit(signal) == 0;
     if is_new && installed(signal) == Some(libc::SIG_IGN) {
         INHERITED_IGNORED.fetch_or(bit(signal), Ordering::SeqCst);
     }
+    inherited(signal).is_some()
 }
 
 fn inherited(signal: c_int) -> Option<libc::sighandler_t> {
@@ -121,16 +142,12 @@ pub fn set(signal: c_int, disposition: Disposition) -> nix::Result<()> {
     let handler = match disposition {
         Disposition::Default => inherited(signal).or(guard_for(signal)).unwrap_or(libc::SIG_DFL),
         Disposition::Ignored | Disposition::Shielded => libc::SIG_IGN,
-        Disposition::Caught => record as Handler as libc::sighandler_t,
+        Disposition::Caught | Disposition::Held => record as *const () as libc::sighandler_t,
     };
     install(signal, handler)?;
-    for (set, member) in [(&CAUGHT, Disposition::Caught), (&SHIELDED, Disposition::Shielded)] {
-        if disposition == member {
-            set.fetch_or(bit(signal), Ordering::SeqCst)
-        } else {
-            set.fetch_and(!bit(signal), Ordering::SeqCst)
-        };
-    }
+    include(&CAUGHT, signal, matches!(disposition, Disposition::Caught | Disposition::Held));
+    include(&HELD, signal, disposition == Disposition::Held);
+    include(&SHIELDED, signal, disposition == Disposition::Shielded);
     Ok(())
 }
 
@@ -146,6 +163,21 @@ pub fn is_caught(signal: c_int) -> bool {
 
 pub fn is_pending(signal: c_int) -> bool {
     PENDING.load(Ordering::SeqCst) & bit(signal) != 0
+}
+
+/// A held signal that has come.
+pub fn pending_held() -> Option<c_int> {
+    members(PENDING.load(Ordering::SeqCst) & HELD.load(Ordering::Relaxed)).next()
+}
+
+/// Whether a signal has come that must not wait for a write to end.
+pub fn is_interrupted() -> bool {
+    is_pending(libc::SIGINT) || pending_held().is_some()
+}
+
+/// Whether the signal last came from the keyboard, which sends it to the running programs too.
+pub fn was_typed(signal: c_int) -> bool {
+    TYPED.load(Ordering::SeqCst) & bit(signal) != 0
 }
 
 /// The signals that have come and not been taken, lowest first.
@@ -174,7 +206,8 @@ pub fn reset_in_subshell() {
 
 /// Puts the shell's handling back after [`restore_defaults`], when `exec` has failed.
 pub fn reinstall() {
-    members(CAUGHT.load(Ordering::Relaxed)).for_each(|signal| _ = set(signal, Disposition::Caught));
+    members(CAUGHT.load(Ordering::Relaxed))
+        .for_each(|signal| _ = install(signal, record as *const () as libc::sighandler_t));
     let shielded = SHIELDED.load(Ordering::Relaxed) & !bit(libc::SIGPIPE);
     members(shielded).for_each(|signal| _ = set(signal, Disposition::Shielded));
 }

@@ -1,16 +1,13 @@
 //! Starts programs. This is all the code that runs between `vfork` and `exec`: it shares the
 //! shell's memory, so it only makes system calls.
-//!
-//! glibc's `posix_spawn` would do, but it maps a stack and asks about all 64 signals each time.
 
-use std::ffi::{CStr, c_char, c_int, c_void};
-use std::mem::MaybeUninit;
+use std::ffi::{CStr, c_char, c_int};
 use std::os::fd::RawFd;
 
 use nix::errno::Errno;
 use nix::unistd::Pid;
 
-use super::{STDERR, STDIN, STDOUT, signals};
+use super::{STDERR, STDIN, STDOUT, platform, signals, stand_ins};
 
 /// NUL-terminated strings, laid out for `execve`.
 #[derive(Default)]
@@ -78,12 +75,11 @@ struct Request<'a> {
     argv: Vec<*const c_char>,
     env: Vec<*const c_char>,
     wiring: Wiring,
-    failure: Option<Errno>,
 }
 
 impl Request<'_> {
     fn new<'a>(path: &'a CStr, argv: &CStrings, env: &CStrings, wiring: Wiring) -> Request<'a> {
-        Request { path, argv: argv.pointers(), env: env.pointers(), wiring, failure: None }
+        Request { path, argv: argv.pointers(), env: env.pointers(), wiring }
     }
 
     fn exec(&self) -> Errno {
@@ -94,20 +90,13 @@ impl Request<'_> {
             // SAFETY: the handler does nothing, and `exec` removes it.
             unsafe { libc::signal(libc::SIGTSTP, overlook as extern "C" fn(c_int) as usize) };
         }
-        if let Err(errno) = self.wiring.apply() {
+        if let Err(errno) = self.wiring.apply().and_then(|()| stand_ins::put_in_place()) {
             return errno;
         }
         // SAFETY: both lists end with null, and their strings outlive the request.
         unsafe { libc::execve(self.path.as_ptr(), self.argv.as_ptr(), self.env.as_ptr()) };
         Errno::last()
     }
-}
-
-extern "C" fn start(request: *mut c_void) -> c_int {
-    // SAFETY: `spawn` passes its request, and sleeps until this process calls `exec` or ends.
-    let request = unsafe { &mut *request.cast::<Request>() };
-    request.failure = Some(request.exec());
-    super::exit(127)
 }
 
 pub enum SpawnError {
@@ -122,18 +111,12 @@ pub fn spawn(
     env: &CStrings,
     wiring: Wiring,
 ) -> Result<Pid, SpawnError> {
-    let mut request = Request::new(path, argv, env, wiring);
-    let mut stack = MaybeUninit::<[u128; 2048]>::uninit();
+    let request = Request::new(path, argv, env, wiring);
     // A handler must not run in the child, on the shell's memory.
     let blocked = signals::Blocked::all();
-    let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
-    // SAFETY: the child has a stack of its own, and this thread sleeps while the child uses it.
-    let pid = unsafe {
-        libc::clone(start, stack.as_mut_ptr().add(1).cast(), flags, (&raw mut request).cast())
-    };
-    let pid = Errno::result(pid).map(Pid::from_raw).map_err(SpawnError::Fork)?;
+    let (pid, failure) = platform::start_process(&|| request.exec()).map_err(SpawnError::Fork)?;
     drop(blocked);
-    match request.failure {
+    match failure {
         None => Ok(pid),
         Some(errno) => {
             _ = super::retry(|| nix::sys::wait::waitpid(pid, None));

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
-use nix::poll::{PollFd, PollFlags, poll, ppoll};
-use nix::sys::signal::{SIGTTIN, SigSet, killpg};
+use nix::poll::PollFlags;
+use nix::sys::signal::{SIGTTIN, killpg};
 use nix::sys::termios::{self, InputFlags, LocalFlags, OutputFlags, SetArg, Termios};
 use nix::unistd::{Pid, getpgrp, setpgid, tcgetpgrp, tcsetpgrp};
 
@@ -101,14 +101,12 @@ pub fn await_key(fd: RawFd) {
 /// made `has_news` true.
 pub fn await_input(fd: RawFd, has_news: impl FnOnce() -> bool) -> bool {
     let _blocked = Blocked::all();
-    let mut watched = [PollFd::new(super::borrow(fd), PollFlags::POLLIN)];
-    !has_news() && ppoll(&mut watched, None, Some(SigSet::empty())).is_ok()
+    !has_news() && super::platform::await_unblocked(Some(fd), None).is_ok()
 }
 
 /// Whether input has come, or does within this many milliseconds.
 pub fn has_input(fd: RawFd, milliseconds: u16) -> bool {
-    let mut watched = [PollFd::new(super::borrow(fd), PollFlags::POLLIN)];
-    super::retry(|| poll(&mut watched, milliseconds)).is_ok_and(|ready| ready > 0)
+    super::is_ready(fd, PollFlags::POLLIN, milliseconds)
 }
 
 /// Columns and rows; the classic size for a terminal that does not know its own.

@@ -9,7 +9,7 @@ use nix::sys::resource::Resource;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-use crate::script::{Outcome, Script, check_each, next_line};
+use crate::script::{Outcome, Script, YSH, check_each, next_line};
 
 const LINES: usize = 500;
 const BURST: &str = "for i in (0 ..< 500) { echo $i }";
@@ -237,4 +237,31 @@ fn a_script_keeps_the_timers_signal_for_itself() {
     let code =
         format!("{BURST}; trap --add URG {{ echo urgent }}; {BURST}; sleep 0.02; kill -URG $$");
     Script::new(&code).run().prints(&(burst().repeat(2) + "urgent\n"));
+}
+
+#[test]
+fn a_trap_need_not_wait_for_a_full_pipe_and_loses_no_line() {
+    let code = "var done = 0; trap --add INT { echo $done >&2; exit 0 }
+        echo ready >&2; while true { echo $[done + 1]; setvar done += 1 }";
+    let mut script = Script::new(code);
+    let mut child = script.start();
+    let mut said = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    said.next();
+    let stat = format!("/proc/{}/stat", child.id());
+    while !fs::read_to_string(&stat).unwrap().contains(") S ") {
+        std::thread::yield_now();
+    }
+    kill(Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap();
+    let done: usize = said.next().unwrap().parse().unwrap();
+    assert!((done..=done + 1).contains(&Outcome::of(child).stdout.lines().count()));
+}
+
+#[test]
+fn process_one_gets_no_signal_that_it_did_not_ask_for() {
+    let as_first = |code: &str| Script::of_program("unshare", &["-Urpf", YSH, "-c", code]).run();
+    if !as_first("true").status.success() {
+        return eprintln!("skipped: this user may not make a namespace");
+    }
+    let code = format!("{BURST}; kill -HUP 1; kill -USR1 1; kill -TERM 1; echo $$");
+    as_first(&code).prints(&(burst() + "1\n"));
 }

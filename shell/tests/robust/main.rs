@@ -1,9 +1,11 @@
 //! The shell under faults, past its limits and on random input.
 
+mod cleanup;
 mod commands;
 mod fast_paths;
 mod faults;
 mod functions;
+#[cfg(not(feature = "posix-only"))]
 mod gathering;
 mod limits;
 mod memory;
@@ -12,7 +14,7 @@ mod query;
 mod random;
 mod read_ahead;
 mod script;
+mod shortcuts;
 mod signals;
-mod substitutions;
 mod text;
 mod workers;

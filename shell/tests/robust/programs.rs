@@ -15,6 +15,8 @@ func g0(x) { return (x) }
 var g1, g2, kept = g0, g0, []
 func poke(place, value) { call place->setValue(value); return (value) }
 func gather(a, b=2, ...rest; n=3, ...others) { return ([a, b, len(rest), n, len(others)]) }
+func meddle(self, at) { call io->evalInFrame(^(setvar i0 += 1; setvar i1 += 1), vm.getFrame(-2)); return (at) }
+var spy, remove = Object(Object(null, {__index__: meddle}), {}), 'unset'
 proc run (;;; block) { call io->eval(block) }
 proc put (word; place) { call place->setValue(word) }
 ";
@@ -71,6 +73,8 @@ fn templates(kind: char) -> (&'static [&'static str], &'static [&'static str]) {
                 "(<i> + poke(&<i>, <I>))",
                 "(<A> + <I>)",
                 "<l>[poke(&<l>, <L>)[0] % 2]",
+                "(<i> + spy[0])",
+                "min(<i>, spy?.[1])",
                 "<C>",
                 "<C>",
             ],
@@ -236,6 +240,7 @@ const SIMPLE: &[&str] = &[
     "call <l>->pop()",
     "call <d>->erase(<S>)",
     "call kept->append(<G>)",
+    "<+i> = <I>\n$remove <&>\ncall show(<&>)\nsetvar <&> = 1",
     "call setVar('<i>', <I>)",
     "call show(getVar('<i>'))",
     "call show(io->evalExpr(^[<I>]))",

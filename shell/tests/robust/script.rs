@@ -33,6 +33,12 @@ impl Script {
     }
 
     pub fn of_program(program: impl AsRef<OsStr>, arguments: &[&str]) -> Script {
+        // Subshells inherit no alarm.
+        Script::unlimited(program, arguments).limit(Resource::RLIMIT_CPU, PATIENCE.into())
+    }
+
+    /// Under a limit, `$(...)` always forks.
+    pub fn unlimited(program: impl AsRef<OsStr>, arguments: &[&str]) -> Script {
         let (mut command, folder) = (Command::new(program), tempfile::tempdir().unwrap());
         command.args(arguments).current_dir(&folder).env_clear();
         command.env("PATH", "/usr/bin:/bin").env("SH", YSH).env("HOME", folder.path());
@@ -46,8 +52,7 @@ impl Script {
             }
             Ok(())
         });
-        // Subshells inherit no alarm.
-        script.limit(Resource::RLIMIT_CPU, PATIENCE.into()).limit(Resource::RLIMIT_CORE, 0)
+        script.limit(Resource::RLIMIT_CORE, 0)
     }
 
     /// `prepare` runs between `fork` and `exec`, so it may only make system calls.

@@ -41,8 +41,9 @@ fn a_signal_to_the_shell_or_its_group_ends_the_workers() {
 }
 
 #[test]
+#[cfg(not(feature = "posix-only"))]
 fn workers_do_not_outlive_a_shell_that_is_killed() {
-    let code = "func spin(n) { echo busy; while (true) {\n:\n} }; call map([1], spin, jobs=1)";
+    let code = "func spin(n) { echo busy; while (true) { true } }; call map([1], spin, jobs=1)";
     let mut script = Script::new(code);
     let mut child = script.start();
     assert_eq!(next_line(&mut child), "busy");

@@ -36,7 +36,7 @@ fn neovim_uses_each_feature() {
     neovim.env("SETUP", repository().join("packaging/editors/nvim"));
     neovim.env("SCRIPT", repository().join("shell/tests/tools/neovim.lua"));
     let output = match neovim.current_dir(project.path("")).stdin(Stdio::null()).output() {
-        Err(error) if error.kind() == ErrorKind::NotFound => {
+        Err(error) if error.kind() == ErrorKind::NotFound && std::env::var_os("CI").is_none() => {
             // The test harness hides what `eprintln!` says.
             return writeln!(std::io::stderr(), "SKIPPED, since nvim is not installed: {FEATURES}")
                 .unwrap();

@@ -151,8 +151,10 @@ fn wrong_arguments() {
             ("‸json write", "needs a typed argument"),
         ],
     );
-    // The shell drops a name that it does not know.
-    finds(true, &[("func f(; depth=1) { return (depth) }\n= f(‸dept=2)", "did you mean 'depth'?")]);
+    finds(
+        false,
+        &[("func f(; depth=1) { return (depth) }\n= f(‸dept=2)", "did you mean 'depth'?")],
+    );
 }
 
 #[test]

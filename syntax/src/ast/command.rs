@@ -185,6 +185,9 @@ pub enum FlowKeyword {
 }
 
 impl FlowKeyword {
+    pub const ALL: [FlowKeyword; 4] =
+        [FlowKeyword::Break, FlowKeyword::Continue, FlowKeyword::Return, FlowKeyword::Exit];
+
     pub fn name(self) -> &'static str {
         match self {
             FlowKeyword::Break => "break",

@@ -11,6 +11,7 @@ use super::highlight::TokenClass;
 use super::input::{Input, LineReader};
 use super::scope::Scope;
 use crate::ast::Name;
+pub(super) use crate::names::{is_name, is_name_byte, is_name_start, leading_name};
 use crate::stack::with_room;
 use crate::{Location, Opt, Options, Origin, Source, Span};
 
@@ -69,14 +70,6 @@ pub(super) struct Cursor<'a> {
     chain: usize,
 }
 
-pub(super) fn is_name_start(byte: u8) -> bool {
-    byte.is_ascii_alphabetic() || byte == b'_'
-}
-
-pub(super) fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
-}
-
 pub(super) fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')
 }
@@ -88,16 +81,6 @@ pub(super) fn is_delimiter(byte: u8) -> bool {
 
 pub(super) fn run_length(text: &[u8], belongs: impl Fn(u8) -> bool) -> usize {
     text.iter().position(|&byte| !belongs(byte)).unwrap_or(text.len())
-}
-
-/// The variable name that `text` starts with, or nothing.
-pub(super) fn leading_name(text: &[u8]) -> &[u8] {
-    let starts = text.first().is_some_and(|&first| is_name_start(first));
-    &text[..if starts { run_length(text, is_name_byte) } else { 0 }]
-}
-
-pub(super) fn is_name(text: &[u8]) -> bool {
-    !text.is_empty() && leading_name(text).len() == text.len()
 }
 
 impl<'a> Cursor<'a> {

@@ -12,6 +12,8 @@ use crate::ast::{DefinitionKind, Name};
 pub(super) struct Scope {
     kind: DefinitionKind,
     declared: BTreeSet<Rc<str>>,
+    /// The variables of the loops that are open.
+    looping: Vec<Rc<str>>,
 }
 
 impl Cursor<'_> {
@@ -21,10 +23,19 @@ impl Cursor<'_> {
         kind: Option<DefinitionKind>,
         parse: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let scope = kind.map(|kind| Scope { kind, declared: BTreeSet::new() });
+        let scope = kind.map(|kind| Scope { kind, declared: BTreeSet::new(), looping: Vec::new() });
         let outer = std::mem::replace(&mut self.scope, scope);
         let result = parse(self);
         self.scope = outer;
+        result
+    }
+
+    /// Runs `parse` on the body of a loop with these variables.
+    pub fn in_loop<T>(&mut self, names: &[Name], parse: impl FnOnce(&mut Self) -> T) -> T {
+        let texts = || names.iter().map(|name| name.text.clone());
+        self.scope.iter_mut().for_each(|scope| scope.looping.extend(texts()));
+        let result = parse(self);
+        self.scope.iter_mut().for_each(|it| it.looping.truncate(it.looping.len() - names.len()));
         result
     }
 
@@ -47,9 +58,9 @@ impl Cursor<'_> {
     }
 
     pub fn expect_declared(&self, name: &Name) -> Parsed<()> {
-        if self.scope.as_ref().is_some_and(|scope| !scope.declared.contains(&name.text))
-            && !self.is_salvaging()
-        {
+        let has_it =
+            |it: &Scope| it.declared.contains(&name.text) || it.looping.contains(&name.text);
+        if !self.scope.as_ref().is_none_or(has_it) && !self.is_salvaging() {
             let advice = "declare it first, or use setglobal";
             return fail(name.span, format!("setvar found no local 'var {}'; {advice}", name.text));
         }

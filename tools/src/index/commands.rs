@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use expr::{Operands, Variables};
 use syntax::ast::*;
 use syntax::visit::{Visitor, walk_assignments, walk_redirects, walk_shell, walk_words};
 use syntax::{Opt, Span};
@@ -10,49 +11,9 @@ use super::build::Builder;
 use super::*;
 use crate::parse::{constant, expand, option_changes};
 
-/// They run a block at once, in the scope where it stands.
-const RUN_IN_PLACE: [&str; 12] = [
-    "cd",
-    "chdir",
-    "ctx",
-    "fopen",
-    "fork",
-    "forkwait",
-    "hay",
-    "push-registers",
-    "redir",
-    "shopt",
-    "shvar",
-    "try",
-];
 /// With one of these off, the rules for names or words are another shell's.
 const ASSUMED_OPTIONS: [Opt; 4] =
     [Opt::EnvObj, Opt::ForLoopFrames, Opt::NoExported, Opt::SimpleWordEval];
-
-/// The variables that a command sets without being told their names.
-fn implied_names(command: &str) -> &'static [&'static str] {
-    match command {
-        "cd" | "chdir" | "pushd" | "popd" => &["PWD", "OLDPWD"],
-        "read" => &["_reply", "REPLY"],
-        "json" | "json8" => &["_reply"],
-        "mapfile" | "readarray" => &["MAPFILE"],
-        "getopts" => &["OPTARG"],
-        "complete" | "compgen" | "compadjust" => &[
-            "COMP_ARGV",
-            "COMP_CWORD",
-            "COMP_LINE",
-            "COMP_POINT",
-            "COMP_WORDS",
-            "COMPREPLY",
-            "split",
-        ],
-        // An interactive shell sets `PWD` from the start.
-        "add-hook" => &["PWD", "_event"],
-        "bind" => &["PWD", "_line"],
-        "alias" => &["PWD"],
-        _ => &[],
-    }
-}
 
 impl Builder<'_> {
     /// The name that a word or a string spells, without its quotes.
@@ -80,7 +41,7 @@ impl Builder<'_> {
             };
             self.catalog.command(name).is_some() && !self.find(name).is_some_and(is_proc)
         });
-        let runs_in_place = builtin.is_some_and(|name| RUN_IN_PLACE.contains(&name));
+        let runs_in_place = builtin.is_some_and(|name| self.variables_of(name).runs_block_in_place);
 
         let mut call = Call { command: Some((simple.clone(), 1)), ..Call::default() };
         if let Some(arguments) = &simple.arguments {
@@ -111,16 +72,28 @@ impl Builder<'_> {
         }
     }
 
+    fn variables_of(&self, command: &str) -> Variables {
+        self.catalog.command(command).map_or(Variables::NONE, |command| command.variables)
+    }
+
     fn builtin_command(&mut self, name: &str, words: &[Word], simple: &SimpleCommand) {
-        self.index.mentioned.extend(implied_names(name).iter().map(|&name| Rc::from(name)));
+        let Variables { implied, operands, .. } = self.variables_of(name);
+        self.index.mentioned.extend(implied.iter().map(|&name| Rc::from(name)));
         let first = words.first().and_then(Word::literal);
         match (name, first) {
-            ("builtin" | "command", Some(inner)) if inner != b"builtin" && inner != b"command" => {
-                self.builtin_command(&String::from_utf8_lossy(inner), &words[1..], simple);
+            _ if operands == Operands::Command => {
+                let is_flag = |word: &&Word| word.literal().is_some_and(|it| it.starts_with(b"-"));
+                if let [inner, rest @ ..] = &words[words.iter().take_while(is_flag).count()..]
+                    && let Some(inner) = constant(inner)
+                {
+                    syntax::stack::with_room(|| self.builtin_command(&inner, rest, simple));
+                }
             }
-            ("use", Some(b"--extern"))
-            | ("hay", Some(b"define"))
-            | ("alias" | "complete" | "query" | "shvar" | "trap", _) => {
+            _ if operands == Operands::Assigned => self.read_names(name, words),
+            _ if operands == Operands::Mentioning => {
+                words.iter().for_each(|word| self.mention(word.span))
+            }
+            ("use", Some(b"--extern")) | ("hay", Some(b"define")) | ("shvar", _) => {
                 words.iter().for_each(|word| self.mention(word.span));
             }
             ("printf", _)
@@ -131,11 +104,10 @@ impl Builder<'_> {
             ("source" | ".", Some(b"--bash")) => self.open(simple.span),
             ("use", _) => self.use_module(words),
             ("source" | ".", _) => self.source(words),
-            ("eval" | "invoke", _) if name == "eval" || words.iter().any(is_dynamic_command) => {
+            ("eval", _) => {
                 words.iter().for_each(|word| self.mention(word.span));
                 self.open(simple.span);
             }
-            ("read" | "mapfile" | "readarray" | "compadjust", _) => self.read_names(name, words),
             ("getopts", _) | ("printf", Some(b"-v")) | ("hay", Some(b"eval")) => {
                 words.get(1).into_iter().for_each(|word| self.assign_named_by(word));
             }
@@ -339,8 +311,4 @@ fn leading_flag(part: &Part) -> Option<String> {
         }
         _ => None,
     }
-}
-
-fn is_dynamic_command(word: &Word) -> bool {
-    matches!(word.literal(), Some(b"eval" | b"source" | b"." | b"read"))
 }

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 use syntax::Span;
 use syntax::ast::{Access, Command, Definition, DefinitionKind, Name, SimpleCommand, Word};
+use syntax::names::is_name_byte;
 
 pub type ScopeId = usize;
 pub type SymbolId = usize;
@@ -191,11 +192,7 @@ pub fn contains(span: Span, offset: u32) -> bool {
 }
 
 pub fn is_name(text: &str) -> bool {
-    text.starts_with(|first: char| !first.is_ascii_digit()) && text.bytes().all(is_name_byte)
-}
-
-fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
+    syntax::names::is_name(text.as_bytes())
 }
 
 /// Whatever in some text may be the name of a variable or a proc.

@@ -1,16 +1,13 @@
 //! The handlers of calls.
 //!
-//! A builtin that takes no VM runs no code of the script, so no variable can change under it, and
-//! it can read its arguments where they lie. The commonest cases of a few need no call at all.
-
-use std::mem::ManuallyDrop;
+//! A builtin that takes no VM runs no code of the script, so its arguments need not be put in a
+//! row first. The commonest cases of a few need no call at all.
 
 use super::{Exit, State, apart, fail};
 use crate::builtin::Inline;
 use crate::bytecode::{Instruction, Op, Quick, QuickCall, Register};
 use crate::value::Entry;
 use crate::value::number::parse_int;
-use crate::value::words::read_words;
 use crate::vm::activation::Activation;
 use crate::vm::window::{Held, Window, as_dict, as_float, as_func, as_int};
 use crate::vm::{Vm, fast, poll_requested};
@@ -19,13 +16,13 @@ use crate::{Builtin, Closure, Result, Value};
 impl State<'_> {
     /// Moves to the general call that a quick one stands for.
     #[inline(always)]
-    fn at_general_call(mut self, call: &QuickCall) -> Self {
+    unsafe fn at_general_call(mut self, call: &QuickCall) -> Self {
         self.at = self.at.wrapping_byte_add(call.skipped.into());
         self
     }
 
     #[inline(always)]
-    pub(super) fn inline(self, call: &QuickCall, quick: Option<Quick>) -> Exit {
+    pub(super) unsafe fn inline(self, call: &QuickCall, quick: Option<Quick>) -> Exit {
         let (a, b) = (self.get(&call.operands[0]), self.get(&call.operands[1]));
         let result = match call.inline {
             expected if quick.is_none_or(|quick| quick.inline != expected) => None,
@@ -50,7 +47,7 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn call_quickly(self) -> Exit {
+    pub(super) unsafe fn call_quickly(self) -> Exit {
         let (call, quick, has_receiver) = match self.op() {
             Op::QuickCall { call, global } => (call, global.quick.get(), false),
             Op::QuickMethod { call, cache } => {
@@ -73,7 +70,7 @@ impl State<'_> {
 
     /// Starts a func whose arguments are in place, if all about the call is plain.
     #[inline(always)]
-    pub(super) fn enter(
+    pub(super) unsafe fn enter(
         self,
         function: Option<&Value>,
         dst: &Register,
@@ -92,14 +89,14 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    fn has_room(&self, entry: Entry, first: Register) -> bool {
+    unsafe fn has_room(&self, entry: Entry, first: Register) -> bool {
         let window = Window(self.r.slot(first));
         self.vm.stack.has_room(entry.frame_bytes as usize, window, self.top.wrapping_add(1))
             && !poll_requested()
     }
 
     #[inline(always)]
-    fn push(
+    unsafe fn push(
         mut self,
         closure: &std::rc::Rc<Closure>,
         entry: Entry,
@@ -115,7 +112,7 @@ impl State<'_> {
 
     /// Any call with its arguments in a row.
     #[inline(always)]
-    fn call(mut self) -> Exit {
+    unsafe fn call(mut self) -> Exit {
         self.save_position();
         let (op, r, vm) = (self.op(), self.r, &mut *self.vm);
         let (dst, function, first, count, has_receiver) = match op {
@@ -149,7 +146,7 @@ impl State<'_> {
 
     /// Returns to a caller that [`State::push`] left.
     #[inline(always)]
-    pub(super) fn leave(mut self, src: &Register, used: u32) -> Exit {
+    pub(super) unsafe fn leave(mut self, src: &Register, used: u32) -> Exit {
         let result = self.top().result;
         if result.is_null() {
             return self.decline();
@@ -166,7 +163,7 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    fn drop_and_leave(mut self) -> Exit {
+    unsafe fn drop_and_leave(mut self) -> Exit {
         let result = self.top().result;
         let value = std::mem::replace(&mut self.vm.in_transit, Held::NULL);
         self.vm.stack.pop();
@@ -175,7 +172,7 @@ impl State<'_> {
 
     /// The top activation owns nothing now.
     #[inline(always)]
-    fn return_to_caller(mut self, result: *mut Value, value: Held) -> Exit {
+    unsafe fn return_to_caller(mut self, result: *mut Value, value: Held) -> Exit {
         self.vm.stack.forget_from(self.top);
         self.top = self.top.wrapping_sub(1);
         (self.at, self.r) = (self.top().next.wrapping_sub(1), self.top().window);
@@ -184,15 +181,16 @@ impl State<'_> {
 }
 
 #[inline(never)]
-fn call_in_place(
+unsafe fn call_in_place(
     vm: &mut Vm,
     r: Window,
     call: &QuickCall,
     builtin: &'static Builtin,
     has_receiver: bool,
 ) -> Result<()> {
-    // SAFETY: the copies own nothing, and the registers outlive them unchanged.
-    let borrowed = |operand| unsafe { Value::from_words(read_words(r.slot(operand))) };
-    let operands = ManuallyDrop::new(call.operands.map(borrowed));
-    vm.builtin_to(r, call.dst, builtin, &operands[..call.count.into()], has_receiver)
+    // The builtin may set a variable through a Place, so each copy holds a count.
+    let operands = call.operands.map(|operand| r.get(operand).clone());
+    let outcome = vm.builtin_to(r, call.dst, builtin, &operands[..call.count.into()], has_receiver);
+    operands.into_iter().for_each(Value::discard);
+    outcome
 }

@@ -32,9 +32,11 @@ macro_rules! handlers {
             $pattern => Handler(|vm, at, $r, top, fuel| {
                 #[allow(unused_mut, reason = "only some handlers change it")]
                 let mut $state = State { vm, at, r: $r, top, fuel };
-                // SAFETY: an op has the handler that was chosen for it.
-                let $pattern = $state.op() else { unsafe { std::hint::unreachable_unchecked() } };
-                $body
+                // SAFETY: an op has the handler that was chosen for it, and runs in the top activation.
+                unsafe {
+                    let $pattern = $state.op() else { std::hint::unreachable_unchecked() };
+                    $body
+                }
             }),
             _ => handlers!(@arms $state, $r, $op, $($arms)*),
         }
@@ -298,7 +300,7 @@ pub(crate) fn handler_for(op: &Op) -> Handler {
 impl State<'_> {
     /// If `+=` or `-=` does not apply where the number lies, the ops that follow do the work.
     #[inline(always)]
-    fn update(self, place: Option<&mut Value>, by: &Amount) -> Exit {
+    unsafe fn update(self, place: Option<&mut Value>, by: &Amount) -> Exit {
         if fast::update(self.r, place, *by) {
             return self.skip(&Offset((Op::UPDATE_LENGTH * size_of::<Instruction>()) as i32));
         }
@@ -308,7 +310,7 @@ impl State<'_> {
 
     /// The ops on an item, where it is a Dict's.
     #[inline(always)]
-    fn by_key(self) -> Exit {
+    unsafe fn by_key(self) -> Exit {
         let r = self.r;
         let place = |a: &Register, b: &Register| fast::entry_mut(r.get(*a), r.get(*b));
         match self.op() {

@@ -11,13 +11,13 @@ use crate::vm::{Vm, fast};
 impl State<'_> {
     /// Whether the round that ends has no frame to close and no value to drop. Its variables are then unset.
     #[inline(always)]
-    pub(super) fn has_left_nothing(&mut self, round: &Round) -> bool {
+    pub(super) unsafe fn has_left_nothing(&mut self, round: &Round) -> bool {
         self.top().open.is_none()
             && self.r.unset_unless_last(round.dst.plus(round.names), round.locals)
     }
 
     #[inline(always)]
-    pub(super) fn end_round(mut self) -> Exit {
+    pub(super) unsafe fn end_round(mut self) -> Exit {
         let (Op::RangeNext(round) | Op::IterNext(round)) = self.op() else { return self.decline() };
         self.top().close_from(round.depth);
         self.r.unset(round.dst.plus(round.names), round.locals);
@@ -26,7 +26,7 @@ impl State<'_> {
 
     /// Starts a round with `item` in the loop's variable.
     #[inline(always)]
-    fn begin_round(self, round: &Round, item: Held) -> Exit {
+    unsafe fn begin_round(self, round: &Round, item: Held) -> Exit {
         // SAFETY: a register.
         match unsafe { item.exchange(self.r.slot(round.dst)) } {
             None => self.jump(&round.to),
@@ -38,7 +38,7 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    fn drop_and_begin_round(self) -> Exit {
+    unsafe fn drop_and_begin_round(self) -> Exit {
         std::mem::replace(&mut self.vm.in_transit, Held::NULL).release();
         let (Op::RangeNext(round) | Op::IterNext(round)) = self.op() else { return self.decline() };
         self.jump(&round.to)
@@ -46,7 +46,7 @@ impl State<'_> {
 
     /// One step of a loop over `start ..< end`, whose registers hold the next number and the end.
     #[inline(always)]
-    pub(super) fn count(self, round: &Round) -> Exit {
+    pub(super) unsafe fn count(self, round: &Round) -> Exit {
         // SAFETY: `RangeStart` made both Ints, and nothing else names them.
         let (next, end) =
             unsafe { (self.r.int_mut(round.state), *self.r.int_mut(round.state.plus(1))) };
@@ -63,7 +63,7 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn iterate(self, round: &Round) -> Exit {
+    pub(super) unsafe fn iterate(self, round: &Round) -> Exit {
         let Some(items) = fast::items(self.get(&round.state)).filter(|_| round.names == 1) else {
             return apart!(self, advance);
         };
@@ -76,7 +76,7 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    fn advance(mut self) -> Exit {
+    unsafe fn advance(mut self) -> Exit {
         let Op::IterNext(round) = self.op() else { return self.decline() };
         self.save_position();
         match self.vm.advance(self.r, round) {

@@ -38,7 +38,8 @@ pub(crate) struct Handler(
 
 impl Handler {
     pub const DECLINE: Handler =
-        Handler(|vm, at, r, top, fuel| State { vm, at, r, top, fuel }.decline());
+        // SAFETY: see the type.
+        Handler(|vm, at, r, top, fuel| unsafe { State { vm, at, r, top, fuel }.decline() });
 }
 
 struct State<'a> {
@@ -54,7 +55,8 @@ struct State<'a> {
 #[inline(always)]
 pub(super) fn run(vm: &mut Vm) -> Exit {
     let (at, r, top) = (vm.stack.top().next, vm.stack.top().window, vm.stack.top_pointer());
-    State { vm, at, r, top, fuel: FUEL + 1 }.go_to(at)
+    // SAFETY: they are the top activation's.
+    unsafe { State { vm, at, r, top, fuel: FUEL + 1 }.go_to(at) }
 }
 
 /// Makes a method of [`State`] a function of its own, so that the handlers that seldom need it
@@ -62,7 +64,7 @@ pub(super) fn run(vm: &mut Vm) -> Exit {
 macro_rules! apart {
     ($state:expr, $method:ident) => {{
         #[inline(never)]
-        fn apart(
+        unsafe fn apart(
             vm: &mut Vm,
             at: *const Instruction,
             r: Window,
@@ -80,24 +82,24 @@ use apart;
 
 impl State<'_> {
     #[inline(always)]
-    fn top(&mut self) -> &mut Activation {
+    unsafe fn top(&mut self) -> &mut Activation {
         // SAFETY: it moves with each push and pop by a handler, and other code leaves it as it was.
         unsafe { &mut *self.top }
     }
 
     #[inline(always)]
-    fn op<'a>(&self) -> &'a Op {
+    unsafe fn op<'a>(&self) -> &'a Op {
         // SAFETY: the activation's code outlives its handlers.
         unsafe { &(*self.at).op }
     }
 
     #[inline(always)]
-    fn get<'a>(&self, register: &Register) -> &'a Value {
+    unsafe fn get<'a>(&self, register: &Register) -> &'a Value {
         self.r.get(*register)
     }
 
     #[inline(always)]
-    fn go_to(mut self, at: *const Instruction) -> Exit {
+    unsafe fn go_to(mut self, at: *const Instruction) -> Exit {
         self.fuel -= 1;
         if self.fuel == 0 {
             std::hint::cold_path();
@@ -109,38 +111,38 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    fn next(self) -> Exit {
+    unsafe fn next(self) -> Exit {
         let at = self.at.wrapping_add(1);
         self.go_to(at)
     }
 
     /// Must come before anything that can fail, or look at the stack.
     #[inline(always)]
-    fn save_position(&mut self) {
+    unsafe fn save_position(&mut self) {
         self.top().next = self.at.wrapping_add(1);
     }
 
     #[inline(always)]
-    fn decline(mut self) -> Exit {
+    unsafe fn decline(mut self) -> Exit {
         std::hint::cold_path();
         self.save_position();
         Exit::Declined
     }
 
     #[inline(always)]
-    fn next_if(self, applied: bool) -> Exit {
+    unsafe fn next_if(self, applied: bool) -> Exit {
         if applied { self.next() } else { self.decline() }
     }
 
     /// A jump that lets no signal in.
     #[inline(always)]
-    fn skip(self, to: &Offset) -> Exit {
+    unsafe fn skip(self, to: &Offset) -> Exit {
         let at = self.at.wrapping_add(1).wrapping_byte_offset(to.0 as isize);
         self.go_to(at)
     }
 
     #[inline(always)]
-    fn jump(mut self, to: &Offset) -> Exit {
+    unsafe fn jump(mut self, to: &Offset) -> Exit {
         if poll_requested() {
             self.save_position();
             return attend_and_jump(self.vm, *to);
@@ -150,7 +152,7 @@ impl State<'_> {
 
     /// Jumps if there is an answer, and it is `when`.
     #[inline(always)]
-    fn branch(self, answer: Option<bool>, when: &bool, to: &Offset) -> Exit {
+    unsafe fn branch(self, answer: Option<bool>, when: &bool, to: &Offset) -> Exit {
         match answer {
             Some(answer) if answer == *when => self.jump(to),
             Some(_) => self.next(),
@@ -160,7 +162,7 @@ impl State<'_> {
 
     /// Stores a value, and goes on after the running op. The slot must be valid.
     #[inline(always)]
-    fn put(self, slot: *mut Value, value: Held) -> Exit {
+    unsafe fn put(self, slot: *mut Value, value: Held) -> Exit {
         // SAFETY: the callers pass a register, or a place that they have just looked up.
         match unsafe { value.exchange(slot) } {
             None => self.next(),
@@ -172,14 +174,14 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    fn drop_and_go_on(self) -> Exit {
+    unsafe fn drop_and_go_on(self) -> Exit {
         std::mem::replace(&mut self.vm.in_transit, Held::NULL).release();
         self.next()
     }
 
     /// Stores the result, if there is one.
     #[inline(always)]
-    fn give(self, dst: &Register, value: Option<Held>) -> Exit {
+    unsafe fn give(self, dst: &Register, value: Option<Held>) -> Exit {
         let slot = self.r.slot(*dst);
         match value {
             Some(value) => self.put(slot, value),
@@ -190,7 +192,7 @@ impl State<'_> {
     /// The same for a number. Its register mostly holds one of that type already, and then only
     /// the bits change.
     #[inline(always)]
-    fn give_number(self, dst: &Register, number: Option<Number>) -> Exit {
+    unsafe fn give_number(self, dst: &Register, number: Option<Number>) -> Exit {
         let held = match number {
             Some(Number::Int(int)) if self.r.replace_int(*dst, int) => return self.next(),
             Some(Number::Float(float)) if self.r.replace_float(*dst, float) => return self.next(),
@@ -207,14 +209,14 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    fn copy(self, dst: &Register, found: Option<&Value>) -> Exit {
+    unsafe fn copy(self, dst: &Register, found: Option<&Value>) -> Exit {
         self.give(dst, found.and_then(Held::copy_of))
     }
 
     /// Copies a value into a place. A register holds the place's container, so dropping the old
     /// value cannot free that.
     #[inline(always)]
-    fn store(self, place: Option<&mut Value>, value: &Value) -> Exit {
+    unsafe fn store(self, place: Option<&mut Value>, value: &Value) -> Exit {
         match place.and_then(|place| Some((place, Held::copy_of(value)?))) {
             Some((place, value)) => self.put(place, value),
             None => self.decline(),
@@ -223,7 +225,7 @@ impl State<'_> {
 
     /// Does work that can fail, or look at the stack.
     #[inline(always)]
-    fn attempt(mut self, work: impl FnOnce(&mut Vm, Window) -> Result<()>) -> Exit {
+    unsafe fn attempt(mut self, work: impl FnOnce(&mut Vm, Window) -> Result<()>) -> Exit {
         self.save_position();
         match work(self.vm, self.r) {
             Ok(()) => self.next(),
@@ -234,7 +236,7 @@ impl State<'_> {
 
 #[cold]
 #[inline(never)]
-fn put_in_transit(
+unsafe fn put_in_transit(
     vm: &mut Vm,
     at: *const Instruction,
     r: Window,

@@ -11,8 +11,8 @@ pub(crate) use keywords::KEYWORDS;
 pub use reference::reference_pages;
 pub(crate) use text::{about, overview, own_definition};
 
-use crate::run::Shell;
 use crate::run::command::Flag;
+use crate::run::{Shell, special};
 
 /// Each library's name, and what it is for.
 const LIBRARIES: &[(&str, &str)] = &[
@@ -22,7 +22,7 @@ const LIBRARIES: &[(&str, &str)] = &[
     ("check", "Functions that test values, and print them for debugging."),
     ("std", "Jsonnet's standard library, as members of `std`."),
     (BUILTIN_COMMANDS, "The commands that are built into the shell."),
-    (LANGUAGE, "The keywords of the language."),
+    (LANGUAGE, "The keywords of the language, and its predefined variables."),
 ];
 const BUILTIN_COMMANDS: &str = "commands";
 const LANGUAGE: &str = "keywords";
@@ -127,7 +127,9 @@ pub fn entries(shell: &Shell, vm: &Vm) -> Vec<Entry> {
     let keywords = KEYWORDS
         .iter()
         .map(|(name, usage, doc)| Entry::new(LANGUAGE, "Keywords", name, usage, doc));
-    functions.chain(commands).chain(keywords).collect()
+    let variables = special::VARIABLES.iter().filter(|it| !it.doc.is_empty());
+    let variables = variables.map(|it| Entry::new(LANGUAGE, "Variables", it.name, it.name, it.doc));
+    functions.chain(commands).chain(keywords).chain(variables).collect()
 }
 
 /// Everything that `help` can be asked about.

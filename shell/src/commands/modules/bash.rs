@@ -3,17 +3,20 @@
 //! No bash lives on. Each run ends with a report, whose functions and variables the next starts with.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io;
 use std::os::fd::AsRawFd;
+use std::path::PathBuf;
 
 use expr::{Cause, Error, Result, Str, Vm};
-use nix::sys::memfd::{MFdFlags, memfd_create};
 use syntax::{Options, Origin};
+use tempfile::TempPath;
 
 use crate::commands::{Commands, folders};
 use crate::run::Shell;
+use crate::run::command::Kind;
+use crate::run::trace::quote_word;
 use crate::sys;
 use crate::sys::spawn::Wiring;
 
@@ -21,49 +24,97 @@ const DRIVER: &str = include_str!("driver.bash");
 /// One line, so that bash's messages count the code's lines from 1.
 const MAIN: &str = r#"eval "$1"; builtin eval "$__ysh_code"; { __ysh_report $?; } 2> /dev/null; builtin exit "$__ysh_status""#;
 /// These describe bash itself, or its prompt.
-const NOT_TAKEN: [&str; 7] = ["_", "OLDPWD", "PS1", "PS2", "PS4", "PWD", "SHLVL"];
+#[rustfmt::skip]
+const NOT_TAKEN: [&str; 13] = [
+    "_", "BASHOPTS", "BASH_REMATCH", "FUNCNAME", "IFS", "OLDPWD", "PIPESTATUS", "PS1", "PS2", "PS4", "PWD",
+    "SHELLOPTS", "SHLVL",
+];
+/// The options that a function runs with, if they were on after the code that defined it.
+const LASTING_OPTIONS: [&str; 6] =
+    ["errexit", "errtrace", "noclobber", "noglob", "nounset", "pipefail"];
 
 /// What bash keeps between runs.
 #[derive(Default)]
 pub struct BashState {
-    /// Defines its functions, and the variables that it did not export.
+    /// Defines its functions, and the variables that the environment does not hold.
     code: RefCell<Vec<u8>>,
-    /// The functions that were made commands.
-    commands: RefCell<BTreeSet<Str>>,
+    /// The functions that were made commands, with their definitions.
+    commands: RefCell<BTreeMap<Str, Str>>,
 }
 
-struct Surroundings<'a> {
-    environment: BTreeMap<&'a [u8], &'a [u8]>,
-    folder: &'a [u8],
-}
+type Group<'a> = BTreeMap<&'a [u8], &'a [u8]>;
 
-/// What `driver.bash` writes, as fields that end with NUL.
+/// What `driver.bash` writes. A name with a colon is no variable's.
 struct Report<'a> {
-    before: Surroundings<'a>,
-    after: Surroundings<'a>,
-    functions: &'a [u8],
-    code: &'a [u8],
+    environment_before: Group<'a>,
+    /// The `declare` commands.
+    variables_before: Group<'a>,
+    settings: Group<'a>,
+    environment: Group<'a>,
+    variables: Group<'a>,
+    functions: Group<'a>,
 }
 
-impl Report<'_> {
+fn is_taken(name: &[u8]) -> bool {
+    !name.starts_with(b"__ysh_")
+        && !name.starts_with(b":")
+        && !NOT_TAKEN.iter().any(|each| each.as_bytes() == name)
+}
+
+fn field<'a>(group: &Group<'a>, name: &str) -> &'a [u8] {
+    group.get(name.as_bytes()).copied().unwrap_or_default()
+}
+
+/// Whether the environment says all that this `declare` command does.
+fn is_plain_export(declaration: &[u8]) -> bool {
+    declaration.starts_with(b"declare -x ")
+}
+
+impl<'a> Report<'a> {
     /// None if bash did not get to the end, as after `exec`.
-    fn parse(text: &[u8]) -> Option<Report<'_>> {
+    fn parse(text: &'a [u8]) -> Option<Report<'a>> {
         let mut fields = text.strip_suffix(b"\0")?.split(|&byte| byte == 0);
-        let mut surroundings = || {
-            let settings = fields.by_ref().take_while(|field| !field.is_empty());
-            let pairs = settings.filter_map(|setting| {
-                memchr::memchr(b'=', setting).map(|at| (&setting[..at], &setting[at + 1..]))
-            });
-            let is_taken = |name: &[u8]| {
-                !name.starts_with(b"__ysh_")
-                    && !NOT_TAKEN.iter().any(|each| each.as_bytes() == name)
-            };
-            let environment = pairs.filter(|(name, _)| is_taken(name)).collect();
-            Some(Surroundings { environment, folder: fields.next()?.strip_prefix(b":")? })
+        let mut group = || {
+            let mut group = Group::new();
+            while let name @ [_, ..] = fields.next()? {
+                group.insert(name, fields.next()?);
+            }
+            Some(group)
         };
-        let (before, after) = (surroundings()?, surroundings()?);
-        let functions = fields.next()?.strip_prefix(b":")?;
-        Some(Report { before, after, functions, code: fields.next()? })
+        Some(Report {
+            environment_before: group()?,
+            variables_before: group()?,
+            settings: group()?,
+            environment: group()?,
+            variables: group()?,
+            functions: group()?,
+        })
+    }
+
+    /// The code that gives the next bash this one's functions and variables.
+    fn lasting_code(&self) -> Vec<u8> {
+        let mut code = b"shopt -s extglob\n".to_vec();
+        code.extend(self.functions.values().copied().flatten());
+        for (name, declaration) in &self.variables {
+            let is_bashs_own =
+                self.variables_before.get(name).is_some_and(|it| !is_plain_export(it));
+            if is_taken(name) && !is_bashs_own && !is_plain_export(declaration) {
+                // The shell may have changed the environment by then, and its value stands.
+                let exported = Str::new(self.environment.get(name).copied().unwrap_or_default());
+                let (name, exported) = (Str::new(name), quote_word(&exported));
+                code.extend(format!("[[ ${{{name}-}} != {exported} ]] || ").bytes());
+                code.extend(*declaration);
+            }
+        }
+        [&code, field(&self.settings, ":declared"), field(&self.settings, ":rest")].concat()
+    }
+
+    /// The commands that set the options and `IFS` as they were at the end.
+    fn preamble(&self) -> String {
+        let options = String::from_utf8_lossy(field(&self.settings, ":options"));
+        let lasting = options.split(':').filter(|option| LASTING_OPTIONS.contains(option));
+        let ifs = String::from_utf8_lossy(field(&self.settings, ":IFS"));
+        lasting.map(|option| format!("set -o {option}; ")).collect::<String>() + &ifs + "\n"
     }
 }
 
@@ -86,70 +137,94 @@ pub fn run_bash(shell: &Shell, vm: &mut Vm, code: &Str, arguments: &[Str]) -> Re
     let failed =
         |error: io::Error| sys::failure("Can't exchange data with bash", sys::errno_of(&error));
     let state = &shell.layer::<Commands>().bash;
-    let (mut file, start) = exchange_file(&state.code.borrow()).map_err(failed)?;
-    let fd = file.as_raw_fd().to_string();
-    let mut words = vec![bash, "-c".into(), MAIN.into(), "bash".into(), DRIVER.into()];
-    words.extend([fd.into(), code.clone()]);
-    words.extend_from_slice(arguments);
+    // The file holds the environment, secrets and all, so no signal may leave it behind.
+    let _hold = shell.holding_signals();
+    let exchange = Exchange::new().map_err(failed)?;
+    let mut request = state.code.borrow().clone();
+    request.push(0);
+    for field in [code].into_iter().chain(arguments) {
+        request.extend(sys::c_string(field).as_bytes_with_nul());
+    }
+    std::fs::write(&exchange.path, request).map_err(failed)?;
+    let path = exchange.path.as_os_str().as_encoded_bytes().into();
+    let words = [bash, "-c".into(), MAIN.into(), "bash".into(), DRIVER.into(), path];
 
     let mut job = shell.new_job(true);
     job.add(shell.spawn_program(vm, &words, Wiring { group: job.group, ..Wiring::default() })?);
     let status = shell.wait_in_foreground(vm, job, || "bash".into())?[0];
-    let mut text = Vec::new();
-    file.seek(SeekFrom::Start(start)).and_then(|_| file.read_to_end(&mut text)).map_err(failed)?;
-    match Report::parse(&text) {
-        Some(report) if status == 0 => take_over(shell, vm, &report).map(|()| 0),
-        _ => Ok(status),
+    match Report::parse(&std::fs::read(&exchange.path).map_err(failed)?) {
+        _ if status != 0 => {}
+        Some(report) => take_over(shell, vm, &report)?,
+        None => {
+            shell.warn(vm, "bash was replaced or cut short, so its changes were not taken over")
+        }
     }
+    Ok(status)
 }
 
-/// A file that starts with `code`, and where the report will start. It is no pipe, since a daemon
-/// that the code starts would hold that open.
-fn exchange_file(code: &[u8]) -> io::Result<(File, u64)> {
-    let low = memfd_create("ysh-bash", MFdFlags::MFD_CLOEXEC)?;
-    let mut file = File::from(sys::duplicate_high(low.as_raw_fd())?);
-    sys::set_inherited(file.as_raw_fd(), true)?;
-    file.write_all(&[code, b"\0"].concat())?;
-    let end = file.stream_position()?;
-    file.rewind().map(|()| (file, end))
+/// A file that only this user can open, and that bash opens by its path. It is no pipe, since a
+/// daemon that the code starts would hold that open.
+struct Exchange {
+    path: PathBuf,
+    _owner: std::result::Result<File, TempPath>,
+}
+
+impl Exchange {
+    fn new() -> io::Result<Exchange> {
+        let unnamed = sys::platform::unnamed_file().ok();
+        let unnamed =
+            unnamed.and_then(|low| sys::duplicate_high(low.as_raw_fd()).ok()).map(File::from);
+        if let Some((path, file)) =
+            unnamed.as_ref().and_then(sys::platform::path_for_child).zip(unnamed)
+        {
+            return Ok(Exchange { path, _owner: Ok(file) });
+        }
+        let named = tempfile::NamedTempFile::new()?.into_temp_path();
+        Ok(Exchange { path: named.to_path_buf(), _owner: Err(named) })
+    }
 }
 
 fn take_over(shell: &Shell, vm: &mut Vm, report: &Report) -> Result<()> {
-    let Report { before, after, .. } = report;
+    let (before, after) = (&report.environment_before, &report.environment);
     // This is the one step that can fail, so it comes first.
-    let journey = (before.folder != after.folder)
-        .then(|| folders::Journey::begin(shell, vm, after.folder))
+    let journey = (field(before, ":folder") != field(after, ":folder"))
+        .then(|| folders::Journey::begin(shell, vm, field(after, ":folder")))
         .transpose()?;
-    for name in before.environment.keys().filter(|name| !after.environment.contains_key(*name)) {
+    for name in before.keys().filter(|name| is_taken(name) && !after.contains_key(*name)) {
         vm.base_env().map_mut().remove(&Str::new(name));
     }
-    for (name, value) in &after.environment {
-        if before.environment.get(name) != Some(value) {
+    for (name, value) in after {
+        if is_taken(name) && before.get(name) != Some(value) {
             vm.base_env().set(Str::new(name), Str::new(value));
         }
     }
-    let state = &shell.layer::<Commands>().bash;
-    state.code.replace(report.code.to_vec());
-    let old = state.commands.take();
-    let names = report.functions.split(|&byte| byte == b'\n').map(Str::new);
-    let is_defined = |name: &Str| old.contains(name) && shell.find_function(name).is_some();
-    let new: BTreeSet<Str> = names
-        .filter(|name| is_defined(name) || define_command(shell, vm, name).is_some())
-        .collect();
-    old.difference(&new).for_each(|name| shell.remove_function(name));
+    let (state, preamble) = (&shell.layer::<Commands>().bash, report.preamble());
+    state.code.replace(report.lasting_code());
+    let (old, mut new) = (state.commands.take(), BTreeMap::new());
+    for (name, definition) in &report.functions {
+        let (name, definition) = (Str::new(name), Str::new(definition));
+        let is_same = old.get(&name) == Some(&definition) && shell.find_function(&name).is_some();
+        if is_same || define_command(shell, vm, &name, &preamble).is_some() {
+            new.insert(name, definition);
+        }
+    }
+    old.keys().filter(|name| !new.contains_key(*name)).for_each(|it| shell.remove_function(it));
     state.commands.replace(new);
     journey.map_or(Ok(()), |journey| journey.end(shell, vm))
 }
 
 /// Makes a shell function that calls bash's. None if the name is a builtin's, or can't be a function's.
-fn define_command(shell: &Shell, vm: &mut Vm, name: &Str) -> Option<()> {
+fn define_command(shell: &Shell, vm: &mut Vm, name: &Str, preamble: &str) -> Option<()> {
     let is_plain = name.iter().all(|byte| byte.is_ascii_alphanumeric() || b"_-.:+".contains(byte));
     let is_builtin = (shell.commands().find(name))
-        .is_some_and(|command| command.kind != crate::run::command::Kind::Private);
+        .is_some_and(|command| matches!(command.kind, Kind::Special | Kind::Normal));
     (is_plain && !name.is_empty() && !is_builtin).then_some(())?;
-    let code = format!("{name}() {{ eval --bash '\"$@\"' '{name}' \"$@\" || return $?; }}");
+    let call = format!("{preamble}\"$@\"").replace('\'', r#"'"'"'"#);
+    let code = format!("{name}() {{ eval --bash '{call}' '{name}' \"$@\" || return $?; }}");
     let origin = Origin::Label("[ bash function ]".into());
-    let program = syntax::parse_program(origin, code.as_bytes(), Options::default()).ok()?;
+    let mut options = Options::default();
+    options.set(syntax::Opt::NoParseWordJoin, false);
+    let program = syntax::parse_program(origin, code.as_bytes(), options).ok()?;
     let frame = vm.main_frame().clone();
     vm.run_program(program, &frame).ok()
 }

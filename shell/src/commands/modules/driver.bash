@@ -1,46 +1,71 @@
-# Prepares bash for `eval --bash`. The arguments are this text, a file's descriptor, the code, and the code's own
-# arguments. The file holds what the last run left, and this run's report is added to it; bash.rs reads that.
-__ysh_fd=$2 __ysh_code=$3
-shift 3
-IFS= read -r -d '' -u "$__ysh_fd" __ysh_left
-__ysh_own=$'\n'$(compgen -v)$'\n'
+# Prepares bash for `eval --bash`. The arguments are this text, and the path of a file that holds fields, each ending
+# in NUL: what earlier runs left, the code, and its arguments. Reports are added to it; bash.rs reads those. The file is
+# open only while no other code runs, since that may use any descriptor.
+__ysh_path=$2
+set --
+while IFS= read -r -d '' __ysh_code; do __ysh_words+=("$__ysh_code"); done < "$__ysh_path"
+__ysh_left=${__ysh_words[0]} __ysh_code=${__ysh_words[1]}
+set -- "${__ysh_words[@]:2}"
 
+# Each of these prints one group of pairs, which ends at an empty field.
 __ysh_environment() {
-  local IFS=$'\n' __ysh_name
   for __ysh_name in $(builtin compgen -e); do
-    [[ ${!__ysh_name+set} ]] && builtin printf '%s=%s\0' "$__ysh_name" "${!__ysh_name}"
+    [[ ${!__ysh_name+set} ]] && builtin printf '%s\0%s\0' "$__ysh_name" "${!__ysh_name}"
   done
-  builtin printf '\0:%s\0' "$PWD"
+  builtin printf ':folder\0%s\0\0' "$PWD"
 }
 
-__ysh_report() {
-  __ysh_status=$1
-  builtin trap - ERR DEBUG RETURN
-  builtin set +aeuvx -f
-  __ysh_environment
-  builtin unset -f __ysh_environment __ysh_report
-  local IFS=$'\n' __ysh_name __ysh_functions
-  __ysh_functions=$(builtin compgen -A function)
-  builtin printf ':%s\0shopt -s extglob\n' "$__ysh_functions"
-  [[ $__ysh_functions ]] && builtin declare -f
-  __ysh_own+=$(builtin compgen -e)$'\n'
+__ysh_variables() {
   for __ysh_name in $(builtin compgen -v); do
-    case $__ysh_name in __ysh_* | BASH* | FUNCNAME | PIPESTATUS | PS1) continue ;; esac
-    [[ $__ysh_own == *$'\n'"$__ysh_name"$'\n'* ]] && continue
-    # The environment may have the name by then.
-    builtin printf '[[ ${%s+set} ]] || ' "$__ysh_name"
+    [[ $__ysh_name == __ysh_* ]] && continue
+    builtin printf '%s\0' "$__ysh_name"
     builtin declare -p "$__ysh_name"
+    builtin printf '\0'
   done
-  # An associative array that was declared and never set is not among those.
-  for __ysh_name in $(builtin declare -A); do
-    [[ $__ysh_name =~ ^declare\ -A\ [[:alnum:]_]+$ ]] && builtin printf '%s\n' "$__ysh_name"
-  done
-  builtin shopt -p extglob globstar nullglob dotglob nocasematch
   builtin printf '\0'
-  # The EXIT trap calls it too.
-  __ysh_report() { :; }
-} >&"$__ysh_fd"
+}
 
-__ysh_environment >&"$__ysh_fd"
+__ysh_functions() {
+  for __ysh_name in $(builtin compgen -A function); do
+    [[ $__ysh_name == __ysh_* || $__ysh_name == exit ]] && continue
+    builtin printf '%s\0' "$__ysh_name"
+    builtin declare -f -- "$__ysh_name"
+    builtin printf '\0'
+  done
+  builtin printf '\0'
+}
+
+# A subshell leaves the code's options and functions as its EXIT trap expects them. Only the main process reports.
+__ysh_report() {
+  __ysh_status=$1 __ysh_options=$SHELLOPTS
+  ((BASH_SUBSHELL > 0)) || [[ ${__ysh_reported-} ]] || (
+    builtin trap - ERR DEBUG RETURN
+    builtin set +aeuvx -f
+    builtin printf ':options\0%s\0:rest\0' "$__ysh_options"
+    builtin declare -Fx
+    builtin shopt -p extglob globstar nullglob dotglob nocasematch
+    builtin shopt -u nocasematch
+    builtin printf '\0:IFS\0%s\0' "$(builtin declare -p IFS)"
+    IFS=$'\n'
+    # What was declared and never set is not among the variables.
+    builtin printf ':declared\0'
+    for __ysh_name in $(builtin declare -p); do
+      [[ $__ysh_name =~ ^declare\ -[[:alpha:]]+\ [[:alnum:]_]+$ ]] && builtin printf '%s\n' "$__ysh_name"
+    done
+    builtin printf '\0\0'
+    __ysh_environment
+    __ysh_variables
+    __ysh_functions
+  ) >> "$__ysh_path"
+  __ysh_reported=yes
+}
+
+# The code may replace the EXIT trap with its own.
+exit() {
+  { __ysh_report $?; } 2> /dev/null
+  builtin exit "${1-$__ysh_status}"
+}
+
+{ __ysh_environment; __ysh_variables; } >| "$__ysh_path"
 eval "$__ysh_left" 2> /dev/null
-builtin trap '__ysh_report $?' EXIT
+builtin trap '{ __ysh_report $?; } 2> /dev/null' EXIT

@@ -3,7 +3,7 @@
 mod bash;
 
 pub use bash::{BashState, find_bash, run_bash};
-use expr::{Cause, Dict, Error, Frame, Obj, Result, Str, Unwind, Value, Vm};
+use expr::{Cause, Dict, Error, Frame, Obj, Operands, Result, Str, Unwind, Value, Variables, Vm};
 use syntax::{Opt, Origin, Span};
 
 use super::{Call, Command, Flag, Kind};
@@ -26,7 +26,8 @@ become commands, which run in the same way. If its status is not 0, nothing chan
         Flag::switch("--builtin", "the file is a bundled module"),
         Flag::switch("--bash", "the file is written for bash"),
     ]),
-    ..Command::new("source", source)
+    variables: Variables::of(Operands::Rebinding),
+        ..Command::new("source", source)
 };
 
 pub const COMMANDS: &[Command] = &[
@@ -39,6 +40,7 @@ The Obj is named after the file, and runs the module's procs too. --pick also bi
 
     use $LIB_YSH/args.ysh --pick parser flag parseArgs",
         flags: Some(&[Flag::switch("--extern", "only name programs")]),
+        variables: Variables::of(Operands::Rebinding),
         ..Command::new("use", use_module)
     },
     SOURCE,
@@ -53,6 +55,7 @@ With --bash, bash runs the code, as for source --bash. The words become $1 and o
     eval \"proc $name { echo hi }\"
     eval --bash $(ssh-agent -s)",
         flags: Some(&[Flag::switch("--bash", "the code is written for bash")]),
+        variables: Variables::of(Operands::Rebinding),
         ..Command::new("eval", eval)
     },
     Command {
@@ -66,6 +69,7 @@ With --bash, bash runs the code, as for source --bash. The words become $1 and o
         doc: "Succeeds unless the running file was started by source or use.
 
     if is-main { main @ARGV }",
+        is_test: true,
         ..Command::new("is-main", |call| Ok((!call.shell.scripts().is_main()).into()))
     },
 ];

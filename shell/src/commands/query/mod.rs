@@ -7,7 +7,7 @@ mod running;
 use std::fmt::Write;
 use std::rc::Rc;
 
-use expr::{Error, Host, Quotation, Result, Str, Stream, Value, Vm, status};
+use expr::{Error, Host, Operands, Quotation, Result, Str, Stream, Value, Variables, Vm, status};
 use syntax::Origin;
 
 use self::request::{FLAGS, Request};
@@ -33,6 +33,7 @@ ysh -q evaluates as pure code does: it starts no program, and opens no other fil
     flags: Some(FLAGS),
     reads_own_flags: true,
     typed: Typed::AT_MOST_ONE,
+    variables: Variables::of(Operands::Mentioning),
     ..Command::new("query", from_script)
 };
 

@@ -3,7 +3,6 @@
 //! A worker has the items from before the fork, so it is only sent a range of indexes. It answers
 //! with the results or an error, and is then sent the next range.
 
-mod ending;
 mod message;
 
 use std::io::Read;
@@ -14,14 +13,14 @@ use std::time::{Duration, Instant};
 
 use expr::{Error, Host, Result, Value, Vm, status};
 use nix::poll::{PollFd, PollFlags, poll};
-use nix::sys::signal::SIGKILL;
-use nix::sys::wait::WaitStatus;
+use nix::sys::signal::{SIGINT, SIGPIPE, raise};
+use nix::sys::wait::{WaitStatus, waitpid};
 use nix::unistd::Pid;
 
-use self::ending::FatalSignals;
 use crate::run::Shell;
 use crate::run::fork::Fork;
 use crate::sys;
+use crate::sys::family::{self, Manner};
 use crate::sys::spawn::Wiring;
 
 /// Each takes one of the 1,024 descriptors that a process usually has.
@@ -51,13 +50,17 @@ pub fn map(
     f: &Value,
     jobs: usize,
 ) -> Result<Vec<Value>> {
-    // The pool is dropped first, so the workers are gone before such a signal ends the shell.
-    let signals = FatalSignals::hold();
+    // The pool is dropped first, so the workers are gone before a signal ends the shell.
+    let _hold = shell.holding_signals();
     let mut pool = Pool::default();
     for _ in 0..jobs.min(items.len()).min(MOST_WORKERS) {
         pool.start_worker(shell, vm, items, f)?;
     }
-    pool.gather(vm, items.len(), &signals)
+    pool.gather(vm, items.len())
+}
+
+fn wait(pid: Pid) -> Option<WaitStatus> {
+    sys::retry(|| waitpid(pid, None)).ok()
 }
 
 fn channel_failure(error: std::io::Error) -> Error {
@@ -126,8 +129,10 @@ impl Worker {
     }
 
     fn death(&mut self) -> Error {
-        let (code, how) = match self.pid.take().and_then(ending::wait) {
+        let (code, how) = match self.pid.take().and_then(wait) {
             Some(WaitStatus::Signaled(_, signal, _)) => {
+                // A plain `map()` would have got these itself.
+                matches!(signal, SIGPIPE | SIGINT).then(|| raise(signal));
                 (128 + signal as i32, format!("was ended by {signal}"))
             }
             Some(WaitStatus::Exited(_, code)) => {
@@ -151,9 +156,10 @@ impl Pool {
         let nears = self.0.iter().map(|worker| &worker.channel).chain([&near]);
         let closing: Vec<RawFd> = nears.map(AsRawFd::as_raw_fd).collect();
         let wiring = Wiring { group: shell.job_in_own_group().group, ..Wiring::default() };
-        let fork = Fork { what: "worker", wiring, closing: &closing, ..Fork::default() };
+        let fork =
+            Fork { what: "worker", wiring, closing: &closing, body: None, shares_input: true };
         let pid = shell.fork(vm, fork, |vm| {
-            _ = nix::sys::prctl::set_pdeathsig(SIGKILL);
+            sys::platform::end_with_parent();
             serve(shell, vm, &far, items, f)
         })?;
         self.0.push(Worker { pid: Some(pid), channel: near, batch: 0..0, started: Instant::now() });
@@ -161,14 +167,13 @@ impl Pool {
     }
 
     /// Waits for a worker with items before `end` to answer. None if there is no such worker.
-    fn next_ready(&self, vm: &mut Vm, end: usize, signals: &FatalSignals) -> Result<Option<usize>> {
+    fn next_ready(&self, vm: &mut Vm, end: usize) -> Result<Option<usize>> {
         let is_awaited = |at: &usize| self.0[*at].is_busy() && self.0[*at].batch.start < end;
         let awaited: Vec<usize> = (0..self.0.len()).filter(is_awaited).collect();
         let watch = |&at: &usize| PollFd::new(self.0[at].channel.as_fd(), PollFlags::POLLIN);
         let mut watched: Vec<PollFd> = awaited.iter().map(watch).collect();
         while !watched.is_empty() {
             _ = poll(&mut watched, LONGEST_WAIT);
-            signals.check()?;
             vm.poll()?;
             let ready = awaited.iter().zip(&watched).filter(|(_, fd)| fd.any() == Some(true));
             if let Some((&at, _)) = ready.min_by_key(|(at, _)| self.0[**at].started) {
@@ -180,11 +185,11 @@ impl Pool {
 
     /// After a failure it waits only for earlier items, so the error is the one that a plain
     /// `map()` would give.
-    fn gather(&mut self, vm: &mut Vm, count: usize, signals: &FatalSignals) -> Result<Vec<Value>> {
+    fn gather(&mut self, vm: &mut Vm, count: usize) -> Result<Vec<Value>> {
         let (mut results, mut failure) = (vec![Value::Null; count], None);
         let (mut next, mut end, workers) = (self.0.len(), count, self.0.len());
         self.0.iter_mut().enumerate().for_each(|(at, worker)| worker.begin(at..at + 1));
-        while let Some(at) = self.next_ready(vm, end, signals)? {
+        while let Some(at) = self.next_ready(vm, end)? {
             let worker = &mut self.0[at];
             let is_quick = worker.started.elapsed() < BATCH_TIME;
             let batch = std::mem::take(&mut worker.batch);
@@ -193,6 +198,7 @@ impl Pool {
                 Ok(values) => results[batch].iter_mut().zip(values).for_each(|(at, it)| *at = it),
                 Err(error) => (end, failure) = (batch.start, Some(error)),
             }
+            vm.poll()?;
             if next < end {
                 // Batches shrink towards the end, so that the workers finish together.
                 let size = size.min((end - next) / (2 * workers)).max(1);
@@ -207,9 +213,9 @@ impl Pool {
 impl Drop for Pool {
     fn drop(&mut self) {
         let busy = self.0.iter().filter(|worker| worker.is_busy());
-        ending::end_with_programs(&busy.filter_map(|worker| worker.pid).collect::<Vec<_>>());
+        family::end(&busy.filter_map(|worker| worker.pid).collect::<Vec<_>>(), Manner::Insist);
         // The others end when they find their channels closed.
         let pids: Vec<Pid> = self.0.drain(..).filter_map(|worker| worker.pid).collect();
-        pids.into_iter().for_each(|pid| _ = ending::wait(pid));
+        pids.into_iter().for_each(|pid| _ = wait(pid));
     }
 }

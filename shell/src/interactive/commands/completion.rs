@@ -1,12 +1,15 @@
 //! `complete` and the commands that completion functions use.
 
 use builtins::json::{Dialect, encode_string};
-use expr::{List, Result, Str, Value};
+use expr::{List, Operands, Result, Str, Value, Variables};
 
 use crate::interactive::Session;
 use crate::interactive::completion::{self, Rule, Source, split_at_breaks};
 use crate::run::command::{Call, Command, Flag};
 use crate::run::trace::quote_word;
+
+const COMPLETION_NAMES: &[&str] =
+    &["COMP_ARGV", "COMP_CWORD", "COMP_LINE", "COMP_POINT", "COMP_WORDS", "COMPREPLY", "split"];
 
 const OPTIONS: [&str; 8] =
     ["bashdefault", "default", "dirnames", "filenames", "noquote", "nosort", "nospace", "plusdirs"];
@@ -63,6 +66,7 @@ The proc also has COMP_ARGV, COMP_WORDS, COMP_CWORD, COMP_LINE and COMP_POINT.
     func hosts(words) { return (['alpha', 'beta']) }
     complete -F hosts ssh",
         flags: Some(FLAGS),
+        variables: Variables::of(Operands::Mentioning).setting(COMPLETION_NAMES),
         ..Command::new("complete", complete)
     },
     Command {
@@ -71,6 +75,7 @@ The proc also has COMP_ARGV, COMP_WORDS, COMP_CWORD, COMP_LINE and COMP_POINT.
 
     compgen -A function",
         flags: Some(FLAGS.split_at(FLAGS.len() - 3).0),
+        variables: Variables::NONE.setting(COMPLETION_NAMES),
         ..Command::new("compgen", compgen)
     },
     Command {
@@ -90,6 +95,7 @@ The proc also has COMP_ARGV, COMP_WORDS, COMP_CWORD, COMP_LINE and COMP_POINT.
             Flag::valued("-n", "CHARACTERS", "do not split at these"),
             Flag::switch("-s", "take --flag=value as prev and cur, and set split to true or false"),
         ]),
+        variables: Variables::of(Operands::Assigned).setting(COMPLETION_NAMES),
         ..Command::new("compadjust", compadjust)
     },
     Command {

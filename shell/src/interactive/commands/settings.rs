@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use expr::{Quotation, Result, Str, Unwind};
+use expr::{Operands, Quotation, Result, Str, Unwind, Variables};
 
 use crate::interactive::Session;
 use crate::interactive::completion::string_literal;
@@ -19,6 +19,7 @@ Only what is typed is rewritten. A script has no aliases: a proc does their job 
 
     alias ll='ls -l'",
         flags: Some(&[Flag::switch("-p", "print them all")]),
+        variables: Variables::of(Operands::Mentioning).setting(&["PWD"]),
         ..Command::new("alias", alias)
     },
     Command {
@@ -42,6 +43,7 @@ true, runs it. A cursor that is left alone keeps its distance from the end.
     bind alt-s { setvar _line.text = 'sudo ' ++ _line.text }",
         flags: Some(&[Flag::switch("-r", "give the keys their usual meaning back")]),
         typed: Typed::BLOCK,
+        variables: Variables::NONE.setting(&["PWD", "_line"]),
         ..Command::new("bind", bind)
     },
     Command {
@@ -55,6 +57,7 @@ takes the place of the error message. A block that is added twice runs once.
     add-hook cd { ls }",
         flags: Some(&[Flag::switch("-r", "remove the event's hooks")]),
         typed: Typed::BLOCK,
+        variables: Variables::NONE.setting(&["PWD", "_event"]),
         ..Command::new("add-hook", add_hook)
     },
     Command {

@@ -2,42 +2,25 @@
 
 use expr::{Dict, Reach, Str, Value, Vm};
 use syntax::ast::Access;
+pub use syntax::names::is_name;
 use syntax::{Context, Key, Receiver};
 
 use super::Candidate;
 use super::quoting::string_literal;
 
-/// Variables that are worked out when they are read, and so are in no scope.
-const COMPUTED: [&str; 13] = [
-    "HOSTNAME",
-    "LIB_OSH",
-    "LIB_YSH",
-    "LINENO",
-    "OILS_VERSION",
-    "OSTYPE",
-    "PPID",
-    "PWD",
-    "SECONDS",
-    "UID",
-    "_error",
-    "_pipeline_status",
-    "_process_sub_status",
-];
 /// How many places, and how many items, are looked at to tell what a dot stands for.
 const MOST_GUESSES: usize = 100;
 const CONSTANTS: [&str; 3] = ["null", "true", "false"];
-
-pub fn is_name(text: &[u8]) -> bool {
-    text.first().is_some_and(|first| !first.is_ascii_digit())
-        && text.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
-}
 
 pub fn variable_names(vm: &mut Vm) -> Vec<Str> {
     let declared = vm
         .visible_variables()
         .into_iter()
         .filter(|(_, value)| !matches!(value, Value::Func(_) | Value::Proc(_)));
-    let computed = COMPUTED.into_iter().map(Str::from).filter(|name| vm.variable(name).is_some());
+    let computed = crate::run::special::VARIABLES.iter().map(|special| special.name.into());
+    let computed: Vec<Str> = computed.chain(vm.builtin_names()).collect();
+    let is_data = |value: Value| !value.is_callable() && !matches!(value, Value::Obj(_));
+    let computed = computed.into_iter().filter(|name| vm.variable(name).is_some_and(is_data));
     declared.map(|(name, _)| name).chain(computed).filter(|name| is_name(name)).collect()
 }
 

@@ -27,10 +27,6 @@ pub enum Source {
     Variable,
 }
 
-/// Keywords that only go with another, or that `help` has no entry for.
-const MINOR_KEYWORDS: [&str; 10] =
-    ["do", "done", "elif", "else", "esac", "fi", "function", "in", "then", "typed"];
-
 impl Source {
     /// Each with its name, and its flag if it has one.
     pub const ALL: [(Source, &str, &str); 14] = [
@@ -81,10 +77,7 @@ impl Source {
                 let jobs = &shell.children().jobs;
                 starting_with(text, jobs.iter().filter_map(|job| job.text.split(' ').next()))
             }
-            Source::Keyword => starting_with(
-                text,
-                help::KEYWORDS.iter().map(|(name, ..)| *name).chain(MINOR_KEYWORDS),
-            ),
+            Source::Keyword => starting_with(text, syntax::names::reserved_words()),
             Source::SetOption => starting_with(text, options(true)),
             Source::Shopt => starting_with(text, options(false)),
             Source::Signal => starting_with(

@@ -12,7 +12,7 @@ use syntax::visit::{Visitor, walk_command};
 
 use super::environment::Declared;
 use super::{Edits, parse};
-use crate::run::names::is_name;
+use syntax::names::is_name;
 
 /// The tests that are often asked of something that may be missing, as in `[ -z "$CI" ]` and
 /// `[ -x "$(command -v git)" ]`.

@@ -13,7 +13,7 @@ use syntax::visit::{Visitor, walk_command, walk_expr, walk_part};
 
 use super::{Edits, parse};
 use crate::interactive::completion::string_literal;
-use crate::run::names::is_name;
+use syntax::names::is_name;
 
 /// A rewritten value may hold more to rewrite, as `${PATH:+:$PATH}` in an `export` does.
 const MOST_PASSES: usize = 4;

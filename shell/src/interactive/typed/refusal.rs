@@ -9,9 +9,9 @@ use syntax::ast::{
 use syntax::visit::{Visitor, walk_command};
 use syntax::{Location, Opt, Origin, Parser, Span, TextReader};
 
-use crate::run::names::is_name;
 use crate::run::report::syntax_error;
 use crate::sys;
+use syntax::names::is_name;
 
 pub struct Refusal {
     pub error: Error,

@@ -6,8 +6,9 @@ pub mod flags;
 use std::cell::{Cell, OnceCell};
 
 pub use call::{Call, left_to_osh};
-use expr::{Invocation, Result, Str, Vm};
+use expr::{Cause, Invocation, Result, Str, Variables, Vm};
 pub use flags::Flag;
+use syntax::Opt;
 
 use super::Shell;
 
@@ -19,6 +20,8 @@ pub enum Kind {
     /// Found before procs and functions.
     Special,
     Normal,
+    /// Only run with a block. Without one, the name is a program's.
+    WithBlock,
     /// Only run by `builtin` and `invoke --builtin`.
     Private,
 }
@@ -84,6 +87,9 @@ pub struct Command {
     pub reads_own_flags: bool,
     pub typed: Typed,
     pub effects: Effects,
+    pub variables: Variables,
+    /// Its status is an answer, so a misuse must not pass for a no.
+    pub is_test: bool,
     /// Returns the status.
     pub run: fn(&mut Call) -> Result<i32>,
 }
@@ -100,6 +106,8 @@ impl Command {
             reads_own_flags: false,
             typed: Typed::NONE,
             effects: Effects::Any,
+            variables: Variables::NONE,
+            is_test: false,
             run,
         }
     }
@@ -116,8 +124,17 @@ impl Command {
         let mut call = Call::new(self, shell, vm, invocation);
         let outcome = call.check().and_then(|()| (self.run)(&mut call));
         call.end();
-        shell.status_of(vm, outcome)
+        shell.status_of(vm, if self.is_test { as_answer(vm, outcome) } else { outcome })
     }
+}
+
+/// Under `strict_errexit`, a test that can't be read is an error even where a failure is an answer.
+pub fn as_answer(vm: &Vm, outcome: Result<i32>) -> Result<i32> {
+    outcome.map_err(|error| {
+        let is_misuse = error.failure().is_some_and(|failure| failure.cause == Cause::Command);
+        let is_strict = is_misuse && vm.is_in_condition() && vm.option(Opt::StrictErrexit);
+        if is_strict { error.cause(Cause::Runtime) } else { error }
+    })
 }
 
 const BUCKETS: usize = 256;

@@ -1,29 +1,11 @@
-//! What the proof knows of single functions, methods and words.
+//! What the proof knows of single expressions and words.
 
-use expr::{Builtin, Reach, Topic};
 use syntax::ast::{
     Expr, ExprKind, Part, PartKind, Subscript, VarOp, VarPrefix, VarSub, VarTest, Word,
 };
 
 use crate::run::command::Operand;
-
-/// The functions that only compute. `save`, `getVar` and the methods of `io` are among the others.
-pub fn only_computes(topic: &Topic, builtin: &Builtin) -> bool {
-    match topic.library {
-        _ if matches!(topic.reach, Reach::Mutator(_) | Reach::ObjectMutator(_)) => false,
-        "query" | "std" => true,
-        "formats" => builtin.name.starts_with("to") || builtin.name.starts_with("from"),
-        _ => builtins::core::TOPICS.iter().any(|each| std::ptr::eq(*each, topic)),
-    }
-}
-
-/// Whether the `->` method changes only its receiver, and nothing inside it as `d->append(k, v)` does.
-pub fn is_shallow(method: &str, argument_count: usize) -> bool {
-    matches!(
-        method,
-        "extend" | "insert" | "pop" | "remove" | "reverse" | "clear" | "erase" | "update" | "inc"
-    ) || method == "append" && argument_count == 1
-}
+use crate::run::special::{self, Nature};
 
 pub fn is_new_container(value: &Expr) -> bool {
     use ExprKind::{Comprehension, Dict, List, Words};
@@ -32,7 +14,8 @@ pub fn is_new_container(value: &Expr) -> bool {
 
 /// False for what assigns, runs arithmetic or a prompt, or is another in a subshell.
 pub fn only_reads(sub: &VarSub) -> bool {
-    !matches!(&*sub.name.text, "BASHPID" | "-")
+    &*sub.name.text != "-"
+        && special::nature_of(&sub.name.text) != Nature::OwnToProcess
         && sub.prefix != Some(VarPrefix::Indirect)
         && !matches!(sub.subscript, Some(Subscript::Index(_)))
         && !matches!(

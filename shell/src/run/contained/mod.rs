@@ -9,8 +9,10 @@ mod harmless;
 
 use std::rc::Rc;
 
+use builtins::{Effect, effect_of};
 use expr::regex::Eggex;
 use expr::{Closure, Frame, Reach, Str, Topic, Value, Vm};
+use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 use syntax::Opt;
 use syntax::ast::{
     Access, Command, CommandKind, Definition, DefinitionKind, Expr, ExprKind, FlowKeyword, Name,
@@ -18,10 +20,11 @@ use syntax::ast::{
 };
 use syntax::visit::{Visitor, walk_command, walk_expr, walk_part};
 
-use self::harmless::{is_new_container, is_shallow, only_computes, only_reads, operand};
+use self::harmless::{is_new_container, only_reads, operand};
 use super::Shell;
 use super::command::{Effects, Kind, Operand};
 use super::simple::{Target, invokable};
+use super::special::{self, Nature};
 
 /// Looking at this many nodes and values takes a small part of the time of a fork.
 const MOST_STEPS: usize = 2_000;
@@ -57,14 +60,24 @@ impl Shell {
     pub(super) fn is_contained(&self, vm: &mut Vm, body: &Rc<Command>) -> bool {
         let is_watched =
             vm.option(Opt::Xtrace) || vm.option(Opt::RunningHay) || self.traps.any_but_exit();
-        if is_watched || !vm.optimize || !vm.option(Opt::SimpleWordEval) {
+        // At a prompt, Ctrl-\ and TERM end a subshell and not the shell.
+        if is_watched || self.is_interactive() || !vm.optimize || !vm.option(Opt::SimpleWordEval) {
             return false;
         }
+        let old_pattern = vm.registers.last_match.as_ref().and_then(|it| it.eggex().cloned());
         let (seen, scope) = Default::default();
         let mut proof = Proof { shell: self, vm, steps_left: MOST_STEPS, seen, scope };
         proof.command(body);
-        proof.steps_left > 0 && proof.scope.changed.is_empty()
+        // `_group()` runs its conversions.
+        old_pattern.into_iter().for_each(|pattern| proof.value(&Value::Eggex(pattern)));
+        proof.steps_left > 0 && proof.scope.changed.is_empty() && !is_limited()
     }
+}
+
+/// A subshell has an allowance of its own, and is the one to end if it passes that.
+fn is_limited() -> bool {
+    let limits = [Resource::RLIMIT_CPU, Resource::RLIMIT_AS, Resource::RLIMIT_DATA].map(getrlimit);
+    limits.iter().any(|limit| !matches!(limit, Ok((RLIM_INFINITY, _))))
 }
 
 impl Proof<'_> {
@@ -100,8 +113,8 @@ impl Proof<'_> {
         if self.scope.own.contains(&name.text) {
             return;
         }
+        let is_fixed = special::nature_of(&name.text) != Nature::OwnToProcess;
         let name = Str::from(&*name.text);
-        let is_fixed = !matches!(name.as_bytes(), b"BASHPID" | b"__sh_function__");
         let mut found = self.defined(&name);
         if found.is_none() && self.require(is_fixed) {
             found = if name == *"_error" {
@@ -137,12 +150,7 @@ impl Proof<'_> {
                     topic.functions.as_ptr_range().contains(&std::ptr::from_ref(*builtin))
                 };
                 let topic = self.vm.topics().iter().find(has_it);
-                // `_group()` runs the conversions of a pattern that has not been seen.
-                let uses_old_match =
-                    builtin.name.starts_with('_') && self.vm.registers.last_match.is_some();
-                self.require(
-                    !uses_old_match && topic.is_some_and(|topic| only_computes(topic, builtin)),
-                );
+                self.require(topic.is_some_and(|topic| effect_of(topic) == Effect::None));
             }
             _ => self.fail(),
         }
@@ -275,17 +283,20 @@ impl Proof<'_> {
         }
     }
 
-    /// A program that embeds the shell may have added a method that does anything.
-    fn method(&mut self, name: &str) {
-        let is_foreign = |topic: &&Topic| {
-            matches!(topic.reach, Reach::Method(_))
-                && topic.library != "core"
-                && topic
-                    .functions
-                    .iter()
-                    .any(|method| method.name == name && !only_computes(topic, method))
+    /// The most that a method of this name can do. `count` is that of its arguments, if known.
+    fn effect_of_method(&self, name: &str, is_mutator: bool, count: Option<usize>) -> Effect {
+        let is_reached = |topic: &&&Topic| match topic.reach {
+            Reach::Method(_) => !is_mutator,
+            Reach::Mutator(_) => is_mutator,
+            _ => false,
         };
-        self.require(!self.vm.topics().iter().any(is_foreign));
+        let fits = |method: &expr::Builtin| {
+            let (least, most) = method.in_place;
+            method.name == name && count.is_none_or(|count| (least..=most).contains(&(count + 1)))
+        };
+        let topics = self.vm.topics().iter().filter(is_reached);
+        let effects = topics.filter(|it| it.functions.iter().any(fits)).map(|it| effect_of(it));
+        effects.max().unwrap_or(Effect::None)
     }
 }
 
@@ -312,7 +323,7 @@ impl Visitor for Proof<'_> {
             }
             ExprKind::Attribute { access: Access::Mutating, .. } => self.fail(),
             ExprKind::Attribute { access, name, .. } => {
-                self.method(&name.text);
+                self.require(self.effect_of_method(&name.text, false, None) == Effect::None);
                 if *access == Access::Chain {
                     self.variable(name);
                 }
@@ -323,7 +334,9 @@ impl Visitor for Proof<'_> {
             {
                 let is_plain = arguments.named.is_empty()
                     && !arguments.positional.iter().any(|each| each.spread);
-                self.require(is_plain && is_shallow(&name.text, arguments.positional.len()));
+                let effect =
+                    self.effect_of_method(&name.text, true, Some(arguments.positional.len()));
+                self.require(is_plain && effect == Effect::Receiver);
                 self.change(object);
                 return arguments.positional.iter().for_each(|argument| self.expr(&argument.value));
             }

@@ -9,7 +9,7 @@ use syntax::Opt;
 use syntax::ast::Word;
 
 use crate::run::Shell;
-use crate::run::names::{Reference, name_length};
+use crate::run::names::Reference;
 
 /// Of parentheses, and of variables whose text is arithmetic too.
 const MAX_DEPTH: usize = 1_000;
@@ -242,7 +242,7 @@ impl<'a> Reader<'a> {
 
     /// The `name` or `name[index]` that is next.
     fn reference(&mut self) -> Option<Reference> {
-        let mut length = name_length(self.rest);
+        let mut length = syntax::names::leading_name(self.rest).len();
         if length > 0 && self.rest.get(length) == Some(&b'[') {
             let mut depth = 0_usize;
             length += 1 + self.rest[length..].iter().position(|&byte| {

@@ -145,7 +145,8 @@ impl Shell {
         let Some(subscript) = &sub.subscript else {
             return Ok(match parameter {
                 Parameter::One(Value::BashArray(list))
-                    if !vm.option(Opt::StrictArray) || is_call_array(&sub.name.text) =>
+                    if !vm.option(Opt::StrictArray)
+                        || special::nature_of(&sub.name.text) == special::Nature::CallArray =>
                 {
                     Parameter::of(list.get(0))
                 }
@@ -400,9 +401,4 @@ impl Shell {
             VarOp::Test { .. } => Ok(parameter),
         }
     }
-}
-
-/// These read as their first item even under `strict_array`.
-fn is_call_array(name: &str) -> bool {
-    matches!(name, "FUNCNAME" | "BASH_SOURCE" | "BASH_LINENO")
 }

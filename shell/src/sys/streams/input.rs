@@ -4,20 +4,21 @@
 //! and the bytes that were used are then taken out. Anything else is read a byte at a time.
 //!
 //! What was seen ahead only holds while no one else reads. So a shell keeps the [`turn`] for as long
-//! as it keeps a block, and it keeps one only after a run of quick lines with no sign of another
-//! reader. Until then, and for good after such a sign, it looks afresh for each line.
+//! as it keeps a block of a pipe, and it keeps one only after a run of quick lines with no sign of
+//! another reader. Until then, for good after such a sign, and in a file that a subshell may be
+//! reading too, it looks afresh for each line.
 
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
-use nix::fcntl::{OFlag, SpliceFFlags};
-use nix::poll::{PollFd, PollFlags, poll};
+use nix::poll::PollFlags;
 use nix::sys::stat::fstat;
 use nix::unistd::{Whence, lseek};
 
+use super::sharing::Sharing;
 use super::{output, turn};
-use crate::sys::{self, borrow, read_into, retry};
+use crate::sys::{self, borrow, platform, read_into, retry};
 
 /// Read-ahead starts small, since a loop that runs a program for each line throws it away.
 const FIRST_BLOCK: usize = 512;
@@ -25,7 +26,6 @@ const LARGEST_BLOCK: usize = 64 << 10;
 const LINES_BEFORE_TRUST: u32 = 64;
 /// A shell that takes longer over a block would keep other workers waiting.
 const LONGEST_TURN: Duration = Duration::from_millis(20);
-const PIPEFS: nix::sys::statfs::FsType = nix::sys::statfs::FsType(0x5049_5045);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -64,25 +64,25 @@ pub struct Input {
     /// How much of the block is out of the pipe. It passes `used` only if a program took the bytes
     /// that were seen, and others came out in their place.
     drained: usize,
+    /// What `used` was at the first write that is still gathered. If that fails, no more was read.
+    used_when_written: usize,
     last_size: usize,
+    reads_ahead: bool,
     /// What `tee` copies into.
     scratch: Option<(OwnedFd, OwnedFd)>,
     /// A descriptor that is known not to write to the file that is read.
     unrelated: Option<RawFd>,
     /// Others may well read it too: it is a FIFO, or a background job has it.
     has_company: bool,
-    /// Standard input was given to a background job.
-    stdin_has_company: bool,
+    pub(super) sharing: Sharing,
+    /// What is locked for a turn, if the input needs turns.
+    baton: Option<RawFd>,
     /// How many looks in a row were quick and met no one. None once another reader was met.
     quiet_looks: Option<u32>,
     last_look: Option<Instant>,
     /// What the next look will start with, if no one else reads.
     expected: Vec<u8>,
     has_turn: bool,
-}
-
-fn is_readable(fd: RawFd) -> bool {
-    retry(|| poll(&mut [PollFd::new(borrow(fd), PollFlags::POLLIN)], 0_u8)) != Ok(0)
 }
 
 impl Input {
@@ -93,11 +93,14 @@ impl Input {
             block: Vec::new(),
             used: 0,
             drained: 0,
+            used_when_written: 0,
             last_size: 0,
+            reads_ahead: true,
             scratch: None,
             unrelated: None,
             has_company: false,
-            stdin_has_company: false,
+            sharing: Sharing::new(),
+            baton: None,
             quiet_looks: Some(0),
             last_look: None,
             expected: Vec::new(),
@@ -121,8 +124,7 @@ impl Input {
 
     #[inline]
     pub fn waiting_line(&mut self) -> Option<&[u8]> {
-        let is_own =
-            !self.has_company && (self.is_trusting() || matches!(self.kind, Kind::File(..)));
+        let is_own = self.baton.is_none() || self.is_trusting();
         let unused = self.block.get(self.used..).filter(|_| is_own)?;
         let length = memchr::memchr(b'\n', unused)?;
         self.used += length + 1;
@@ -132,6 +134,12 @@ impl Input {
     pub fn read(&mut self, until: Until, out: &mut Vec<u8>) -> nix::Result<bool> {
         let Some(delimiter) = until.delimiter else { return self.read_length(until.length, out) };
         let mut is_whole = true;
+        // What others see taken from the input comes after the writes before it, which may fail.
+        if self.baton.is_some() && (until.is_shared || !self.is_trusting()) && output::is_to_pipe()
+        {
+            output::end_burst();
+            output::flush_before_wait()?;
+        }
         while is_whole && out.len() < until.length {
             if out.len() > expr::limits::MAX_BYTES {
                 self.settle();
@@ -144,7 +152,7 @@ impl Input {
             let unused = &self.block[self.used..];
             let count = memchr::memchr(delimiter, unused).map_or(unused.len(), |at| at + 1);
             let end = self.used + count.min(until.length - out.len());
-            if (until.is_shared || self.has_company || !self.is_trusting()) && !self.drain(end) {
+            if (until.is_shared || !self.is_trusting()) && !self.drain(end) {
                 continue;
             }
             expr::memory::try_reserve(out, end - self.used).map_err(|_| Errno::ENOMEM)?;
@@ -177,32 +185,35 @@ impl Input {
 
     pub fn read_some(&mut self, most: usize, out: &mut Vec<u8>) -> nix::Result<usize> {
         self.settle();
+        output::flush_before_wait()?;
         if self.has_buffered() {
             let count = most.min(self.block.len() - self.used);
             out.extend_from_slice(&self.block[self.used..][..count]);
             self.used += count;
             return Ok(count);
         }
-        output::flush_before_wait()?;
         read_into(self.fd, out, most)
     }
 
     fn is_trusting(&self) -> bool {
-        self.quiet_looks.is_some_and(|looks| looks >= LINES_BEFORE_TRUST)
+        !self.has_company && self.quiet_looks.is_some_and(|looks| looks >= LINES_BEFORE_TRUST)
     }
 
     fn classify(&mut self) -> nix::Result<()> {
         let (fd, about) = (borrow(self.fd), fstat(borrow(self.fd))?);
-        self.has_company = self.stdin_has_company && self.fd == sys::STDIN;
-        self.kind = if about.st_mode & libc::S_IFMT == libc::S_IFIFO {
-            let system = nix::sys::statfs::fstatfs(fd).map(|system| system.filesystem_type());
-            self.has_company |= system != Ok(PIPEFS);
-            Kind::Pipe
+        let family_baton = self.sharing.baton_for(self.fd);
+        (self.kind, self.baton) = if about.st_mode & libc::S_IFMT == libc::S_IFIFO {
+            (Kind::Pipe, Some(self.fd))
         } else if lseek(fd, 0, Whence::SeekCur).is_ok() {
-            Kind::File(about.st_dev, about.st_ino)
+            (Kind::File(about.st_dev, about.st_ino), family_baton)
         } else {
-            Kind::Other
+            (Kind::Other, None)
         };
+        self.has_company =
+            family_baton.is_some() || self.kind == Kind::Pipe && platform::is_named_pipe(self.fd);
+        if !self.reads_ahead {
+            (self.kind, self.has_company) = (Kind::Other, true);
+        }
         Ok(())
     }
 
@@ -211,20 +222,22 @@ impl Input {
         if self.kind == Kind::Unknown {
             self.classify()?;
         }
+        // The input may be the file that is written.
+        if self.kind != Kind::Pipe || output::is_to_pipe() {
+            output::flush_before_wait()?;
+        }
         if !self.drain(self.used) {
             return Ok(self.block.len() - self.used);
         }
         self.block.clear();
-        (self.used, self.drained) = (0, 0);
+        (self.used, self.drained, self.used_when_written) = (0, 0, 0);
         self.last_size = (self.last_size * 2).clamp(FIRST_BLOCK, LARGEST_BLOCK);
         loop {
             if !is_in_line {
                 self.end_turn();
             }
-            if self.kind == Kind::Pipe || self.has_company && self.kind != Kind::Other {
-                self.take_turn()?;
-            }
-            match self.look() {
+            self.take_turn()?;
+            match self.look(is_in_line) {
                 Err(Errno::EAGAIN) => {}
                 outcome => return outcome.inspect(|_| self.judge_look()),
             }
@@ -238,32 +251,38 @@ impl Input {
     }
 
     fn take_turn(&mut self) -> nix::Result<()> {
-        if !self.has_turn && turn::take(self.fd)? {
-            self.quiet_looks = None;
+        if let Some(baton) = self.baton.filter(|_| !self.has_turn) {
+            if turn::take(baton)? {
+                self.quiet_looks = None;
+            }
+            self.has_turn = true;
         }
-        self.has_turn = true;
         Ok(())
     }
 
     fn end_turn(&mut self) {
-        if std::mem::take(&mut self.has_turn) {
-            turn::give_up(self.fd);
+        if let Some(baton) = self.baton.filter(|_| std::mem::take(&mut self.has_turn)) {
+            turn::give_up(baton);
         }
     }
 
     /// Fills the empty block. An empty pipe gives EAGAIN.
-    fn look(&mut self) -> nix::Result<usize> {
+    fn look(&mut self, is_in_line: bool) -> nix::Result<usize> {
         if self.kind == Kind::Pipe {
             match self.peek() {
                 Err(errno) if !matches!(errno, Errno::EINTR | Errno::EAGAIN) => {
-                    self.kind = Kind::Other
+                    (self.kind, self.has_company) = (Kind::Other, true)
                 }
                 outcome => return outcome,
             }
         }
-        output::flush_before_wait()?;
-        let most = if self.kind == Kind::Other { 1 } else { self.last_size };
-        read_into(self.fd, &mut self.block, most)
+        if self.kind != Kind::Other {
+            return read_into(self.fd, &mut self.block, self.last_size);
+        }
+        if self.has_turn && !is_in_line && !sys::is_ready(self.fd, PollFlags::POLLIN, 0) {
+            return Err(Errno::EAGAIN);
+        }
+        read_into(self.fd, &mut self.block, 1)
     }
 
     fn judge_look(&mut self) {
@@ -282,13 +301,12 @@ impl Input {
         let (reader, writer) = match &self.scratch {
             Some(ends) => ends,
             None => {
-                let (reader, writer) = nix::unistd::pipe2(OFlag::O_CLOEXEC)?;
+                let (reader, writer) = platform::pipe()?;
                 let high = |fd: OwnedFd| sys::duplicate_high(fd.as_raw_fd());
                 self.scratch.insert((high(reader)?, high(writer)?))
             }
         };
-        let flags = SpliceFFlags::SPLICE_F_NONBLOCK;
-        let count = nix::fcntl::tee(borrow(self.fd), writer, self.last_size, flags)?;
+        let count = platform::copy_waiting(self.fd, writer, self.last_size)?;
         while self.block.len() < count {
             let missing = count - self.block.len();
             retry(|| read_into(reader.as_raw_fd(), &mut self.block, missing))?;
@@ -306,7 +324,7 @@ impl Input {
     fn drain_pipe(&mut self, end: usize) -> bool {
         let (seen, wanted) = (self.block.len(), end - self.drained);
         // Bytes that were returned already are not worth waiting for.
-        if self.drained >= self.used || is_readable(self.fd) {
+        if self.drained >= self.used || sys::is_ready(self.fd, PollFlags::POLLIN, 0) {
             _ = retry(|| read_into(self.fd, &mut self.block, wanted));
         }
         let is_as_seen = self.block[seen..] == self.block[self.drained..end];
@@ -328,11 +346,16 @@ impl Input {
         self.block.truncate(self.drained.max(self.used));
         self.block.drain(..self.used);
         (self.used, self.drained, self.last_size) = (0, self.block.len(), 0);
+        self.used_when_written = 0;
         self.end_turn();
     }
 
     /// Leaves the descriptor just after the last byte that was returned, for anyone to read.
     pub fn settle(&mut self) {
+        output::flush();
+        if output::has_failed() && self.kind != Kind::Other {
+            self.used = self.used.min(self.used_when_written.max(self.drained));
+        }
         self.give_back();
         self.expected.clear();
     }
@@ -341,7 +364,7 @@ impl Input {
         self.settle();
         self.block.clear();
         (self.drained, self.kind, self.unrelated) = (0, Kind::Unknown, None);
-        (self.quiet_looks, self.last_look) = (Some(0), None);
+        (self.quiet_looks, self.last_look, self.baton) = (Some(0), None, None);
     }
 
     pub fn before_change_of(&mut self, fd: RawFd) {
@@ -351,6 +374,7 @@ impl Input {
             // Closing any copy drops the lock.
             self.settle();
         }
+        self.sharing.note_changed(fd);
         self.unrelated.take_if(|unrelated| *unrelated == fd);
         self.scratch
             .take_if(|(reader, writer)| fd == reader.as_raw_fd() || fd == writer.as_raw_fd());
@@ -373,14 +397,32 @@ impl Input {
         }
     }
 
-    pub fn expect_company(&mut self) {
-        (self.has_company, self.stdin_has_company) = (true, true);
+    /// No reader of the same pipe may have to wait for a write of this shell's.
+    pub fn before_waiting_for(&mut self, fd: RawFd, count: usize) {
+        if self.has_turn && (count > libc::PIPE_BUF || !sys::is_ready(fd, PollFlags::POLLOUT, 0)) {
+            self.settle();
+        }
+    }
+
+    #[inline]
+    pub fn note_first_waiting_write(&mut self) {
+        self.used_when_written = self.used;
+    }
+
+    pub fn before_sharing(&mut self) {
+        self.sharing.share_all();
+        self.kind = Kind::Unknown;
+    }
+
+    pub fn stop_reading_ahead(&mut self) {
+        self.reads_ahead = false;
     }
 
     /// The parent keeps its own scratch pipe and bytes, and standard input may be another now.
     pub fn enter_child(&mut self) {
         self.leave();
         self.scratch = None;
+        self.sharing.enter_child();
     }
 }
 

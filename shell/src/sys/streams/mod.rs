@@ -6,14 +6,17 @@
 
 mod input;
 pub mod output;
+mod sharing;
 mod turn;
 
 use std::cell::RefCell;
 use std::os::fd::RawFd;
 
+use nix::errno::Errno;
+
 use self::input::Input;
 pub use self::input::Until;
-use super::{STDIN, STDOUT};
+use super::{STDOUT, signals};
 
 thread_local! {
     static INPUT: RefCell<Input> = const { RefCell::new(Input::new()) };
@@ -46,7 +49,7 @@ pub fn has_read_ahead(fd: RawFd) -> bool {
 }
 
 /// Writes out what was gathered, and leaves the input just after the last byte that was returned.
-/// If the write fails, [`output::take_failure`] has the reason.
+/// If the write fails, [`take_failure`] has the reason.
 pub fn settle() {
     output::end_burst();
     with_input(Input::settle);
@@ -58,9 +61,20 @@ pub fn before_change_of(fd: RawFd) {
     with_input(|input| input.before_change_of(fd));
 }
 
-/// Another process now reads standard input at the same time as this one.
-pub fn share_stdin() {
-    with_input(|input| input.of(STDIN).expect_company());
+/// Call this before a fork whose child runs beside this process, and so shares its descriptors.
+pub fn before_sharing() {
+    with_input(Input::before_sharing);
+}
+
+/// `fd` is a file or a pipe that was just opened, so no other process has it.
+pub fn note_fresh(fd: RawFd) {
+    with_input(|input| input.sharing.note_fresh(fd));
+}
+
+/// From now on, nothing is read ahead or gathered.
+pub fn take_no_shortcuts() {
+    output::forbid();
+    with_input(Input::stop_reading_ahead);
 }
 
 /// Call this in the child after `fork`, which [`settle`] came before.
@@ -71,15 +85,40 @@ pub fn enter_child() {
 
 /// Writes at once, after anything that was gathered.
 pub fn write_all(fd: RawFd, bytes: &[u8]) -> nix::Result<()> {
+    write(fd, bytes).map_err(|(errno, _)| errno)
+}
+
+/// The same, but a failure comes with the count of bytes that were written. EINTR is one, where a
+/// signal must be seen to first.
+pub fn write(fd: RawFd, bytes: &[u8]) -> Result<(), (Errno, usize)> {
     output::flush();
-    with_input(|input| input.before_write_to(fd));
-    output::write_through(fd, bytes).map_err(|(errno, _)| errno)
+    with_input(|input| {
+        input.before_write_to(fd);
+        input.before_waiting_for(fd, bytes.len());
+    });
+    output::write_through(fd, bytes, signals::is_interrupted)
 }
 
 /// Takes bytes for standard output if a burst is under way, and returns where they are among those
-/// that wait. With None, write them with [`write_all`].
+/// that wait. With None, [`write`] them.
 #[inline]
 pub fn gather(bytes: &[u8]) -> Option<usize> {
-    with_input(|input| input.before_write_to(STDOUT));
-    output::gather(bytes)
+    let gather = |input: &RefCell<Input>| {
+        let mut input = input.borrow_mut();
+        input.before_write_to(STDOUT);
+        let offset = output::gather(bytes)?;
+        if output::waits_first(offset) {
+            input.note_first_waiting_write();
+        }
+        Some(offset)
+    };
+    INPUT.try_with(gather).ok().flatten()
+}
+
+/// Why gathered output could not be written, and where the first lost byte was. The rest is dropped,
+/// and the input goes back to where it was at that write.
+#[inline]
+pub fn take_failure() -> Option<(Errno, usize)> {
+    output::has_failed().then(|| with_input(Input::settle))?;
+    output::take_failure()
 }

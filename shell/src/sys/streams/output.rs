@@ -1,8 +1,9 @@
 //! Gathers standard output during a burst of writes to a file or a pipe.
 //!
 //! The first writes of a burst go straight out, so a stream that takes nothing fails at once. Later
-//! ones wait in a buffer, each whole. Signal handlers write it out too: a timer's, so that no
-//! computation holds it back, and one for each signal that would end the process.
+//! ones wait in a buffer, each whole, but only while the stream has room for all of it: so a write
+//! that must wait does so in the command that made it. Signal handlers write the buffer out too: a
+//! timer's, so that no computation holds it back, and one for each signal that would end the process.
 
 use std::cell::{Cell, UnsafeCell};
 use std::ffi::c_int;
@@ -12,15 +13,16 @@ use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, compiler_fence};
 use std::time::Duration;
 
 use nix::errno::Errno;
+use nix::poll::PollFlags;
 use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 
-use crate::sys::timer::Timer;
+use crate::sys::platform::{self, Timer};
 use crate::sys::{self, STDOUT, borrow, signals};
 
 const WRITES_BEFORE_BURST: u32 = 32;
 const CAPACITY: usize = 64 << 10;
 const LONGEST_DELAY: Duration = Duration::from_millis(5);
-/// A process that is told to end waits two of these for a reader that takes nothing.
+/// A process that is told to end waits two of these, if another writer has filled its pipe.
 const PATIENCE: Duration = Duration::from_millis(100);
 
 /// One thread appends after `END`. Whoever set `IS_WRITING` writes from `START` to `END`.
@@ -56,21 +58,38 @@ pub fn allow() {
     }
 }
 
-/// On failure, gives the count of bytes that were written too.
-pub(super) fn write_through(fd: RawFd, bytes: &[u8]) -> Result<(), (Errno, usize)> {
+pub(super) fn forbid() {
+    IS_ALLOWED.set(false);
+}
+
+/// Stops where a signal comes and `gives_up`. On failure, gives the count of bytes that were written too.
+pub(super) fn write_through(
+    fd: RawFd,
+    bytes: &[u8],
+    gives_up: fn() -> bool,
+) -> Result<(), (Errno, usize)> {
     let mut done = 0;
     while done < bytes.len() {
         let outcome = match nix::unistd::write(borrow(fd), &bytes[done..]) {
-            Err(Errno::EAGAIN) => sys::await_ready(fd, nix::poll::PollFlags::POLLOUT).map(|()| 0),
+            Err(Errno::EAGAIN) => sys::await_ready(fd, PollFlags::POLLOUT).map(|()| 0),
             outcome => outcome,
         };
         match outcome {
             Ok(count) => done += count,
-            Err(Errno::EINTR) if !signals::is_pending(libc::SIGINT) => {}
+            Err(Errno::EINTR) => {}
             Err(errno) => return Err((errno, done)),
+        }
+        if done < bytes.len() && gives_up() {
+            return Err((Errno::EINTR, done));
         }
     }
     Ok(())
+}
+
+/// Whether a reader can leave, so that a write fails, or stall, so that it waits.
+#[inline]
+pub(super) fn is_to_pipe() -> bool {
+    ROOM.get() == libc::PIPE_BUF
 }
 
 /// How much may be gathered for the stream, if anything.
@@ -79,7 +98,7 @@ fn room_for_stdout() -> Option<usize> {
     match about.st_mode & libc::S_IFMT {
         // No more than the system writes in one piece, so that other writers tear no line.
         libc::S_IFIFO => Some(libc::PIPE_BUF),
-        libc::S_IFCHR if about.st_rdev == libc::makedev(1, 3) => Some(CAPACITY),
+        libc::S_IFCHR if platform::is_null_device(about.st_rdev) => Some(CAPACITY),
         libc::S_IFREG => {
             // In /proc and /sys, which have no blocks, each write is a request of its own.
             let system = nix::sys::statvfs::fstatvfs(borrow(STDOUT)).ok()?;
@@ -95,11 +114,9 @@ fn room_for_stdout() -> Option<usize> {
 #[cold]
 fn begin_burst() {
     let Some(room) = room_for_stdout().filter(|_| IS_ALLOWED.get()) else { return };
-    if signals::guard(on_timer, on_deadly_signal)
-        && (OWNER.load(Relaxed) != 0 || TIMER.create(signals::TIMER))
-    {
+    if OWNER.load(Relaxed) != 0 || TIMER.create(signals::TIMER) {
         OWNER.store(nix::unistd::getpid().as_raw(), SeqCst);
-        ROOM.set(room);
+        ROOM.set(if signals::guard(on_timer, on_deadly_signal) { room } else { 0 });
     }
 }
 
@@ -116,7 +133,8 @@ pub(super) fn gather(bytes: &[u8]) -> Option<usize> {
         flush();
     }
     let end = END.load(Relaxed);
-    if end + bytes.len() > room {
+    let is_full = || is_to_pipe() && !sys::is_ready(STDOUT, PollFlags::POLLOUT, 0);
+    if end + bytes.len() > room || end == START.load(Relaxed) && is_full() {
         return None;
     }
     // SAFETY: the bytes fit, only this thread has room, and no one reads past `END`.
@@ -131,6 +149,12 @@ pub(super) fn gather(bytes: &[u8]) -> Option<usize> {
     Some(end)
 }
 
+/// Whether the bytes at this offset are the first that wait.
+#[inline]
+pub(super) fn waits_first(offset: usize) -> bool {
+    START.load(Relaxed) == offset
+}
+
 /// Safe in a handler. If it interrupted a write, that one does the work.
 fn write_waiting(may_rewind: bool) {
     if IS_WRITING.swap(true, SeqCst) {
@@ -142,7 +166,7 @@ fn write_waiting(may_rewind: bool) {
         let waiting = unsafe {
             std::slice::from_raw_parts(BUFFER.0.get().cast::<u8>().add(start), end - start)
         };
-        match write_through(STDOUT, waiting) {
+        match write_through(STDOUT, waiting, || false) {
             Ok(()) if may_rewind => [&START, &END].iter().for_each(|at| at.store(0, Relaxed)),
             Ok(()) => START.store(end, Relaxed),
             Err((errno, done)) => {
@@ -189,7 +213,7 @@ pub fn has_failed() -> bool {
 
 /// Why gathered output could not be written, and where the first lost byte was. The rest is dropped.
 #[inline]
-pub fn take_failure() -> Option<(Errno, usize)> {
+pub(super) fn take_failure() -> Option<(Errno, usize)> {
     if !has_failed() || IS_WRITING.swap(true, SeqCst) {
         return None;
     }

@@ -1,4 +1,5 @@
-//! Lets shells that share a pipe or an open file take turns at looking ahead in it.
+//! Lets shells that share a pipe or an open file take turns at looking ahead in it. They lock the
+//! pipe itself, and for a file, a file of their own.
 //!
 //! A descriptor that is open for reading only takes read locks, which do not exclude each other. So
 //! a shell sets its own, and has the turn if it then sees no other. The system drops the lock of a
@@ -9,7 +10,6 @@ use std::time::Duration;
 
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, fcntl};
-use nix::sys::signal::SigSet;
 
 use crate::sys::{borrow, signals};
 
@@ -18,17 +18,16 @@ const LONGEST_PAUSE: Duration = Duration::from_millis(2);
 /// The byte that is locked, past any that a file has.
 const PLACE: libc::off_t = libc::off_t::MAX - 1;
 
-fn lock(kind: libc::c_int) -> libc::flock {
-    let (l_type, l_whence) = (kind as _, libc::SEEK_SET as _);
-    libc::flock { l_type, l_whence, l_start: PLACE, l_len: 1, l_pid: 0 }
+fn lock(kind: libc::c_short) -> libc::flock {
+    libc::flock { l_type: kind, l_whence: libc::SEEK_SET as _, l_start: PLACE, l_len: 1, l_pid: 0 }
 }
 
 /// Where there are no locks, or a program has locked the whole file, it is always this one's turn.
 fn try_to_take(fd: RawFd) -> bool {
-    let mut other = lock(libc::F_WRLCK);
-    let asked = fcntl(borrow(fd), FcntlArg::F_SETLK(&lock(libc::F_RDLCK)))
+    let mut other = lock(libc::F_WRLCK as _);
+    let asked = fcntl(borrow(fd), FcntlArg::F_SETLK(&lock(libc::F_RDLCK as _)))
         .and_then(|_| fcntl(borrow(fd), FcntlArg::F_GETLK(&mut other)));
-    asked.is_err() || libc::c_int::from(other.l_type) == libc::F_UNLCK || other.l_start != PLACE
+    asked.is_err() || other.l_type == libc::F_UNLCK as libc::c_short || other.l_start != PLACE
 }
 
 /// Returns whether another shell had the turn first. Fails only with EINTR.
@@ -36,19 +35,17 @@ pub fn take(fd: RawFd) -> nix::Result<bool> {
     let mut pause = FIRST_PAUSE;
     while !try_to_take(fd) {
         give_up(fd);
-        super::output::flush();
         if signals::pending().any(|signal| signal != libc::SIGCHLD) && pause == LONGEST_PAUSE {
             return Err(Errno::EINTR);
         }
         // Two that asked at the same moment must not do so again.
         let jitter = std::time::UNIX_EPOCH.elapsed().map_or(0, |now| now.subsec_nanos() % 61);
-        let time = pause + Duration::from_micros(jitter.into());
-        nix::poll::ppoll(&mut [], Some(time.into()), None::<SigSet>)?;
+        std::thread::sleep(pause + Duration::from_micros(jitter.into()));
         pause = (pause * 2).min(LONGEST_PAUSE);
     }
     Ok(pause != FIRST_PAUSE)
 }
 
 pub fn give_up(fd: RawFd) {
-    _ = fcntl(borrow(fd), FcntlArg::F_SETLK(&lock(libc::F_UNLCK)));
+    _ = fcntl(borrow(fd), FcntlArg::F_SETLK(&lock(libc::F_UNLCK as _)));
 }

@@ -210,7 +210,8 @@ impl Cursor<'_> {
             self.skip_blanks()?;
             if self.sees_parenthesized_expr() {
                 let items = Iterable::Expr(self.parenthesized_expr()?);
-                return Ok(CommandKind::For { names, items, body: self.body_in_braces()? });
+                let body = self.in_loop(&names, Self::body_in_braces)?;
+                return Ok(CommandKind::For { names, items, body });
             }
             self.loop_words()?
         } else if self.peek() == b';' || self.sees_word("do") {
@@ -223,7 +224,8 @@ impl Cursor<'_> {
         }
         self.eat(";");
         self.skip_lines()?;
-        Ok(CommandKind::For { names, items: Iterable::Words(words), body: self.loop_body()? })
+        let body = self.in_loop(&names, Self::loop_body)?;
+        Ok(CommandKind::For { names, items: Iterable::Words(words), body })
     }
 
     fn loop_names(&mut self) -> Parsed<Vec<Name>> {

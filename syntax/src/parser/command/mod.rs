@@ -22,17 +22,8 @@ use super::highlight::TokenClass;
 use crate::ast::*;
 use crate::{Opt, Span};
 
-/// The words that are special where a command could start.
 fn keyword_named(word: &[u8]) -> Option<&'static str> {
-    macro_rules! one_of {
-        ($($keyword:literal)*) => {
-            $(if word == $keyword.as_bytes() { return Some($keyword); })*
-        };
-    }
-    one_of!("{" "}" "!" "=" "[[" "..." "if" "then" "elif" "else" "fi" "for" "while" "until" "do"
-        "done" "case" "esac" "time" "function" "proc" "typed" "func" "var" "const" "setvar"
-        "setglobal" "call");
-    None
+    crate::names::KEYWORDS.into_iter().find(|keyword| keyword.as_bytes() == word)
 }
 
 const LONGEST_KEYWORD: usize = "setglobal".len();

@@ -1,12 +1,10 @@
-//! Scripts do the same whether or not `$(...)` forks and output is gathered.
+//! Scripts do the same with and without the shell's shortcuts: `$(...)` in place, gathered output,
+//! read-ahead, programs started without a subshell, and the compiler's.
 
 use crate::random::{Random, seeds};
-use crate::script::{Script, check_each};
+use crate::script::{Outcome, Script, YSH, check_each};
 
-/// A trap on the timer's signal turns both off. It shares its line with what comes first.
-const GENERAL: &str = "trap --add URG { true }";
-
-const PRELUDE: &str = r#"; exec 2>&1
+const PRELUDE: &str = r#"exec 2>&1
 var n, word, list, dict = 1, 'w', [1, [2]], {k: [3]}
 func bump(x=0) { setglobal n += 1; return (n) }
 func twice(x) { return (x * 2) }
@@ -18,6 +16,9 @@ proc fails { echo before; false; echo after }
 proc run (;;; block) { try (;; block) }
 function-style() { echo "$1"; return 3; }
 proc state { echo "$n $word $[toJson([list, dict, _error], space=0)] $[matched(0)] $[get(ENV, 'X')]" }
+proc burst { for i in (0 ..< 500) { echo $i } }
+func takeLine(x) { read --raw-line }
+seq 3000 > numbers; seq 9000 > input; exec < input
 func matched(i) { try { return (_group(i)) }; return (null) }
 "#;
 
@@ -86,6 +87,35 @@ const HARMFUL_IN_PROCS: &[&str] = &[
     "var items = []; call [items->clear() for items in ([list])]",
 ];
 
+/// What may be in force around a piece of code, `PIECE`.
+const SETTINGS: &[&str] = &[
+    "PIECE",
+    "trap --add USR1 { echo trapped $n }; PIECE; kill -USR1 $$; trap --remove USR1",
+    "forkwait { trap --add EXIT { echo ended }; PIECE; kill -TERM $BASHPID; echo alive }",
+    "forkwait { ulimit -t 200; PIECE }",
+    "forkwait { ulimit -v 900000; PIECE }",
+    "forkwait { ulimit -f 1; trap --ignore XFSZ; try { PIECE; burst } > small 2> /dev/null }; wc -c < small",
+    "fork { PIECE }; wait",
+    "fork { true }; PIECE; wait",
+    "timeout 200 { defer { echo deferred }; PIECE }",
+    "{ PIECE } | cat",
+    "{ PIECE } > kept; cat kept",
+    "{ PIECE; head -n 1 } < numbers",
+    "seq 3000 | { PIECE; head -n 1; cat > /dev/null }",
+    "{ PIECE; head -n 1 <&3 } 3< numbers <&3",
+];
+/// Each reads some of standard input, and some write as they do.
+const READERS: &[&str] = &[
+    "true",
+    "for i, line in (io.stdin) { echo $line; if (i === 150) { break } }",
+    "for i in (0 ..< 70) { read -r x; echo $x }",
+    "try { read --num-bytes 3; echo $_reply }",
+    "forkwait { for i, line in (io.stdin) { if (i === 99) { break } } }",
+    "fork { try { read -r x; echo $x } }; wait",
+    "call map(0 ..< 90, takeLine, jobs=2)",
+    "dd bs=5 count=1 status=none",
+];
+
 fn script(seed: u64) -> String {
     let mut random = Random(seed);
     let mut code = String::from(PRELUDE);
@@ -106,18 +136,23 @@ fn script(seed: u64) -> String {
             "shopt --unset errexit command_sub_errexit { echo $(BODY) $? }",
             "try { for i in (0 ..< 40) { echo $i }; echo $(BODY); for i in (0 ..< 40) { write $i } }",
         ]);
-        code += &format!("{}\nstate; echo ${{fresh:-}} ${{PWD:-}}\n", usage.replace("BODY", &body));
+        let (before, after) = (random.pick(READERS), random.pick(READERS));
+        let piece = format!("{before}; {}; {after}", usage.replace("BODY", &body));
+        let piece = random.pick(SETTINGS).replace("PIECE", &piece);
+        code += &format!("try {{ {piece} }}\nstate; echo ${{fresh:-}} ${{PWD:-}}\n");
     }
     code
 }
 
 #[test]
-fn random_scripts_do_the_same_with_forks_and_without_gathering() {
+fn random_scripts_do_the_same_without_shortcuts() {
     let (mut count, mut finished) = (0, 0);
     for seed in seeds(25) {
         let code = script(seed);
-        let [fast, general] =
-            ["true", GENERAL].map(|first| Script::new(&format!("{first}{code}")).run());
+        let [fast, general] = ["", "1"].map(|switch| {
+            let script = Script::unlimited(YSH, &["-c", &code]);
+            script.with(|command| command.env("LINSEED_NO_SHORTCUTS", switch)).run()
+        });
         assert_eq!(
             (fast.status, &fast.stdout),
             (general.status, &general.stdout),
@@ -128,6 +163,10 @@ fn random_scripts_do_the_same_with_forks_and_without_gathering() {
     assert!(finished > count / 3, "only {finished} of {count} scripts ran to their end");
 }
 
+fn after_prelude(code: &str) -> Outcome {
+    Script::unlimited(YSH, &["-c", &format!("{PRELUDE}{code}")]).run()
+}
+
 #[test]
 fn nothing_harmful_reaches_the_caller() {
     let in_procs = HARMFUL.iter().chain(HARMFUL_IN_PROCS).map(|body| (*body, "p"));
@@ -136,7 +175,7 @@ fn nothing_harmful_reaches_the_caller() {
         let sub = format!("shopt --unset errexit command_sub_errexit {{ true $({body}) }}");
         let show = "var after = toJson([n, word, list, dict, get(ENV, 'X'), getVar('fresh')])";
         let check = format!("{show}; var before = after; {sub}; {show}; assert [before === after]");
-        Script::new(&format!("true{PRELUDE}proc p {{ {definition} }}\n{check}")).run()
+        after_prelude(&format!("proc p {{ {definition} }}\n{check}"))
     };
     check_each(uses, run, |_, outcome| outcome.status.success());
 }
@@ -147,10 +186,16 @@ fn harmless_code_needs_no_process() {
     let uses = in_procs.chain(HARMLESS.iter().map(|body| ("true", *body)));
     // A subshell needs a pipe, and no descriptor is left for one.
     let run = |(definition, body): &(&str, &str)| {
-        Script::new(&format!(
-            "true{PRELUDE}proc p {{ {definition} }}\nulimit -n 3; var x = $({body})"
-        ))
-        .run()
+        after_prelude(&format!("proc p {{ {definition} }}\nulimit -n 3; var x = $({body})"))
     };
     check_each(uses, run, |_, outcome| outcome.status.success());
+}
+
+#[test]
+fn a_limit_or_the_switch_takes_the_fork() {
+    let run =
+        |limit: &&str| after_prelude(&format!("ulimit {limit}; ulimit -n 3; echo $(label x)"));
+    check_each(["-t 200", "-v 900000", "-d 900000"], run, |_, it| it.stdout.contains("a pipe"));
+    let script = Script::unlimited(YSH, &["-c", "ulimit -n 3; echo $(echo x)"]);
+    assert!(script.with(|it| it.env("LINSEED_NO_SHORTCUTS", "1")).run().fails(1, "a pipe"));
 }
