@@ -4,7 +4,7 @@ use expr::{Error, Result, Value, limits, status};
 
 use super::edit::editor::Editor;
 use super::message::{Position, prefixed};
-use super::options::Options;
+use super::options::{Given, Options};
 use super::{data, gzip};
 
 pub struct Codec {
@@ -35,6 +35,8 @@ pub(super) struct Editing {
     pub prepare: fn(&[u8], &Value, &mut Options),
     /// Given the old value, gives the value to save as it will be read back: a number in CSV as a Str.
     pub settle: fn(&Value, &Value, &Options) -> Result<Value>,
+    /// Given the old text and its value, has the last word on the settled value, and may warn.
+    pub review: fn(&mut Editor, &Value, Value) -> Result<Value>,
     /// Changes the text from the old value to the settled one. It need not be right: the result is
     /// read back, and what is wrong is asked for anew.
     pub patch: fn(&mut Editor, &Value, &Value) -> Result<()>,
@@ -42,7 +44,12 @@ pub(super) struct Editing {
 
 impl Editing {
     pub const fn with(patch: fn(&mut Editor, &Value, &Value) -> Result<()>) -> Editing {
-        Editing { prepare: |_, _, _| {}, settle: |_, value, _| Ok(value.clone()), patch }
+        Editing {
+            prepare: |_, _, _| {},
+            settle: |_, value, _| Ok(value.clone()),
+            review: |_, _, value| Ok(value),
+            patch,
+        }
     }
 }
 
@@ -53,7 +60,7 @@ pub(super) struct Series {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum SeriesKind {
+pub enum SeriesKind {
     /// Most files hold one.
     Documents,
     /// The file's value is the List of them.
@@ -167,11 +174,27 @@ impl Codec {
             .map_err(|error| self.failed("write", error))
     }
 
+    pub fn has_option(&self, name: &str) -> bool {
+        self.options.contains(&name) || matches!(name, "fresh" | "follow")
+    }
+
+    /// From the names and values of a command line, without those that mean nothing here.
+    pub fn options_from<'a>(
+        &self,
+        pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Result<Options> {
+        let mut given = Given::default();
+        for (name, text) in pairs.into_iter().filter(|(name, _)| self.has_option(name)) {
+            given.set(name, text)?;
+        }
+        given.options(self.name, self.options, None)
+    }
+
     pub(super) fn failed(&self, verb: &str, error: Error) -> Error {
         prefixed(format_args!("Can't {verb} {}", self.name), error).code(status::CODEC)
     }
 
-    pub(super) fn holds(&self, kind: SeriesKind) -> bool {
+    pub fn holds(&self, kind: SeriesKind) -> bool {
         self.series.is_some_and(|series| series.kind == kind)
     }
 

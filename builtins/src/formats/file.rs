@@ -1,16 +1,14 @@
-//! Replaces files atomically.
+//! Replaces files, atomically wherever that can be done.
 
 use std::ffi::OsStr;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use expr::{Error, Result, Str, status};
-use rustix::fs::{
-    PROC_SUPER_MAGIC, XattrFlags, fgetxattr, flistxattr, fremovexattr, fsetxattr, statfs,
-};
+use rustix::fs::{XattrFlags, fgetxattr, flistxattr, fremovexattr, fsetxattr};
 use rustix::io::Errno;
 use rustix::process::{Resource, getrlimit};
 
@@ -47,12 +45,19 @@ pub fn is_replaced(path: &Str) -> bool {
     replaceable(as_path(path)).is_ok_and(|target| target.is_some_and(|target| target.is_file()))
 }
 
+pub fn holds(path: &Str, bytes: &[u8]) -> bool {
+    fs::metadata(as_path(path)).is_ok_and(|it| it.len() == bytes.len() as u64)
+        && is_replaced(path)
+        && fs::read(as_path(path)).is_ok_and(|old| old == bytes)
+}
+
 /// The file at the end of any symlinks, which need not exist. None for a device, a pipe or an open
 /// descriptor, which can only be written in place.
 fn replaceable(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
-        if statfs(folder_of(&path)).is_ok_and(|system| system.f_type == PROC_SUPER_MAGIC) {
+        let folder = folder_of(&path).canonicalize().unwrap_or_default();
+        if folder.starts_with("/proc") || folder == Path::new("/dev/fd") {
             return Ok(None);
         }
         match fs::symlink_metadata(&path) {
@@ -80,6 +85,31 @@ fn replace(target: &Path, bytes: &[u8]) -> io::Result<()> {
         Err(error) if error.kind() == ErrorKind::NotFound => None,
         Err(error) => return Err(error),
     };
+    // A bind mount can't be renamed over, and a folder may take no new file.
+    let is_fixed = |error: &io::Error| {
+        use ErrorKind::{CrossesDevices, PermissionDenied, ReadOnlyFilesystem, ResourceBusy};
+        matches!(
+            error.kind(),
+            PermissionDenied | ReadOnlyFilesystem | ResourceBusy | CrossesDevices
+        )
+    };
+    match (rename_over(target, old.as_ref(), bytes), old) {
+        (Err(error), Some(old)) if is_fixed(&error) => overwrite(&old, bytes),
+        (outcome, _) => outcome,
+    }
+}
+
+fn overwrite(file: &File, bytes: &[u8]) -> io::Result<()> {
+    // The file grows first, so that a full disk leaves the old text whole.
+    let length = file.metadata()?.len();
+    let (start, growth) = bytes.split_at(bytes.len().min(length as usize));
+    file.write_all_at(growth, length).inspect_err(|_| _ = file.set_len(length))?;
+    file.write_all_at(start, 0)?;
+    file.set_len(bytes.len() as u64)?;
+    file.sync_all()
+}
+
+fn rename_over(target: &Path, old: Option<&File>, bytes: &[u8]) -> io::Result<()> {
     let mode = if old.is_some() { 0o600 } else { 0o666 };
     let mut draft =
         tempfile::Builder::new().prefix(".save-").make_in(folder_of(target), |path| {
@@ -92,7 +122,7 @@ fn replace(target: &Path, bytes: &[u8]) -> io::Result<()> {
         // Only root may give a file away, and only a member may give it to a group.
         let _ = fchown(&*file, Some(old.uid()), Some(old.gid()))
             .or_else(|_| fchown(&*file, None, Some(old.gid())));
-        copy_attributes(&old_file, file)?;
+        copy_attributes(old_file, file)?;
         file.set_permissions(old.permissions())?;
     }
     file.sync_all()?;

@@ -7,7 +7,7 @@ use super::list::{self, CODECS};
 use super::message::warn;
 use super::options::{Given, Options};
 use super::records::Records;
-use super::save::save_like;
+use super::save::Draft;
 use super::{file, input, patch};
 
 pub static FORMATS: Topic = Topic {
@@ -32,10 +32,10 @@ fn options(given: &Given, codec: &Codec, format: Option<&str>) -> Result<Options
 }
 
 fn codec_for(path: &Str, format: Option<&str>) -> Result<&'static Codec> {
-    let Some(format) = format else { return list::for_path(path) };
-    let codec = list::named(format)?;
-    // The name may show a dialect of the format.
-    Ok(list::for_path(path).ok().filter(|shown| shown.name == codec.name).unwrap_or(codec))
+    match format {
+        Some(format) => Ok(list::dialect_for(path, list::named(format)?)),
+        None => list::for_path(path),
+    }
 }
 
 /// Standard input is JSON unless a format is given.
@@ -85,7 +85,7 @@ fn parse(
 
 /// Writes a value as text in a format.
 ///
-/// `like` is a text to patch, as `save()` patches a file. `space` indents JSON. For CSV and TSV,
+/// `like` is a text to patch, as `save()` patches a file, and `follow` is as there. `space` indents JSON. For CSV and TSV,
 /// `sep` is the separator, `header=false` leaves the header out, and `raw=true` puts no `'` before a
 /// formula. For YAML, `documents=true` writes each item of a List as a document, and `tags=true`
 /// writes `{'!Ref': x}` as a tag.
@@ -108,13 +108,12 @@ fn stringify(
     #[named] documents: Option<bool>,
     #[named] tags: Option<bool>,
     #[named] like: Option<&[u8]>,
+    #[named] follow: Option<bool>,
 ) -> Result<Vec<u8>> {
     let codec = list::named(format)?;
-    let given = Given { space, sep, header, raw, documents, tags, ..Given::default() };
+    let given = Given { space, sep, header, raw, documents, tags, follow, ..Given::default() };
     let options = options(&given, codec, None)?;
-    let Some(like) = like else { return codec.encode(value, &options) };
-    let patched = patch::patch(codec, like, value, &options)?;
-    warn(vm, codec.name, patched.warnings).map(|()| patched.bytes)
+    patch::text(codec, like, value, &options)?.reported(vm, codec.name, &options)
 }
 
 /// Gives the bytes of a value in a format, as a Str.
@@ -125,8 +124,9 @@ fn stringify(
 ///     blobify({a: 1}, 'json')  # => '{"a":1}'
 ///     blobify([256])  # => error
 #[builtin]
-fn blobify(value: &Value, format: Option<&str>) -> Result<Vec<u8>> {
-    list::named(format.unwrap_or("bytes"))?.encode(value, &Options::default())
+fn blobify(vm: &mut Vm, value: &Value, format: Option<&str>) -> Result<Vec<u8>> {
+    let (codec, options) = (list::named(format.unwrap_or("bytes"))?, Options::default());
+    patch::text(codec, None, value, &options)?.reported(vm, codec.name, &options)
 }
 
 /// Reads a value from a file, in the format that its name shows unless one is given.
@@ -204,10 +204,11 @@ fn records(
 /// Over a file of that format, only the text of what differs is changed: comments, order, quotes
 /// and layout stay. `fresh=true`, `space` or `sep` writes the file anew, and `like` is a text to
 /// patch in its stead. `encoding` and `skip` say how to read the old file, as in `load()`. The other
-/// options are those of `stringify()`, but JSON is indented.
+/// options are those of `stringify()`, but JSON is indented. With `follow=true`, a YAML alias or
+/// merge whose value was left alone follows the change to its anchor.
 ///
 /// The file is replaced in one step and keeps its mode; a symlink is followed. If anything fails,
-/// the old file stays as it was.
+/// or nothing differs, the old file stays as it was.
 ///
 ///     call save([{id: 7}], 'rows.csv')
 ///     load('rows.csv')  # => [{id: '7'}]
@@ -232,12 +233,13 @@ fn save(
     #[named] fresh: Option<bool>,
     #[named] encoding: Option<&str>,
     #[named] skip: Option<i64>,
+    #[named] follow: Option<bool>,
 ) -> Result<()> {
     vm.require_io("save()")?;
     let codec = codec_for(path, format)?;
-    let given = Given { space, sep, header, raw, documents, tags, encoding, skip, types: None };
-    let options = Options { fresh: fresh == Some(true), ..options(&given, codec, None)? };
-    save_like(vm, value, path, codec, &options, like)
+    let given = Given { space, sep, header, raw, documents, tags, follow, ..Given::default() };
+    let options = options(&Given { encoding, skip, fresh, ..given }, codec, None)?;
+    Draft::new(vm, value, path, codec, &options, like)?.save(vm, path).map(drop)
 }
 
 /// Lists the names of the formats.

@@ -25,8 +25,11 @@ pub static CODECS: [&Codec; 16] = [
     &plain::TABLE,
 ];
 
+/// That of standard input, and of results.
+pub static DEFAULT: &Codec = &json::JSON;
+
 /// Found only by a file's name.
-static DIALECTS: [&Codec; 1] = [&ini::UNINDENTED];
+static DIALECTS: [&Codec; 2] = [&ini::UNINDENTED, &ini::GIT];
 
 /// By name, by extension, or by a content type such as `application/ld+json; charset=utf-8`.
 pub fn find(format: &str) -> Option<&'static Codec> {
@@ -60,7 +63,7 @@ pub fn for_path(path: &[u8]) -> Result<&'static Codec> {
     let name = whole.rsplit('/').next().unwrap_or_default();
     let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
     let fits = |pattern: &&str| match (pattern.strip_prefix('*'), pattern.strip_suffix('*')) {
-        (Some(end), _) => name.ends_with(end),
+        (Some(end), _) => whole.ends_with(end),
         (_, Some(start)) => name.starts_with(start),
         _ => whole.strip_suffix(pattern).is_some_and(|folder| folder.ends_with('/')),
     };
@@ -71,4 +74,9 @@ pub fn for_path(path: &[u8]) -> Result<&'static Codec> {
         let problem = format!("'{path}' doesn't show a format; pass one, as in format='json'");
         Error::argument("path", problem)
     })
+}
+
+/// The dialect of `codec` that the file's name shows, or else `codec` itself.
+pub fn dialect_for(path: &[u8], codec: &'static Codec) -> &'static Codec {
+    for_path(path).ok().filter(|shown| shown.name == codec.name).unwrap_or(codec)
 }

@@ -1,6 +1,8 @@
 //! What errors and warnings are made of.
 
+use std::cell::RefCell;
 use std::fmt::Display;
+use std::rc::Rc;
 
 use expr::{Error, Result, Str, Stream, Vm};
 
@@ -18,6 +20,22 @@ pub fn warn(vm: &mut Vm, source: &str, warnings: Vec<String>) -> Result<()> {
     warnings.iter().try_for_each(|warning| {
         vm.host().write(vm, Stream::Stderr, format!("warning: {source}: {warning}\n").as_bytes())
     })
+}
+
+/// The warnings of a writer, each of which is shown once a run. Copies share them.
+#[derive(Default, Clone)]
+pub struct Doubts(Rc<RefCell<Vec<&'static str>>>);
+
+impl Doubts {
+    pub fn note(&self, doubt: &'static str) {
+        if !self.0.borrow().contains(&doubt) {
+            self.0.borrow_mut().push(doubt);
+        }
+    }
+
+    pub fn show(&self, vm: &mut Vm) -> Result<()> {
+        self.0.take().into_iter().try_for_each(|doubt| vm.warn_once(doubt, doubt))
+    }
 }
 
 pub fn repeated_key(key: &[u8], position: Position) -> String {

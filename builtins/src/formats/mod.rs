@@ -9,6 +9,7 @@ mod file;
 mod functions;
 mod gzip;
 mod input;
+mod lines;
 mod list;
 mod message;
 mod options;
@@ -19,12 +20,13 @@ mod source;
 
 use expr::{Result, Topic, Value};
 
-pub use codec::Codec;
+pub use codec::{Codec, SeriesKind};
 pub use file::write as replace_file;
-pub use list::{for_path, named};
-pub use options::Options;
+pub use lines::Lines;
+pub use list::{DEFAULT, dialect_for, find, for_path, named};
+pub use options::{Options, Traits};
 pub use records::Records;
-pub use save::{save, save_documents};
+pub use save::Draft;
 
 pub static TOPICS: &[&Topic] = &[&functions::FORMATS];
 

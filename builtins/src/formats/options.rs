@@ -1,15 +1,17 @@
 //! The options of readers and writers.
 
 use encoding_rs::Encoding;
-use expr::{Error, Result};
+use expr::{Error, Map, Result, Str};
 
-use super::message::shown;
+use super::message::{Doubts, shown};
 
 /// `docs/formats.md` says what each means.
 #[derive(Default, Clone)]
 pub struct Options {
     pub encoding: Option<&'static Encoding>,
     pub sep: Option<u8>,
+    /// `sep` may be meant only for the output, so a first line without it is read as usual.
+    pub may_lack_sep: bool,
     pub skip: Option<usize>,
     pub headless: bool,
     pub raw: bool,
@@ -17,9 +19,39 @@ pub struct Options {
     pub documents: bool,
     pub tags: bool,
     pub space: Option<usize>,
+    /// JSON's indent counts tabs.
+    pub tabs: bool,
     pub fresh: bool,
+    pub follow: bool,
     /// A file is for people: JSON in it is indented, ends in a newline, and may have comments.
     pub for_file: bool,
+    pub traits: Traits,
+    pub doubts: Doubts,
+}
+
+/// What a reader saw that its value can't say, for a writer of what is made from that value.
+#[derive(Default, Clone)]
+pub struct Traits {
+    /// YAML with tags.
+    pub has_tags: bool,
+    /// The header of a table, which may have no rows.
+    pub columns: Vec<Str>,
+    /// The keys name the XML elements in which children of one name lie apart.
+    pub interleaved: Map,
+    /// INI whose values had Git's quoting taken off.
+    pub is_for_git: bool,
+}
+
+impl Traits {
+    /// For a value that is made from several texts.
+    pub fn absorb(&mut self, other: &Traits) {
+        self.has_tags |= other.has_tags;
+        self.is_for_git |= other.is_for_git;
+        if self.columns.is_empty() {
+            self.columns.clone_from(&other.columns);
+        }
+        self.interleaved.extend(other.interleaved.iter());
+    }
 }
 
 /// The named arguments, as they were passed.
@@ -34,9 +66,33 @@ pub(super) struct Given<'a> {
     pub documents: Option<bool>,
     pub tags: Option<bool>,
     pub space: Option<i64>,
+    pub follow: Option<bool>,
+    pub fresh: Option<bool>,
 }
 
-impl Given<'_> {
+impl<'a> Given<'a> {
+    /// Takes an option as a command line has it.
+    pub fn set(&mut self, name: &str, text: &'a str) -> Result<()> {
+        let wrong = |wanted| Error::new(format!("{name} should be {wanted}, got {}", shown(text)));
+        let truth = || text.parse().map(Some).map_err(|_| wrong("true or false"));
+        let count = || text.parse().map(Some).map_err(|_| wrong("a whole number"));
+        match name {
+            "encoding" => self.encoding = Some(text),
+            "sep" => self.sep = Some(if text == r"\t" { b"\t" } else { text.as_bytes() }),
+            "skip" => self.skip = count()?,
+            "space" => self.space = count()?,
+            "header" => self.header = truth()?,
+            "raw" => self.raw = truth()?,
+            "types" => self.types = truth()?,
+            "documents" => self.documents = truth()?,
+            "tags" => self.tags = truth()?,
+            "follow" => self.follow = truth()?,
+            "fresh" => self.fresh = truth()?,
+            _ => return Err(Error::new(format!("No format has the option {}", shown(name)))),
+        }
+        Ok(())
+    }
+
     /// `format` may be a content type that names a charset.
     pub fn options(
         &self,
@@ -84,6 +140,8 @@ impl Given<'_> {
             space: count("space", self.space)?,
             types: self.types == Some(true),
             tags: self.tags == Some(true),
+            follow: self.follow == Some(true),
+            fresh: self.fresh == Some(true) || self.space.is_some() || self.sep.is_some(),
             ..Options::default()
         })
     }

@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 
 use encoding_rs::UTF_8;
-use expr::{Error, Result, Value};
+use expr::{Error, Result, Value, Vm};
 
 use super::charset::Charset;
 use super::codec::{Codec, Editing, Reading};
 use super::data;
 use super::edit::compare::{Path, PathStep, differences, same};
 use super::edit::editor::Editor;
-use super::message::Position;
+use super::message::{Position, warn};
 use super::options::Options;
 use super::source::Source;
 
@@ -23,24 +23,37 @@ pub struct Patched {
     pub warnings: Vec<String>,
 }
 
+impl Patched {
+    /// The bytes, once the warnings about `source` have been shown.
+    pub fn reported(self, vm: &mut Vm, source: &str, options: &Options) -> Result<Vec<u8>> {
+        warn(vm, source, self.warnings)?;
+        options.doubts.show(vm).map(|()| self.bytes)
+    }
+}
+
 /// Whether `options` leave the layout to an old text.
 pub fn is_wanted(codec: &Codec, value: &Value, options: &Options) -> bool {
     let drops_header = options.headless && data::holds_dicts(value);
-    codec.editing.is_some()
-        && !(options.fresh || options.space.is_some() || options.sep.is_some() || drops_header)
+    codec.editing.is_some() && !options.fresh && !drops_header
 }
 
 /// The text of `value`, made from `old` where that can be read.
-pub fn patch(codec: &Codec, old: &[u8], value: &Value, options: &Options) -> Result<Patched> {
+pub fn text(
+    codec: &Codec,
+    old: Option<&[u8]>,
+    value: &Value,
+    options: &Options,
+) -> Result<Patched> {
     let fresh = |warnings| Ok(Patched { bytes: codec.encode(value, options)?, warnings });
-    let Some(editing) = codec.editing.filter(|_| is_wanted(codec, value, options)) else {
+    let Some((editing, old)) = codec.editing.zip(old).filter(|_| is_wanted(codec, value, options))
+    else {
         return fresh(Vec::new());
     };
     let failed = |error| codec.failed("write", error);
     data::check(value, data::refuses_nothing).map_err(failed)?;
-    let mut reading = Options { for_file: true, ..options.clone() };
-    (editing.prepare)(old, value, &mut reading);
-    let before = match codec.decode(old, &mut Reading::new(reading.clone())) {
+    let mut reading = Reading::new(Options { for_file: true, types: false, ..options.clone() });
+    (editing.prepare)(old, value, &mut reading.options);
+    let before = match codec.decode(old, &mut reading) {
         Ok(before) => before,
         Err(_) if old.trim_ascii().is_empty() => return fresh(Vec::new()),
         Err(error) => {
@@ -48,6 +61,7 @@ pub fn patch(codec: &Codec, old: &[u8], value: &Value, options: &Options) -> Res
             return fresh(vec![format!("Wrote the text anew, with none of the old. {problem}")]);
         }
     };
+    let reading = reading.options;
     let after = (editing.settle)(&before, value, options).map_err(failed)?;
     if same(&before, &after) {
         return Ok(Patched { bytes: old.to_vec(), ..Patched::default() });
@@ -57,8 +71,13 @@ pub fn patch(codec: &Codec, old: &[u8], value: &Value, options: &Options) -> Res
     }
     data::check(value, codec.refuses).map_err(failed)?;
     let source = Source::new(old, codec, &reading).map_err(failed)?;
-    let job = Job { codec, editing, source, reading, before, after };
-    job.run()
+    let no_paths = HashSet::new();
+    let mut editor = Editor::new(&source.text, &reading, &no_paths);
+    let after = (editing.review)(&mut editor, &before, after).map_err(failed)?;
+    let warnings = editor.warnings;
+    let mut patched = Job { codec, editing, source, reading, before, after }.run()?;
+    patched.warnings.extend(warnings);
+    Ok(patched)
 }
 
 struct Job<'a> {
@@ -114,8 +133,9 @@ impl Job<'_> {
         Some(differences(&self.after, &got))
     }
 
-    fn finish(&self, editor: Editor) -> Result<Patched, Option<Vec<Path>>> {
-        let mut warnings = Vec::from_iter(editor.lost_comment.map(|offset| {
+    fn finish(&self, mut editor: Editor) -> Result<Patched, Option<Vec<Path>>> {
+        let mut warnings = std::mem::take(&mut editor.warnings);
+        warnings.extend(editor.lost_comment.map(|offset| {
             let line = Position::of(&self.source.text, offset).line;
             format!("Lost the comment of line {line}, since the text around it was written anew")
         }));

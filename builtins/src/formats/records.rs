@@ -8,7 +8,7 @@ use super::charset::Decoder;
 use super::codec::{Codec, Reading, SeriesKind, Splitter, Window};
 use super::input::{BLOCK, Input};
 use super::message::{Position, prefixed, warn};
-use super::options::Options;
+use super::options::{Options, Traits};
 
 /// `load` sees a file of this size whole, as `parse` sees a text.
 const SEEN_WHOLE: usize = 1 << 20;
@@ -90,6 +90,11 @@ impl Records {
 
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// What the text has shown so far that its values can't say.
+    pub fn traits(&self) -> &Traits {
+        &self.reading.options.traits
     }
 
     /// Where the last value starts. It counts lines, so it is for errors.

@@ -171,6 +171,25 @@ pub(crate) fn sorted_entries(map: &Map) -> Vec<(&Str, &Value)> {
     entries
 }
 
+/// A copy in which every Dict has its keys in order.
+pub fn with_sorted_keys(value: &Value) -> Result<Value> {
+    fn sorted(value: &Value, depth: Depth) -> Result<Value> {
+        let inner = |member: &Value| depth.descend(|depth| sorted(member, depth));
+        match value {
+            Value::List(list) => {
+                list.items().iter().map(inner).collect::<Result<Vec<_>>>().map(Value::from)
+            }
+            Value::Dict(dict) => {
+                let map = dict.map();
+                let entries = sorted_entries(&map).into_iter().map(|it| Ok((it.0, inner(it.1)?)));
+                entries.collect::<Result<Map>>().map(Value::from)
+            }
+            _ => Ok(value.clone()),
+        }
+    }
+    sorted(value, Depth::default())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,15 +1,37 @@
-"""Reads lines of [text, value], and says whether Python's reader gets each value from its text."""
+"""Reads lines of [text, value], and says whether the format's own reader gets each value from its text."""
 
+import io
 import json
+import subprocess
 import sys
 
 
-def read(format_name: str, text: str) -> object:
-    if format_name == "yaml":
+def run(command: list[str], text: str) -> list[str]:
+    """The parts of the output, which end in NUL."""
+    done = subprocess.run(command, input=text.encode(), capture_output=True, check=True)
+    return done.stdout.decode().split("\0")[:-1]
+
+
+def read(reader: str, text: str, expected: object) -> object:
+    if reader == "yaml":
         import yaml
 
         documents = list(yaml.safe_load_all(text))
         return documents[0] if len(documents) == 1 else documents
+    if reader == "dotenv":
+        import dotenv
+
+        return dict(dotenv.dotenv_values(stream=io.StringIO(text)))
+    if reader == "sh" and isinstance(expected, dict):
+        script = text + "\n" + "".join(f'printf "%s\\0" "${name}"\n' for name in expected)
+        return dict(zip(expected, run(["sh", "-eu"], script)))
+    if reader == "git":
+        entries = run(["git", "config", "--file", "-", "--list", "--null"], text)
+        return dict(entry.split("\n", 1) for entry in entries)
+    if reader == "plist":
+        import plistlib
+
+        return plistlib.loads(text.encode(), fmt=plistlib.FMT_XML)
     import tomllib
 
     return tomllib.loads(text)
@@ -29,7 +51,9 @@ def main() -> str:
     for line in sys.stdin.buffer:
         text, expected = json.loads(line)
         try:
-            got = read(sys.argv[1], text)
+            got = read(sys.argv[1], text, expected)
+        except (ImportError, FileNotFoundError) as error:
+            return f"missing: {error}"
         except Exception as error:
             return f"{text!a} was refused: {error}"
         if exact(got) != exact(expected):

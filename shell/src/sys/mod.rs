@@ -4,6 +4,7 @@
 
 pub mod allocator;
 pub mod family;
+pub mod lock;
 #[cfg_attr(all(target_os = "linux", not(feature = "posix-only")), path = "linux.rs")]
 #[cfg_attr(any(not(target_os = "linux"), feature = "posix-only"), path = "posix.rs")]
 pub mod platform;

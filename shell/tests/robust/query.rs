@@ -58,3 +58,24 @@ fn a_chain_of_single_passes_holds_no_rows() {
     let mut script = Script::new(code).limit(Resource::RLIMIT_AS, 250 * MB);
     script.run().prints("8000000\n4000 4000 1\n{\"false\":1,\"true\":3999}\nlast\n");
 }
+
+#[test]
+fn a_query_says_that_it_waits_for_a_terminal() {
+    let terminal = nix::pty::openpty(None, None).unwrap();
+    let mut script = Script::of_program(YSH, &["-q", ".a"]).with(|it| it.stdin(terminal.slave));
+    let child = script.start();
+    nix::unistd::write(&terminal.master, b"{\"a\": 1}\n\x04").unwrap();
+    let outcome = Outcome::of(child);
+    assert_eq!(outcome.stdout, "1\n");
+    assert!(outcome.stderr.starts_with("Waiting for json"), "{}", outcome.stderr);
+}
+
+#[test]
+fn an_edit_does_not_wait_for_the_flock_of_its_caller() {
+    let mut script = Script::of_program(YSH, &["-q", "-i", "{a: 2}", "f.yaml"]);
+    std::fs::write(script.path("f.yaml"), "a: 1\n").unwrap();
+    let held = std::fs::File::open(script.path("f.yaml")).unwrap();
+    held.lock().unwrap();
+    script.run().prints("");
+    assert_eq!(std::fs::read_to_string(script.path("f.yaml")).unwrap(), "a: 2\n");
+}

@@ -6,6 +6,7 @@ use crate::formats::codec::{Codec, Editing, Reading};
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::flat::{self, Entry, Outline};
 use crate::formats::message::{Position, shown};
+use crate::formats::options::Options;
 use crate::formats::{charset, data};
 
 pub static ENV: Codec = Codec {
@@ -14,7 +15,12 @@ pub static ENV: Codec = Codec {
     file_names: &[".env.*", "os-release", "lsb-release", "etc/environment"],
     read,
     refuses: data::refuses_binary,
-    write: |value, _| flat::write(value, |key, value| line(key, value, None, "")),
+    write: |value, options| {
+        let line = |key: &Str, value: &str| {
+            Ok(format!("{}={}", checked_name(key, true)?, spelled(value, "", "", options)))
+        };
+        flat::write(value, line)
+    },
     editing: Some(Editing {
         settle: |old, new, _| flat::settled(old, new),
         ..Editing::with(patch)
@@ -133,8 +139,8 @@ fn reference(text: &str) -> Option<&str> {
 }
 
 /// Quoted as `model` is, where that holds it. A shell runs nothing in it, and expands only the
-/// variables that it expanded in `old`.
-fn quoted(value: &str, model: &str, old: &str) -> String {
+/// variables that it expanded in `old`. Also tells whether dotenv loaders read it as `sh` does.
+fn quoted(value: &str, model: &str, old: &str) -> (String, bool) {
     let is_live = |at: usize| {
         let is_in_old = |name: &str| {
             old.match_indices(name)
@@ -144,57 +150,82 @@ fn quoted(value: &str, model: &str, old: &str) -> String {
             .filter(|name| !old.starts_with('\'') && !name.contains(['"', '\\']) && is_in_old(name))
     };
     let (mut escaped, mut at, mut is_safe, mut expands) = (String::new(), 0, true, false);
+    let (mut has_escapes, mut escapes_code, mut has_braces) = (false, false, false);
     while let Some(character) = value[at..].chars().next() {
         if let Some(name) = is_live(at) {
             (escaped, at, expands) = (escaped + name, at + name.len(), true);
             continue;
         }
+        at += character.len_utf8();
         is_safe &= character.is_alphanumeric() || "_-.,:/@%+=".contains(character);
+        has_braces |= character == '$' && value[at..].starts_with('{');
+        let is_inert = || value[at..].chars().next().is_none_or(|next| " '.,/%".contains(next));
         match character {
-            '"' | '\\' | '$' | '`' => escaped.extend(['\\', character]),
+            '$' if is_inert() && (expands || value.contains('\'')) => escaped.push('$'),
+            '"' | '\\' | '$' | '`' => {
+                escaped.extend(['\\', character]);
+                has_escapes = true;
+                escapes_code |= matches!(character, '$' | '`');
+            }
             '\r' => escaped += "\\r",
             '\n' if old.contains("\\n") => escaped += "\\n",
             _ => escaped.push(character),
         }
-        at += character.len_utf8();
     }
-    let fits_single_quotes = !expands && !value.contains(['\'', '\r']);
-    match model.chars().next() {
-        Some('"') if escaped == value || !fits_single_quotes || !old.is_empty() => {
-            format!("\"{escaped}\"")
-        }
-        Some('\'') if fits_single_quotes => format!("'{value}'"),
-        _ if is_safe => escaped,
-        _ if fits_single_quotes && escaped != value => format!("'{value}'"),
-        _ => format!("\"{escaped}\""),
+    // Loaders keep the backslash of `\$`, and python-dotenv takes `\\` and `\'` for escapes anywhere.
+    let is_misread = value.contains(r"\\") || value.ends_with('\\');
+    let fits_single_quotes =
+        !expands && !value.contains(['\'', '\r']) && (escapes_code || !is_misread);
+    if fits_single_quotes && (has_escapes || model.starts_with('\'')) {
+        return (format!("'{value}'"), !has_braces && !is_misread);
     }
+    let text = if is_safe && !model.starts_with('"') { escaped } else { format!("\"{escaped}\"") };
+    (text, !escapes_code && !value.contains('\r') && !value.ends_with('\\'))
 }
 
-fn line(key: &Str, value: &str, neighbour: Option<&Entry>, text: &str) -> Result<String> {
+fn spelled(value: &str, model: &str, old: &str, options: &Options) -> String {
+    let (text, is_agreed) = quoted(value, model, old);
+    if !is_agreed {
+        options.doubts.note(
+            "sh and dotenv loaders have no common quoting for an env value, which has ${, a CR, \
+             a last backslash, or $ beside a quote; try it with the program that reads it",
+        );
+    }
+    text
+}
+
+/// Dotenv loaders take names that `sh` does not.
+fn checked_name(key: &Str, is_for_sh: bool) -> Result<String> {
     let name = data::utf8(key);
-    if name.is_empty() || !name.chars().all(is_in_name) {
-        return Err(Error::new(format!("A variable can't be named {}", shown(key))));
+    if is_sh_name(name) || !is_for_sh && !name.is_empty() && name.chars().all(is_in_name) {
+        return Ok(name.to_owned());
     }
-    let export = neighbour.map_or("", |it| &text[it.span.start..it.key_span.start]);
-    let model = neighbour.map_or("", |it| &text[it.value_span.clone()]);
-    let is_needless =
-        model.len() > 1 && quoted(model.trim_matches(['"', '\'']), "", "").len() < model.len();
-    Ok(format!("{export}{name}={}", quoted(value, if is_needless { model } else { "" }, "")))
+    let rule = "sh takes only letters, digits and _, and no digit first";
+    Err(Error::new(format!("A variable can't be named {}; {rule}", shown(key))))
 }
 
-fn patch(editor: &mut Editor, _: &Value, new: &Value) -> Result<()> {
-    let text = editor.text();
+fn is_sh_name(name: &str) -> bool {
+    name.starts_with(|first: char| !first.is_ascii_digit())
+        && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_')
+}
+
+fn patch(editor: &mut Editor, old: &Value, new: &Value) -> Result<()> {
+    let (text, options) = (editor.text(), editor.options);
+    let outline = outline(text)?;
+    let is_for_sh = outline.entries.iter().all(|entry| is_sh_name(data::utf8(&entry.key)));
+    let write = |name: &str, value: &str, neighbour: Option<&Entry>| {
+        let export = neighbour.map_or("", |it| &text[it.span.start..it.key_span.start]);
+        let model = neighbour.map_or("", |it| &text[it.value_span.clone()]);
+        let bare = quoted(model.trim_matches(['"', '\'']), "", "").0;
+        let model = if model.len() > 1 && bare.len() < model.len() { model } else { "" };
+        format!("{export}{name}={}", spelled(value, model, "", options))
+    };
     let change = |editor: &mut Editor, entry: &Entry, value: &str| {
         let old = &text[entry.value_span.clone()];
         let equals = if matches!(entry.value, Value::Null) { "=" } else { "" };
-        editor.replace(entry.value_span.clone(), format!("{equals}{}", quoted(value, old, old)));
+        let new = spelled(value, old, old, options);
+        editor.replace(entry.value_span.clone(), format!("{equals}{new}"));
         Ok(())
     };
-    flat::patch(
-        editor,
-        outline(text)?,
-        new,
-        |key, value, beside| line(key, value, beside, text),
-        change,
-    )
+    flat::patch(editor, outline, (old, new), |key| checked_name(key, is_for_sh), write, change)
 }

@@ -15,7 +15,10 @@ pub static PROPERTIES: Codec = Codec {
     content_types: &["text/x-java-properties"],
     read,
     refuses: data::refuses_bytes,
-    write: |value, _| flat::write(value, |key, value| Ok(line(key, "=", value, '\x7f'))),
+    write: |value, _| {
+        let spell = |key: &Str| escaped(data::utf8(key), true, '\x7f');
+        flat::write(value, |key, value| Ok(line(&spell(key), "=", value, '\x7f')))
+    },
     editing: Some(Editing {
         settle: |old, new, _| flat::settled(old, new),
         ..Editing::with(patch)
@@ -147,24 +150,26 @@ fn escaped(text: &str, is_key: bool, highest: char) -> String {
     out
 }
 
-fn line(key: &Str, equals: &str, value: &str, highest: char) -> String {
+/// `key` is escaped already.
+fn line(key: &str, equals: &str, value: &str, highest: char) -> String {
     let equals = if key.is_empty() { "=" } else { equals };
-    format!("{}{equals}{}", escaped(data::utf8(key), true, highest), escaped(value, false, highest))
+    format!("{key}{equals}{}", escaped(value, false, highest))
 }
 
-fn patch(editor: &mut Editor, _: &Value, new: &Value) -> Result<()> {
+fn patch(editor: &mut Editor, old: &Value, new: &Value) -> Result<()> {
     let text = editor.text();
     // An ASCII file stays one, and so does a file that may be Latin-1.
     let is_above = |limit: &char| text.chars().any(|it| it > *limit) && !editor.is_wary();
     let highest = ['\x7f', '\u{ff}'].into_iter().find(|it| !is_above(it)).unwrap_or(char::MAX);
     let gap = |entry: &Entry| &text[entry.key_span.end..entry.value_span.start];
-    let write = |key: &Str, value: &str, beside: Option<&Entry>| {
+    let spell = |key: &Str| Ok(escaped(data::utf8(key), true, highest));
+    let write = |key: &str, value: &str, beside: Option<&Entry>| {
         let equals = match beside.map(gap) {
             Some(gap @ ("=" | " = " | ":" | ": " | " : " | " ")) => gap,
             Some(gap) if gap.starts_with(' ') => " = ",
             _ => "=",
         };
-        Ok(line(key, equals, value, highest))
+        line(key, equals, value, highest)
     };
     let change = |editor: &mut Editor, entry: &Entry, value: &str| {
         let old = entry.value.stringify()?;
@@ -188,5 +193,5 @@ fn patch(editor: &mut Editor, _: &Value, new: &Value) -> Result<()> {
         editor.replace(entry.value_span.clone(), format!("{equals}{value}"));
         Ok(())
     };
-    flat::patch(editor, outline(text)?, new, write, change)
+    flat::patch(editor, outline(text)?, (old, new), spell, write, change)
 }

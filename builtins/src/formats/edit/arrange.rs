@@ -175,9 +175,9 @@ impl Container<'_> {
 
     /// Changes an old member where it lies.
     fn keep(&self, editor: &mut Editor, step: &Step) -> Result<()> {
-        let Some(old) = step.old.filter(|_| step.value.is_defined()) else { return Ok(()) };
+        let Some(old) = step.old else { return Ok(()) };
         Container::at_step(editor, step, |editor| {
-            if !editor.must_rewrite() {
+            if !editor.must_rewrite() || !step.value.is_defined() {
                 return (self.patch)(editor, old, step);
             }
             let pieces = self.members[old].all();

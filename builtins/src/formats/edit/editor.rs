@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::compare::{Path, PathStep};
 use super::lines::{Joint, Lines};
+use crate::formats::message::Position;
 use crate::formats::options::Options;
 
 pub struct Edit {
@@ -26,6 +27,7 @@ pub struct Editor<'a> {
     pub changed: Vec<Path>,
     /// The offset of the first comment that was lost though what it was about is kept.
     pub lost_comment: Option<usize>,
+    pub warnings: Vec<String>,
     /// The last line end is part of a value, so a file that had none gets one.
     pub needs_last_line_end: bool,
 }
@@ -42,6 +44,7 @@ impl<'a> Editor<'a> {
             anew,
             changed: Vec::new(),
             lost_comment: None,
+            warnings: Vec::new(),
             needs_last_line_end: false,
         }
     }
@@ -93,6 +96,14 @@ impl<'a> Editor<'a> {
     /// For a member that goes with all its own comments, though its value is written elsewhere.
     pub fn lose_own_comments(&mut self, joint: Joint, span: &Range<usize>) {
         self.lose_comments(&joint.own_lines(&self.lines, span).unwrap_or(span.clone()));
+    }
+
+    /// Warns of what is at `offset` in the old text, unless there is a warning already.
+    pub fn warn(&mut self, offset: usize, problem: impl std::fmt::Display) {
+        if self.warnings.is_empty() {
+            let line = Position::of(self.text(), offset).line;
+            self.warnings.push(format!("Line {line}: {problem}"));
+        }
     }
 
     pub(super) fn note_change(&mut self) {

@@ -10,6 +10,7 @@ use super::compare::same;
 use super::editor::Editor;
 use super::lines::Joint;
 use super::plan;
+use super::renames::Renames;
 use crate::formats::data::{self, Output};
 use crate::formats::message::{self, Position};
 
@@ -30,7 +31,7 @@ pub struct Outline {
 
 /// Every value as a Str. Null is empty, unless the old file has it for that key.
 pub fn settled(old: &Value, new: &Value) -> Result<Value> {
-    let (old, mut settled) = (data::entries(old), Map::new());
+    let (old, mut settled) = (Renames::of(old, new).rekeyed(&data::entries(old)), Map::new());
     for (key, value) in data::as_dict(new, "The top level")?.map().iter() {
         let is_kept = matches!((old.get(key), value), (Some(Value::Null), Value::Null));
         settled.set(key, if is_kept { Value::Null } else { data::scalar_text(value, key)?.into() });
@@ -38,12 +39,14 @@ pub fn settled(old: &Value, new: &Value) -> Result<Value> {
     Ok(settled.into())
 }
 
-/// `write` gives the line of a key and a value, like an old entry's. `change` gives that entry a value.
+/// `spell` gives the text of a key, and `write` the line of that text and a value, like an old
+/// entry's. `change` gives that entry a value.
 pub fn patch(
     editor: &mut Editor,
     outline: Outline,
-    new: &Value,
-    write: impl Fn(&Str, &str, Option<&Entry>) -> Result<String>,
+    (old, new): (&Value, &Value),
+    spell: impl Fn(&Str) -> Result<String>,
+    write: impl Fn(&str, &str, Option<&Entry>) -> String,
     change: impl Fn(&mut Editor, &Entry, &str) -> Result<()>,
 ) -> Result<()> {
     let Outline { entries, comments } = outline;
@@ -52,22 +55,29 @@ pub fn patch(
         joint: Joint::Lines,
         members: arrange::spans(&entries, |entry| &entry.span),
         home: Home::Unneeded,
-        patch: &|editor, at, step| match &step.value {
-            Value::Str(text) if !same(&entries[at].value, &step.value) => {
-                change(editor, &entries[at], data::utf8(text))
+        patch: &|editor, at, step| {
+            if *step.name() != entries[at].key {
+                editor.replace(entries[at].key_span.clone(), spell(step.name())?);
             }
-            _ => Ok(()),
+            match &step.value {
+                Value::Str(text) if !same(&entries[at].value, &step.value) => {
+                    change(editor, &entries[at], data::utf8(text))
+                }
+                _ => Ok(()),
+            }
         },
         write: &|step, spot| {
             let text = data::scalar_text(&step.value, step.name())?;
-            write(step.name(), data::utf8(&text), spot.neighbour.map(|at| &entries[at]))
+            let neighbour = spot.neighbour.map(|at| &entries[at]);
+            Ok(write(&spell(step.name())?, data::utf8(&text), neighbour))
         },
     };
-    let new = data::entries(new);
-    let mut steps = plan::entries(entries.iter().map(|it| &it.key), &new);
+    let (renames, new) = (Renames::of(old, new), data::entries(new));
+    let mut steps = plan::entries(entries.iter().map(|it| renames.now(&it.key)), &new);
     let valued =
         entries.iter().enumerate().filter(|(_, entry)| !matches!(entry.value, Value::Null));
-    let counting: HashMap<&Str, usize> = valued.map(|(at, entry)| (&entry.key, at)).collect();
+    let counting: HashMap<&Str, usize> =
+        valued.map(|(at, entry)| (renames.now(&entry.key), at)).collect();
     for step in &mut steps {
         if let Some(&at) = counting.get(step.name()) {
             step.value = new

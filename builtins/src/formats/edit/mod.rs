@@ -12,4 +12,5 @@ pub mod flat;
 pub mod lines;
 pub mod plan;
 mod removal;
+pub mod renames;
 pub mod wrapped;

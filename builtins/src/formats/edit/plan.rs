@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use expr::{Map, Str, Value};
 
 use super::align::align;
-use super::compare::fingerprint;
 use crate::formats::data;
 
 #[derive(Clone)]
@@ -14,7 +13,7 @@ pub struct Step {
     /// Where the value is in its container. A name that repeats has both.
     pub key: Option<Str>,
     pub index: Option<usize>,
-    /// `Undef` for a member that a later one of its name hides, and that is left as it is.
+    /// `Undef` for a member that a later one of its name hides, and that keeps its value.
     pub value: Value,
 }
 
@@ -45,34 +44,9 @@ pub fn items(old: &[Value], new: &[Value]) -> Vec<Step> {
     align(old, new).into_iter().enumerate().map(step).collect()
 }
 
-/// The collections that have only a new key, and so keep their text and the comments in it.
-pub struct Renames(HashMap<Str, Str>);
-
-impl Renames {
-    pub fn of(old: &Value, new: &Value) -> Renames {
-        let (Value::Dict(old), Value::Dict(new)) = (old, new) else {
-            return Renames(HashMap::new());
-        };
-        let (old, new) = (old.map(), new.map());
-        let only_in = |map: &Map, other: &Map| -> Vec<(u64, Str)> {
-            let own =
-                map.iter().filter(|(key, value)| data::has_members(value) && !other.contains(key));
-            own.map(|(key, value)| (fingerprint(b"", value), key.clone())).collect()
-        };
-        let mut added: HashMap<u64, Str> = only_in(&new, &old).into_iter().collect();
-        let removed = if added.is_empty() { Vec::new() } else { only_in(&old, &new) };
-        Renames(
-            removed
-                .into_iter()
-                .filter_map(|(print, key)| Some((key, added.remove(&print)?)))
-                .collect(),
-        )
-    }
-
-    /// The key that an old one is now.
-    pub fn now<'a>(&'a self, key: &'a Str) -> &'a Str {
-        self.0.get(key).unwrap_or(key)
-    }
+/// Whether old members are to come in another order.
+pub fn reorders(steps: &[Step]) -> bool {
+    !steps.iter().filter_map(|step| step.old).is_sorted()
 }
 
 /// For a format in which the last of a repeated key counts.

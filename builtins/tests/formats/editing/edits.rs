@@ -11,6 +11,7 @@ pub enum Kind {
     Add,
     Remove,
     Move,
+    Rename,
 }
 
 pub struct Edit {
@@ -19,6 +20,7 @@ pub struct Edit {
     pub before: Vec<(Option<Str>, Value)>,
     pub key: Option<Str>,
     pub old: Value,
+    /// The new value, or the new key.
     pub new: Value,
 }
 
@@ -49,7 +51,7 @@ pub fn edit(
     containers(value, 0, &mut found);
     let (container, depth) = found.swap_remove(random.below(found.len()));
     let before = members(&container);
-    let kind = random.pick(&[Kind::Set, Kind::Add, Kind::Remove, Kind::Move]);
+    let kind = random.pick(&[Kind::Set, Kind::Add, Kind::Remove, Kind::Move, Kind::Rename]);
     let (from, to) = (random.below(before.len().max(1)), random.below(before.len() + 1));
     let (key, old) = before.get(from).cloned().unwrap_or((None, Value::Null));
     let is_list = matches!(container, Value::List(_));
@@ -57,6 +59,7 @@ pub fn edit(
     let is_attribute = |key: &Option<Str>| key.as_ref().is_some_and(|key| key.starts_with(b"@"));
     let is_allowed = match (format, kind) {
         (_, Kind::Set | Kind::Remove | Kind::Move) if before.is_empty() => false,
+        (_, Kind::Rename) if key.is_none() => false,
         (_, Kind::Set) => matches!(old, Value::Str(_) | Value::Int(_) | Value::Bool(_)),
         ("ini" | "xml", _) if depth == 0 => false,
         // One of a repeated name is no List, and one document is none either.
@@ -68,7 +71,12 @@ pub fn edit(
     is_allowed.then_some(())?;
     let mut new = new_value(format, random, word());
     let mut after = before.clone();
+    let name = |word: Str| if is_attribute(&key) { format!("@{word}").into() } else { word };
     match kind {
+        Kind::Rename => {
+            new = name(word()).into();
+            after[from].0 = new.stringify().ok();
+        }
         Kind::Set => after[from].1 = new.clone(),
         Kind::Remove => drop(after.remove(from)),
         Kind::Move => {
@@ -93,8 +101,7 @@ pub fn edit(
             {
                 return None;
             }
-            let name = if is_attribute(&key) { format!("@{}", word()).into() } else { word() };
-            after.insert(to, ((!is_list).then_some(name), new.clone()));
+            after.insert(to, ((!is_list).then(|| name(word())), new.clone()));
         }
     }
     match &container {

@@ -1,8 +1,10 @@
 //! Saving over a file: random edits of random files, and of files with each format's oddities.
 
+mod anchors;
 mod edits;
 mod files;
 mod oddities;
+mod programs;
 
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
@@ -14,7 +16,7 @@ use expr::{Host, Map, Quotation, Result, Str, Stream, Value, Vm};
 use self::edits::{Edit, Kind, edit};
 use self::files::{File, Owner, members};
 use crate::generate::{Allow, Generator};
-use crate::peers::assert_python_reads;
+use crate::peers::assert_peer_reads;
 use crate::{exact, samples};
 
 #[derive(Default)]
@@ -27,22 +29,44 @@ impl Host for Warnings {
     }
 }
 
-/// `stringify(value, format, like=old)`, and its warnings.
-fn patched(value: &Value, format: &str, old: &str) -> (String, String) {
+/// The text that the lambda `code` gives and its warnings, or else its error.
+fn call(code: &str, arguments: &[Value]) -> Result<(String, String), String> {
     let host = Rc::new(Warnings::default());
     let mut vm = Vm::new(host.clone(), builtins::formats::TOPICS.to_vec(), Map::new());
-    let code = b"|value, format, old| stringify(value, format, like=old)";
     let origin = syntax::Origin::Label("test".into());
-    let (source, tree) = syntax::parse_expression(origin, code, Default::default()).unwrap();
+    let (source, tree) =
+        syntax::parse_expression(origin, code.as_bytes(), Default::default()).unwrap();
     let lambda = Quotation::of_expression(source, tree, vm.main_frame().clone());
     let lambda = vm.run_in(&lambda, &lambda.frame).unwrap();
-    let text = vm.call(&lambda, &[value.clone(), format.into(), old.into()]);
-    let text = text.map_err(|error| error.failure().unwrap().message.clone());
-    let text = text.unwrap_or_else(|error| panic!("{error}\n{}\n{old}", exact(value)));
-    (
-        text.stringify().unwrap().to_str().unwrap().to_owned(),
-        String::from_utf8(host.0.take()).unwrap(),
-    )
+    let text = vm.call(&lambda, arguments).map_err(|it| it.failure().unwrap().message.clone())?;
+    let text = text.stringify().unwrap().to_str().unwrap().to_owned();
+    Ok((text, String::from_utf8(host.0.take()).unwrap()))
+}
+
+/// `stringify(value, format, like=old)`, and its warnings.
+fn try_patch(value: &Value, format: &str, old: &str) -> Result<(String, String), String> {
+    let code = "|value, format, old| stringify(value, format, like=old)";
+    call(code, &[value.clone(), format.into(), old.into()])
+}
+
+fn patched(value: &Value, format: &str, old: &str) -> (String, String) {
+    try_patch(value, format, old).unwrap_or_else(|error| panic!("{error}\n{}\n{old}", exact(value)))
+}
+
+/// None for the one edit that an odd file may refuse: a move between sections of one name.
+fn patched_if_allowed(value: &Value, format: &str, old: &str) -> Option<(String, String)> {
+    let is_refused =
+        try_patch(value, format, old).is_err_and(|it| it.contains("between the sections"));
+    (!is_refused).then(|| patched(value, format, old))
+}
+
+/// `text` with one word put for another, wherever it stands.
+fn with_word(text: &str, old: &str, new: &str) -> String {
+    let put = |part: &str| match part.strip_prefix(old) {
+        Some(rest) if !rest.starts_with(char::is_alphanumeric) => format!("{new}{rest}"),
+        _ => part.to_owned(),
+    };
+    text.split_inclusive(|it: char| !it.is_alphanumeric()).map(put).collect()
 }
 
 /// TOML and XML can't hold every order of keys, and neither can a merge in YAML.
@@ -115,7 +139,13 @@ fn assert_lines_stay(old: &str, new: &str, edit: &Edit, alive: &HashSet<Owner>, 
     }
 }
 
-/// Gives each edited text with its value.
+/// The one warning that a plain file may get is for an env value that no quoting suits.
+fn is_about_the_value(warning: &str, edit: &Edit) -> bool {
+    let is_hard = |text: Str| text.iter().any(|byte| b"$`\\\r".contains(byte));
+    warning.contains("no common quoting") && edit.new.stringify().is_ok_and(is_hard)
+}
+
+/// Gives each text that was edited without a warning, with its value.
 fn edit_random_files(format: &str) -> Vec<(String, Value)> {
     let mut results = Vec::new();
     for seed in 0..samples() / 4 {
@@ -134,8 +164,15 @@ fn edit_random_files(format: &str) -> Vec<(String, Value)> {
             "seed {seed}, {:?} of {:?}, {:?}:\n{old}\n=====\n{new}",
             edit.kind, edit.old, edit.new
         );
-        assert_eq!(warnings, "", "{context}");
+        assert!(warnings.lines().all(|it| is_about_the_value(it, &edit)), "{warnings}{context}");
         assert_holds(format, &new, &value, !matches!(format, "toml" | "xml"), &context);
+        if edit.kind == Kind::Rename {
+            let names = [edit.key.unwrap(), edit.new.stringify().unwrap()].map(|it| it.to_string());
+            let [from, to] = names.each_ref().map(|name| name.trim_start_matches('@'));
+            assert_eq!(new, with_word(&old, from, to), "{context}");
+            results.push((new, value));
+            continue;
+        }
 
         let mut alive = HashSet::new();
         owners(None, &value, &mut alive);
@@ -148,7 +185,7 @@ fn edit_random_files(format: &str) -> Vec<(String, Value)> {
         let has_bare_line_feed = |text: &str| text.replace("\r\n", "").contains('\n');
         let is_table = matches!(format, "csv" | "tsv");
         assert!(is_table || has_bare_line_feed(&old) || !has_bare_line_feed(&new), "{context}");
-        results.push((new, value));
+        results.extend(warnings.is_empty().then_some((new, value)));
     }
     results
 }
@@ -162,12 +199,12 @@ fn json() {
 
 #[test]
 fn yaml() {
-    assert_python_reads("yaml", "yaml", edit_random_files("yaml"));
+    assert_peer_reads("yaml", edit_random_files("yaml"));
 }
 
 #[test]
 fn toml() {
-    assert_python_reads("toml", "tomllib", edit_random_files("toml"));
+    assert_peer_reads("toml", edit_random_files("toml"));
 }
 
 #[test]
@@ -183,7 +220,7 @@ fn tables() {
 
 #[test]
 fn lines_of_keys() {
-    for format in ["ini", "env", "properties"] {
+    for format in ["ini", "properties"] {
         edit_random_files(format);
     }
 }
@@ -202,16 +239,17 @@ fn odd_files_hold_any_edits() {
             let edits =
                 std::iter::repeat_with(|| edit(format, &value, random, || names.next().unwrap()));
             edits.flatten().take(count).for_each(drop);
-            let (new, warnings) = patched(&value, format, old);
+            let Some((new, warnings)) = patched_if_allowed(&value, format, old) else { continue };
             let context = format!("seed {seed}:\n{old}\n=====\n{new}{warnings}");
             assert_holds(format, &new, &value, false, &context);
-            warned.extend((!warnings.is_empty()).then_some(context));
+            let is_anew = warnings.contains("Lost the comment") || warnings.contains("anew");
+            warned.extend(is_anew.then_some(context));
             results.push((new, value));
         }
         assert!(warned.len() * 10 <= results.len(), "{} warned, as in {}", warned.len(), warned[0]);
         match *format {
-            "yaml" if !old.contains('!') => assert_python_reads("yaml", "yaml", results),
-            "toml" => assert_python_reads("toml", "tomllib", results),
+            "yaml" if !old.contains('!') => assert_peer_reads("yaml", results),
+            "toml" => assert_peer_reads("toml", results),
             _ => {}
         }
     }
@@ -247,7 +285,7 @@ fn mistyped_files_hold_any_edits() {
             for _ in 0..3 {
                 edit(format, &value, random, || names.next().unwrap());
             }
-            let new = patched(&value, format, &old).0;
+            let Some((new, _)) = patched_if_allowed(&value, format, &old) else { continue };
             assert_holds(
                 format,
                 &new,

@@ -1,19 +1,23 @@
 //! The text of a query's results, one result at a time.
 
-use builtins::formats::{Codec, Options};
+use builtins::formats::{self, Codec, Options, SeriesKind};
 use builtins::json::{self, Dialect, Encoding, Look};
 use builtins::pretty;
-use expr::{Error, Map, Result, Value, limits, status};
+use expr::{Error, Map, Result, Value, Vm, limits, status};
 
-use super::request::Request;
+use super::input::Input;
+use super::request::{Request, Side};
 
 pub struct Results {
     /// None for JSON.
     format: Option<&'static Codec>,
-    is_compact: bool,
+    options: Options,
     is_raw: bool,
-    has_colour: bool,
+    /// What follows a result, or with `-r` an item.
+    ending: &'static [u8],
+    has_colours: bool,
     has_begun: bool,
+    has_rows: bool,
     /// The header that a CSV or TSV result has written, with empty cells.
     columns: Map,
     /// The rows for `table`, whose widths depend on them all.
@@ -21,31 +25,54 @@ pub struct Results {
 }
 
 /// Any other value is one row.
-fn rows_of(result: &Value) -> Vec<Value> {
+pub fn rows_of(result: &Value) -> Vec<Value> {
     if let Value::List(rows) = result { rows.to_vec() } else { vec![result.clone()] }
 }
 
 impl Results {
-    pub fn new(request: &Request, has_colour: bool) -> Results {
-        Results {
+    pub fn new(request: &Request, may_have_colours: bool) -> Result<Results> {
+        let mut options = request.options(request.to.unwrap_or(formats::DEFAULT), Side::To)?;
+        options.for_file = true;
+        if let Some((count, tabs)) = request.indent {
+            (options.space, options.tabs) = (Some(count), tabs);
+        }
+        // A file that was read as text is saved as text.
+        let saves_text = request.has("-R") && request.edits() && request.to.is_none();
+        Ok(Results {
             format: request.to.filter(|codec| codec.name != "json"),
-            is_compact: request.has("-c"),
-            is_raw: request.has("-r"),
-            has_colour,
+            options,
+            is_raw: request.is_raw() || saves_text,
+            ending: match () {
+                _ if request.has("-0") => b"\0",
+                _ if request.has("-j") || saves_text && request.has("-s") => b"",
+                _ => b"\n",
+            },
+            has_colours: may_have_colours && !request.has("-M"),
             has_begun: false,
+            has_rows: false,
             columns: Map::new(),
             rows: Vec::new(),
+        })
+    }
+
+    /// Keeps what the input's text says and its values can't, such as YAML's tags.
+    pub fn follow(&mut self, input: &Input) {
+        if let Some(traits) = input.traits().filter(|_| self.format.is_some()) {
+            self.options.traits.absorb(traits);
         }
     }
 
-    pub fn text(&mut self, result: &Value) -> Result<Vec<u8>> {
-        let follows = std::mem::replace(&mut self.has_begun, true);
+    pub fn text(&mut self, vm: &mut Vm, result: &Value) -> Result<Vec<u8>> {
         let Some(codec) = self.format.filter(|_| !self.is_raw || !matches!(result, Value::Str(_)))
         else {
             return self.json(result);
         };
-        let space = Some(0).filter(|_| self.is_compact && codec.name.starts_with("json"));
-        let options = Options { for_file: true, space, ..Options::default() };
+        let text = self.encoded(codec, result)?;
+        self.options.doubts.show(vm).map(|()| text)
+    }
+
+    fn encoded(&mut self, codec: &Codec, result: &Value) -> Result<Vec<u8>> {
+        let follows = std::mem::replace(&mut self.has_begun, true);
         match codec.name {
             "table" => {
                 rows_of(result)
@@ -53,31 +80,43 @@ impl Results {
                     .try_for_each(|row| limits::push(&mut self.rows, row))?;
                 Ok(Vec::new())
             }
-            "csv" | "tsv" => {
-                let options = Options { headless: !self.columns.is_empty(), ..options };
+            _ if codec.holds(SeriesKind::Rows) => {
+                self.options.headless |= !self.columns.is_empty();
                 let mut rows = rows_of(result);
                 if !rows.is_empty() && rows.iter().all(|cell| cell.id().is_none()) {
                     // A List of cells is one row, as for jq's `@csv`.
                     rows = vec![rows.into()];
                 }
-                codec.encode(&self.under_one_header(rows)?.into(), &options)
+                self.has_rows |= !rows.is_empty();
+                codec.encode(&self.under_one_header(rows)?.into(), &self.options)
             }
-            "ndjson" => codec.encode(&rows_of(result).into(), &options),
-            "yaml" if follows => Ok([b"---\n", &*codec.encode(result, &options)?].concat()),
-            _ => codec.encode(result, &options),
+            _ if codec.holds(SeriesKind::Lines) => {
+                codec.encode(&rows_of(result).into(), &self.options)
+            }
+            "yaml" if follows && !self.options.documents => {
+                Ok([b"---\n", &*codec.encode(result, &self.options)?].concat())
+            }
+            _ => codec.encode(result, &self.options),
         }
     }
 
-    /// What comes after the last result.
+    /// What comes after the last result. A table that is left with no row keeps its header.
     pub fn end(&mut self) -> Result<Vec<u8>> {
-        pretty::table::whole(&std::mem::take(&mut self.rows).into())
+        let names: Vec<Value> = self.options.traits.columns.iter().map(Value::from).collect();
+        let lacks_header = self.has_begun && !self.has_rows && !self.options.headless;
+        match self.format.filter(|codec| codec.holds(SeriesKind::Rows)) {
+            Some(codec) if lacks_header && !names.is_empty() => {
+                codec.encode(&vec![Value::from(names)].into(), &self.options)
+            }
+            _ => pretty::table::whole(&std::mem::take(&mut self.rows).into()),
+        }
     }
 
     fn json(&self, result: &Value) -> Result<Vec<u8>> {
         let Some(items) = (if let Value::List(items) = result { Some(items) } else { None })
             .filter(|_| self.is_raw)
         else {
-            return self.line(result, if self.is_compact { 0 } else { 2 });
+            return self.line(result, self.options.space.unwrap_or(2));
         };
         let mut text = Vec::new();
         items.iter().try_for_each(|item| limits::extend(&mut text, &self.line(&item, 0)?))?;
@@ -86,16 +125,18 @@ impl Results {
 
     fn line(&self, value: &Value, space: usize) -> Result<Vec<u8>> {
         let encoding = Encoding { dialect: Dialect::Json, space, type_errors: true };
-        let mut text = match value {
-            Value::Str(text) if self.is_raw => return Ok([text, &b"\n"[..]].concat()),
-            _ => json::encode_with(
-                value,
-                &encoding,
-                Look { has_colours: self.has_colour, has_tabs: false },
-            )?,
-        };
-        text.push(b'\n');
-        Ok(text)
+        let look = Look { has_tabs: self.options.tabs, has_colours: self.has_colours };
+        match value {
+            Value::Str(text) if self.ending == b"\0" && text.contains(&0) => {
+                Err(Error::with_code(status::CODEC, "-0 can't write a Str that holds a NUL byte"))
+            }
+            Value::Str(text) if self.is_raw => Ok([text, self.ending].concat()),
+            _ => {
+                let mut text = json::encode_with(value, &encoding, look)?;
+                text.extend(self.ending);
+                Ok(text)
+            }
+        }
     }
 
     /// The first result sets the columns, so the rows of a stream need not be held.

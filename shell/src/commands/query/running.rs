@@ -1,81 +1,30 @@
-//! Reads the values, evaluates the query on each, and writes or saves the results.
+//! Evaluates the query on each value, and writes the results.
 
-use builtins::formats::{self, Codec, Options, Records};
-use expr::{Cause, Error, Frame, Host, Result, Str, Stream, Unwind, Value, Vm, limits, status};
+use builtins::order;
+use expr::{Error, Frame, Host, Result, Str, Stream, Value, Vm};
 use syntax::ast::ITEM;
 
+use super::failures::own_failure;
+use super::input::{Input, Slurped};
+use super::names;
 use super::request::Request;
 use super::results::Results;
 use crate::run::Shell;
 use crate::run::host::output_style;
+use crate::sys;
+
+const FILE: &str = "_file";
 
 pub struct Query<'a> {
     shell: &'a Shell,
-    request: &'a Request,
+    pub request: &'a Request,
     /// An Expr, or what one without a dot gave. If it gives a func, that is called on the value.
-    code: &'a Value,
-    /// Holds the value and the variables of `--arg`.
+    pub code: &'a Value,
+    /// Holds the value, `_file`, and the variables of `--arg`.
     frame: Frame,
     is_pure: bool,
+    sorts_keys: bool,
     last_result: Value,
-}
-
-fn with_note(mut error: Error, note: impl std::fmt::Display) -> Error {
-    if let Unwind::Failure(failure) = error.kind_mut() {
-        failure.message = format!("{} ({note})", failure.message);
-    }
-    error
-}
-
-/// Bad data or a missing file is the command's failure, not an error in the script.
-fn own_failure(error: Error) -> Error {
-    let is_own = error.failure().is_some_and(|failure| failure.location.is_none());
-    if is_own { error.cause(Cause::Command) } else { error }
-}
-
-/// One file, or standard input.
-struct Input {
-    records: Records,
-    codec: &'static Codec,
-    /// Neither its name nor a flag gave the format.
-    is_guessed: bool,
-    /// Such as `app.log`, which may well hold JSON.
-    is_text_by_name: bool,
-}
-
-impl Input {
-    fn open(vm: &mut Vm, path: &Str, from: Option<&'static Codec>) -> Result<Input> {
-        let known = from.or_else(|| formats::for_path(path).ok());
-        let codec = known.map_or_else(|| formats::named("json"), Ok)?;
-        let records = Records::open(vm, path, codec, Options::default()).map_err(own_failure)?;
-        let (is_guessed, is_text_by_name) =
-            (known.is_none(), from.is_none() && codec.name == "text");
-        Ok(Input { records: records.whole_tables(), codec, is_guessed, is_text_by_name })
-    }
-
-    fn next(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
-        let is_guessed = std::mem::take(&mut self.is_guessed);
-        self.records.next(vm).map_err(|error| match error.failure() {
-            Some(failure) if is_guessed && failure.code == status::CODEC => {
-                own_failure(with_note(error, "if it isn't JSON, name its format with --from"))
-            }
-            _ => own_failure(error),
-        })
-    }
-
-    fn append_all(&mut self, vm: &mut Vm, values: &mut Vec<Value>) -> Result<()> {
-        while let Some(value) = self.next(vm)? {
-            limits::push(values, value)?;
-        }
-        Ok(())
-    }
-
-    /// Says which value the query was working on.
-    fn blame(&self, error: Error) -> Error {
-        let (name, line) = (self.records.name(), self.records.line());
-        let hint = if self.is_text_by_name { ", read as text for want of --from" } else { "" };
-        with_note(error, format_args!("for the value at {name}:{line}{hint}"))
-    }
 }
 
 impl<'a> Query<'a> {
@@ -92,22 +41,26 @@ impl<'a> Query<'a> {
             Value::Expr(code) => code.frame.child(),
             _ => vm.main_frame().child(),
         };
+        frame.declare(&FILE.into(), Value::Null)?;
         request.variables.iter().try_for_each(|(name, text)| frame.declare(name, text.clone()))?;
-        Ok(Query { shell, request, code, frame, is_pure, last_result: Value::Null })
-    }
-
-    /// Returns the status.
-    pub fn run(&mut self, vm: &mut Vm) -> Result<i32> {
-        if self.request.has("-i") {
-            self.request.operands.iter().try_for_each(|path| self.edit(vm, path))?;
-        } else {
-            self.print(vm)?;
+        if let Value::Expr(code) = code {
+            names::check(vm, code, &frame)?;
         }
-        let is_false = matches!(self.last_result, Value::Null | Value::Bool(false));
-        Ok(i32::from(is_false && self.request.has("-e")))
+        let sorts_keys = request.has("-S");
+        Ok(Query { shell, request, code, frame, is_pure, sorts_keys, last_result: Value::Null })
     }
 
-    fn evaluate(&mut self, vm: &mut Vm, value: Value) -> Result<Value> {
+    /// Starts on a file.
+    pub fn open(&mut self, vm: &mut Vm, path: &Str) -> Result<Input> {
+        let input = Input::open(vm, path, self.request)?;
+        if self.request.variables.field(FILE).is_none() {
+            self.frame.declare(&FILE.into(), input.name.clone().into())?;
+        }
+        Ok(input)
+    }
+
+    /// None where the value has no result: nothing is printed for it, and `-i` leaves it as it is.
+    pub fn evaluate(&mut self, vm: &mut Vm, value: Value) -> Result<Option<Value>> {
         vm.poll()?;
         let evaluate = |vm: &mut Vm| {
             let result = match self.code {
@@ -123,77 +76,56 @@ impl<'a> Query<'a> {
                 result => Ok(result),
             }
         };
-        self.last_result = if self.is_pure { vm.purely(evaluate) } else { evaluate(vm) }?;
-        Ok(self.last_result.clone())
+        let result = if self.is_pure { vm.purely(evaluate) } else { evaluate(vm) }?;
+        self.last_result = if self.sorts_keys { order::with_sorted_keys(&result)? } else { result };
+        Ok(Some(self.last_result.clone()))
     }
 
-    fn write(&self, vm: &mut Vm, text: Result<Vec<u8>>) -> Result<()> {
+    /// Whether `-e` fails on the results so far.
+    pub fn is_failing(&self) -> bool {
+        self.request.has("-e") && matches!(self.last_result, Value::Null | Value::Bool(false))
+    }
+
+    pub fn write(&self, vm: &mut Vm, text: Result<Vec<u8>>) -> Result<()> {
         text.and_then(|text| Host::write(self.shell, vm, Stream::Stdout, &text))
             .map_err(own_failure)
     }
 
-    fn print(&mut self, vm: &mut Vm) -> Result<()> {
+    /// Returns the status.
+    pub fn print(&mut self, vm: &mut Vm) -> Result<i32> {
         let request = self.request;
-        let mut results = Results::new(request, output_style(vm).colour);
-        let (is_slurping, reads_nothing) = (request.has("-s"), request.has("-n"));
-        let stdin = (request.operands.is_empty() && !reads_nothing).then(|| Str::from("-"));
-        let mut slurped = Vec::new();
-        for path in request.operands.iter().chain(&stdin) {
-            let mut input = Input::open(vm, path, request.from)?;
+        let mut results = Results::new(request, output_style(vm).colour)?;
+        let (is_slurping, mut slurped) = (request.has("-s"), Slurped::default());
+        for path in &request.inputs() {
+            let mut input = self.open(vm, path)?;
+            if request.operands.is_empty() && sys::is_terminal(sys::STDIN) {
+                let what = if request.has("-R") { "lines" } else { input.codec.name };
+                let notice = format!(
+                    "Waiting for {what} from the terminal, up to Ctrl-D; name a file, or pass -n\n"
+                );
+                Host::write(self.shell, vm, Stream::Stderr, notice.as_bytes())?;
+            }
             if is_slurping {
-                input.append_all(vm, &mut slurped)?;
+                slurped.add(vm, &mut input)?;
+                results.follow(&input);
                 continue;
             }
             while let Some(value) = input.next(vm)? {
-                let result = self.evaluate(vm, value).map_err(|error| input.blame(error))?;
-                self.write(vm, results.text(&result).map_err(|error| input.blame(error)))?;
+                results.follow(&input);
+                if let Some(result) = self.evaluate(vm, value).map_err(|it| input.blame(it))? {
+                    let text = results.text(vm, &result).map_err(|it| input.blame(it));
+                    self.write(vm, text)?;
+                }
             }
         }
-        if is_slurping || reads_nothing {
-            let result = self.evaluate(vm, is_slurping.then_some(slurped).into())?;
-            self.write(vm, results.text(&result))?;
-        }
-        self.write(vm, results.end())
-    }
-
-    /// The file changes only once the query has succeeded on all its values.
-    fn edit(&mut self, vm: &mut Vm, path: &Str) -> Result<()> {
-        let request = self.request;
-        let (mut input, mut values) = (Input::open(vm, path, request.from)?, Vec::new());
-        if request.has("-s") {
-            input.append_all(vm, &mut values)?;
-            values = match self.evaluate(vm, values.into())? {
-                Value::List(values) => values.to_vec(),
-                value => vec![value],
-            };
-        } else {
-            while let Some(value) = input.next(vm)? {
-                values.push(self.evaluate(vm, value).map_err(|error| input.blame(error))?);
-            }
-            if values.is_empty() {
-                return Ok(());
+        if is_slurping || request.has("-n") {
+            let value = if is_slurping { slurped.into_value() } else { Value::Null };
+            if let Some(result) = self.evaluate(vm, value)? {
+                let text = results.text(vm, &result);
+                self.write(vm, text)?;
             }
         }
-        self.save(vm, values, path, input.codec).map_err(own_failure)
-    }
-
-    /// A flag that sets the layout replaces the file's own.
-    fn save(
-        &self,
-        vm: &mut Vm,
-        values: Vec<Value>,
-        path: &Str,
-        codec: &'static Codec,
-    ) -> Result<()> {
-        let request = self.request;
-        let is_json = ["json", "jsonc"].contains(&codec.name);
-        let keeps_format = request.to.is_none_or(|to| to.name == codec.name);
-        if keeps_format && !(is_json && request.has("-c")) {
-            return formats::save_documents(vm, values, path, codec);
-        }
-        let (mut results, mut text) = (Results::new(request, false), Vec::new());
-        values.iter().try_for_each(|value| limits::extend(&mut text, &results.text(value)?))?;
-        limits::extend(&mut text, &results.end()?)?;
-        formats::save(vm, &text.into(), path, formats::named("bytes")?, &Options::default())
+        self.write(vm, results.end())?;
+        Ok(self.is_failing().into())
     }
 }

@@ -4,14 +4,17 @@ use std::ops::Range;
 
 use expr::{Result, Str};
 
+use super::git;
 use crate::formats::message::{Position, shown};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
     /// As Python reads it: an indented line continues a value.
     Indented,
-    /// As Git, systemd and MySQL read it: an indent means nothing.
+    /// As systemd and MySQL read it: an indent means nothing.
     Unindented,
+    /// The same, with Git's quotes, escapes and comments in values.
+    Git,
 }
 
 pub struct Entry {
@@ -75,7 +78,7 @@ pub fn outline(text: &str, dialect: Dialect) -> Result<Outline> {
         start += whole.len();
     }
     let (mut section, mut key_depth) = (Section::default(), 0);
-    let mut rest = &lines[..];
+    let (mut rest, mut closing_comments) = (&lines[..], Vec::new());
     while let Some((line, below)) = rest.split_first() {
         rest = below;
         if line.text.is_empty() {
@@ -106,7 +109,14 @@ pub fn outline(text: &str, dialect: Dialect) -> Result<Outline> {
             });
         } else if let Some((key, value)) = split_entry(line.text) {
             let first = Line { text: value, start: line.end() - value.len(), ..*line };
-            let value = joined(first, &mut rest, dialect);
+            let value = if dialect == Dialect::Git {
+                let (value, span, comment) = git::value(text, first.start);
+                rest = &rest[rest.partition_point(|below| below.start < span.end)..];
+                closing_comments.extend((!comment.is_empty()).then_some(comment));
+                (value, span)
+            } else {
+                joined(first, &mut rest, dialect)
+            };
             let span = line.start..value.1.end;
             section.entries.push(Entry {
                 key: key.into(),
@@ -120,6 +130,8 @@ pub fn outline(text: &str, dialect: Dialect) -> Result<Outline> {
         }
     }
     outline.sections.push(section);
+    outline.comments.append(&mut closing_comments);
+    outline.comments.sort_by_key(|comment| comment.start);
     Ok(outline)
 }
 

@@ -1,8 +1,9 @@
 //! INI, in the shape that `std.manifestIni` takes.
 //!
 //! INI has no standard. This reads what Python's `configparser`, Git, systemd and MySQL agree on,
-//! and keeps the rest of a value as it is written.
+//! and keeps the rest of a value as it is written. Only Git's own files have their quotes read.
 
+mod git;
 mod lines;
 mod patch;
 mod write;
@@ -13,6 +14,7 @@ use self::lines::Dialect;
 use self::write::Style;
 use crate::formats::codec::{Codec, Editing, Reading};
 use crate::formats::message::{Position, shown};
+use crate::formats::options::Options;
 use crate::formats::{charset, data};
 
 const EDITING: Editing = Editing {
@@ -38,7 +40,10 @@ pub static INI: Codec = Codec {
     options: &["encoding", "raw"],
     read: |bytes, reading| read(bytes, Dialect::Indented, reading),
     refuses: data::refuses_binary,
-    write: |value, _| write::write(value, Style::usual(Dialect::Indented)),
+    write: |value, options| {
+        let dialect = if options.traits.is_for_git { Dialect::Git } else { Dialect::Indented };
+        write::write(value, Style::usual(dialect))
+    },
     editing: Some(EDITING),
     ..Codec::USUAL
 };
@@ -61,10 +66,6 @@ pub static UNINDENTED: Codec = Codec {
         "*.network",
         "*.netdev",
         "*.link",
-        "*.gitconfig",
-        ".gitmodules",
-        ".git/config",
-        "git/config",
         ".editorconfig",
         ".npmrc",
         "smb.conf",
@@ -80,13 +81,50 @@ pub static UNINDENTED: Codec = Codec {
     ..INI
 };
 
+pub static GIT: Codec = Codec {
+    file_names: &[
+        "*gitconfig",
+        ".gitconfig*",
+        ".gitmodules",
+        ".lfsconfig",
+        "*.git/config",
+        "git/config",
+    ],
+    read: |bytes, reading| read(bytes, git_dialect(&reading.options), reading),
+    write: |value, options| {
+        write::write(value, Style { equals: "=", ..Style::usual(git_dialect(options)) })
+    },
+    editing: Some(Editing {
+        patch: |editor, old, new| patch::patch(editor, git_dialect(editor.options), old, new),
+        ..EDITING
+    }),
+    ..UNINDENTED
+};
+
+fn git_dialect(options: &Options) -> Dialect {
+    if options.raw { Dialect::Unindented } else { Dialect::Git }
+}
+
 fn read(bytes: &[u8], dialect: Dialect, reading: &mut Reading) -> Result<Value> {
     let text = charset::text(bytes, reading.options.encoding)?;
     let (main, sections) = (Dict::default(), Dict::default());
+    reading.options.traits.is_for_git = dialect == Dialect::Git;
+    // Git has one meaning for all that other programs disagree on.
+    let is_doubtful = !reading.options.raw && dialect != Dialect::Git;
     for (index, section) in lines::outline(&text, dialect)?.sections.into_iter().enumerate() {
         let entries = match sections.get(&section.name) {
             _ if index == 0 => main.clone(),
-            Some(Value::Dict(known)) => known,
+            Some(Value::Dict(known)) if !is_doubtful || !reading.options.for_file => known,
+            Some(Value::Dict(known)) => {
+                reading.warn("section", || {
+                    let line = Position::of(&*text, section.header.start).line;
+                    let name = &section.name;
+                    format!(
+                        "Merged [{name}] of line {line} with the one above; raw=true hides this"
+                    )
+                });
+                known
+            }
             _ => Dict::default(),
         };
         if index > 0 {
@@ -94,7 +132,7 @@ fn read(bytes: &[u8], dialect: Dialect, reading: &mut Reading) -> Result<Value> 
         }
         for entry in section.entries {
             let value = entry.value();
-            if let Some(doubt) = value.as_deref().and_then(doubt).filter(|_| !reading.options.raw) {
+            if let Some(doubt) = value.as_deref().and_then(doubt).filter(|_| is_doubtful) {
                 reading.warn(doubt, || {
                     let line = Position::of(&*text, entry.span.start).line;
                     format!("Kept {doubt} in the value of {} (line {line})", shown(&entry.key))

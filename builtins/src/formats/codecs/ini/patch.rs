@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use expr::{Result, Str, Value};
+use expr::{Error, Result, Str, Value};
 
+use super::git;
 use super::lines::{Dialect, Entry, Section, comment_in, outline};
 use super::write::Style;
 use crate::formats::data;
@@ -11,7 +12,8 @@ use crate::formats::edit::arrange::{self, Container, Home, Pieces, Spot};
 use crate::formats::edit::compare::{PathStep, same};
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::lines::Joint;
-use crate::formats::edit::plan::{self, Renames};
+use crate::formats::edit::plan::{self, Step};
+use crate::formats::edit::renames::Renames;
 use crate::formats::edit::wrapped::changed_line;
 
 pub fn patch(editor: &mut Editor, dialect: Dialect, old: &Value, new: &Value) -> Result<()> {
@@ -45,6 +47,7 @@ pub fn patch(editor: &mut Editor, dialect: Dialect, old: &Value, new: &Value) ->
         |it: &&Section| it.header.start..it.entries.last().map_or(it.header.end, |it| it.span.end);
     let (old, new) = (part(old, "sections"), part(new, "sections"));
     let renames = Renames::of(&old, &new);
+    let old = renames.applied(&old);
     let container = Container {
         joint: Joint::Sections,
         members: groups
@@ -60,7 +63,6 @@ pub fn patch(editor: &mut Editor, dialect: Dialect, old: &Value, new: &Value) ->
                         span.start + 1 + text[span.start + 1..].find(data::utf8(name)).unwrap_or(0);
                     editor.replace(start..start + name.len(), &header[1..header.len() - 1]);
                 }
-                return Ok(());
             }
             let home = editor.lines.next_line(groups[at][0].header.end);
             entries(editor, &groups[at], home, style, &step.was(&old), &step.value)
@@ -100,15 +102,28 @@ fn entries(
     }
     let text = editor.text();
     let entries: Vec<&Entry> = sections.iter().flat_map(|section| &section.entries).collect();
-    let (steps, values) =
-        plan::repeats(entries.iter().map(|it| &it.key), &data::entries(old), &data::entries(new));
+    let renames = Renames::of(old, new);
+    let (old, new) = (renames.rekeyed(&data::entries(old)), data::entries(new));
+    let (steps, values) = plan::repeats(entries.iter().map(|it| renames.now(&it.key)), &old, &new);
+    if sections.len() > 1 && usual.dialect != Dialect::Git {
+        check_repeated(editor, sections, &steps)?;
+    }
     let container = Container {
         joint: Joint::Lines,
         members: arrange::spans(&entries, |entry| &entry.span),
         home: Home::Line(home, usual.indent),
-        patch: &|editor, at, step| match same(&values[at], &step.value) {
-            true => Ok(()),
-            false => value(editor, entries[at], style_of(text, entries[at], usual), &step.value),
+        patch: &|editor, at, step| {
+            let (entry, name) = (entries[at], step.name());
+            let style = style_of(text, entry, usual);
+            if *name != entry.key {
+                // Only a name that could be written anew is taken.
+                style.entry(name, &"".into())?;
+                editor.replace(entry.span.start..entry.key_end, data::utf8(name));
+            }
+            if same(&values[at], &step.value) {
+                return Ok(());
+            }
+            value(editor, entry, style, &step.value)
         },
         write: &|step, spot: &Spot| {
             let style = spot.neighbour.map_or(usual, |at| style_of(text, entries[at], usual));
@@ -118,8 +133,37 @@ fn entries(
     container.arrange(editor, &steps)
 }
 
+/// The value does not say which of the `sections` of one name an entry is in.
+fn check_repeated(editor: &mut Editor, sections: &[&Section], steps: &[Step]) -> Result<()> {
+    let numbered = sections.iter().enumerate();
+    let owners: Vec<usize> = numbered.flat_map(|(at, it)| vec![at; it.entries.len()]).collect();
+    let name = &sections[0].name;
+    if !steps.iter().filter_map(|step| step.old).map(|at| owners[at]).is_sorted() {
+        return Err(Error::new(format!(
+            "The new order would move entries between the sections named [{name}]; \
+             fresh=true makes one section of them"
+        )));
+    }
+    if steps.len() != owners.len() || steps.iter().any(|step| step.old.is_none()) {
+        let problem =
+            "is repeated; see that the entries added or removed were in the one you meant";
+        editor.warn(sections[1].header.start, format_args!("[{name}] {problem}"));
+    }
+    Ok(())
+}
+
 fn value(editor: &mut Editor, entry: &Entry, style: Style, new: &Value) -> Result<()> {
     let whole = style.entry(&entry.key, new)?;
+    if style.dialect == Dialect::Git {
+        match (entry.lines.first(), new) {
+            (Some((_, span)), Value::Str(new)) if !span.is_empty() => {
+                let had_quotes = editor.lines.byte(span.start) == b'"';
+                editor.replace(span.clone(), git::spelled(data::utf8(new), had_quotes));
+            }
+            _ => editor.replace(entry.span.clone(), whole),
+        }
+        return Ok(());
+    }
     let first_line = editor.text()[entry.span.clone()].lines().next().unwrap_or_default();
     if comment_in(first_line).is_some_and(|at| !whole.contains(first_line[at..].trim())) {
         editor.lost_comment.get_or_insert(entry.span.start);

@@ -1,7 +1,8 @@
-//! Writes only what is read back unchanged, since the format has no quoting.
+//! Writes only what is read back unchanged, since most dialects have no quoting.
 
 use expr::{Error, Map, Result, Str, Value};
 
+use super::git;
 use super::lines::{Dialect, Section, outline};
 use crate::formats::charset;
 use crate::formats::data::{self, Output};
@@ -28,12 +29,21 @@ impl Style<'_> {
 
     /// Without the first indent and the last line end.
     pub fn entry(&self, name: &Str, value: &Value) -> Result<String> {
+        if self.dialect == Dialect::Git && !git::is_key(data::utf8(name)) {
+            let rule = "which takes a letter, then letters, digits and -";
+            return Err(Error::new(format!(
+                "A key can't be named {} for Git, {rule}",
+                shown(name)
+            )));
+        }
         let value = if let Value::Str(text) = value { Some(data::utf8(text)) } else { None };
         self.text_entry(name, value)
     }
 
     fn text_entry(&self, name: &Str, value: Option<&str>) -> Result<String> {
         let entry = value.map_or(data::utf8(name).to_owned(), |value| {
+            let spelled = (self.dialect == Dialect::Git).then(|| git::spelled(value, false));
+            let value = spelled.as_deref().unwrap_or(value);
             let equals = if value.is_empty() || value.starts_with('\n') {
                 self.equals.trim_end()
             } else {
@@ -65,6 +75,11 @@ impl Style<'_> {
 
     pub fn section(&self, name: &Str, entries: &Value) -> Result<String> {
         let header = format!("[{}]", data::utf8(name));
+        if self.dialect == Dialect::Git && !git::is_section(data::utf8(name)) {
+            let rule = r#"which takes a word, as in core, or two, as in remote "origin""#;
+            let name = shown(name);
+            return Err(Error::new(format!("A section can't be named {name} for Git, {rule}")));
+        }
         if !matches!(self.read(&header).as_deref(), Some([_, read]) if read.name == *name) {
             return Err(Error::new(format!("A section can't be named {}", shown(name))));
         }

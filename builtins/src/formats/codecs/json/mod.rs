@@ -11,7 +11,7 @@ use crate::formats::codec::{self, Codec, Editing, Series, SeriesKind};
 use crate::formats::data::{self, Output};
 use crate::formats::edit::editor::Editor;
 use crate::formats::options::Options;
-use crate::json::{self, Dialect, Encoding};
+use crate::json::{self, Dialect, Encoding, Look};
 
 const OPTIONS: &[&str] = &["encoding", "space", "raw"];
 
@@ -116,15 +116,16 @@ fn refuses(value: &Value) -> Option<&'static str> {
 
 fn write(value: &Value, dialect: Dialect, options: &Options) -> Result<Vec<u8>> {
     let space = options.space.unwrap_or(if options.for_file { 2 } else { 0 });
-    let mut text = json::encode(value, &Encoding { dialect, space, type_errors: true })?;
+    let look = Look { has_tabs: options.tabs, has_colours: false };
+    let mut text = json::encode_with(value, &Encoding { dialect, space, type_errors: true }, look)?;
     text.extend(options.for_file.then_some(b'\n'));
     Ok(text)
 }
 
 fn write_lines(value: &Value, _: &Options) -> Result<Vec<u8>> {
-    let mut out = Output::default();
+    let (mut out, one_line) = (Output::default(), Options::default());
     for item in data::as_list(value, "The top level")?.iter() {
-        out.put_all(&[&write(&item, Dialect::Json, &Options::default())?, b"\n"])?;
+        out.put_all(&[&write(&item, Dialect::Json, &one_line)?, b"\n"])?;
     }
     Ok(out.0)
 }

@@ -10,7 +10,8 @@ use crate::formats::edit::arrange::{self, Container, Home, Spot};
 use crate::formats::edit::compare::same;
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::lines::Joint;
-use crate::formats::edit::plan::{self, Renames, Step};
+use crate::formats::edit::plan::{self, Step};
+use crate::formats::edit::renames::Renames;
 use crate::json::writer::{Layout, Notation, Writer};
 use crate::json::{self, Dialect, Encoding, Lexer, Rules, Token};
 
@@ -178,6 +179,7 @@ impl<'a> Patcher<'a> {
                 return Ok(());
             }
         };
+        let old = &renames.applied(old);
         let container = Container {
             joint: Joint::Commas(self.comma),
             members: arrange::spans(&members, |it| &it.span),
@@ -187,6 +189,8 @@ impl<'a> Patcher<'a> {
                 if *step.name() != member.key {
                     let key = self.write(&step.name().into(), None)?;
                     editor.replace(member.span.start..member.key_end, key);
+                }
+                if !step.value.is_defined() {
                     return Ok(());
                 }
                 self.value(editor, member.span.start, &member.value, &step.was(old), &step.value)

@@ -23,3 +23,6 @@ fn is_number(text: &[u8]) -> bool {
 pub fn unguarded(cell: &[u8]) -> Option<&[u8]> {
     cell.strip_prefix(b"'").filter(|rest| needs_guard(rest))
 }
+
+pub const WARNING: &str = "Put a ' before a cell that a spreadsheet would run as a formula; \
+                           raw=true, or -o raw=true, leaves such cells as they are";

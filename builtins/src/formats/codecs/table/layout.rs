@@ -104,7 +104,9 @@ pub fn detect(window: &Window, usual: u8, reading: &mut Reading) -> Result<Layou
         let line_end = if text.contains('\n') { '\n' } else { '\r' };
         start = start.max(text.split_inclusive(line_end).take(lines).map(str::len).sum());
     }
-    let known = options.sep.or(declared);
+    let first_line = text[start..].trim_start().lines().next().unwrap_or_default();
+    let is_meant = |&sep: &u8| !options.may_lack_sep || first_line.contains(char::from(sep));
+    let known = options.sep.filter(is_meant).or(declared);
     let most_titles = if options.skip.is_some() || options.headless { 0 } else { MOST_TITLE_ROWS };
     let separators = known.as_ref().map_or(&SEPARATORS[..], std::slice::from_ref);
     let usual = known.unwrap_or(usual);

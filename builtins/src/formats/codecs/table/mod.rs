@@ -27,7 +27,7 @@ pub static CSV: Codec = Codec {
     editing: Some(Editing {
         prepare: patch::prepare,
         settle: patch::settle,
-        patch: |editor, old, new| patch::patch(editor, b',', old, new),
+        ..Editing::with(|editor, old, new| patch::patch(editor, b',', old, new))
     }),
     forgives_bytes: true,
     ..Codec::USUAL
@@ -48,7 +48,7 @@ pub static TSV: Codec = Codec {
     editing: Some(Editing {
         prepare: patch::prepare,
         settle: patch::settle,
-        patch: |editor, old, new| patch::patch(editor, b'\t', old, new),
+        ..Editing::with(|editor, old, new| patch::patch(editor, b'\t', old, new))
     }),
     forgives_bytes: true,
     ..Codec::USUAL

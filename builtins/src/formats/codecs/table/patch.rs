@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use expr::{Keys, Map, Result, Str, Value};
 
+use super::formula;
 use super::header::Header;
 use super::rows::{Cell, Row};
 use super::write::{Quoting, column_names, quoted};
@@ -14,7 +15,7 @@ use crate::formats::edit::compare::same;
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::lines::Joint;
 use crate::formats::edit::plan;
-use crate::formats::message::{Position, prefixed};
+use crate::formats::message::{Doubts, Position, prefixed};
 use crate::formats::options::Options;
 
 /// Lists are the rows of a table without a header.
@@ -83,6 +84,7 @@ struct Patcher<'a> {
     window: &'a Window<'a>,
     header: Header,
     quoting: Quoting,
+    doubts: Doubts,
     columns: Vec<Column>,
 }
 
@@ -97,11 +99,12 @@ pub fn patch(editor: &mut Editor, usual: u8, old: &Value, new: &Value) -> Result
     let (old, new) = (data::repeats(old), data::repeats(new));
     let quoting = Quoting { separator: header.layout.separator, is_raw: editor.options.raw };
     let columns = new.first().map_or(Vec::new(), |row| columns(&header, &data::entries(row)));
-    let patcher = Patcher { window, header, quoting, columns };
+    let patcher =
+        Patcher { window, header, quoting, doubts: editor.options.doubts.clone(), columns };
 
-    let has_same_columns =
-        patcher.columns.iter().map(|it| it.old).eq((0..patcher.header.width()).map(Some));
-    let has_new_header = patcher.header.keys.is_some() && !new.is_empty() && !has_same_columns;
+    let has_same_names = |keys: &Keys| data::entries(&new[0]).keys().eq(keys.names());
+    let has_new_header =
+        !new.is_empty() && patcher.header.keys.as_ref().is_some_and(|it| !has_same_names(it));
     let top = &patcher.header.row;
     if has_new_header {
         let names: Map = data::entries(&new[0]).keys().map(|name| (name, name)).collect();
@@ -133,8 +136,13 @@ pub fn patch(editor: &mut Editor, usual: u8, old: &Value, new: &Value) -> Result
 fn columns(header: &Header, row: &Map) -> Vec<Column> {
     let names = header.keys.as_ref().map_or(&[][..], Keys::names);
     let places: HashMap<&Str, usize> = names.iter().zip(header.columns.iter().copied()).collect();
-    let column = |name: &Str| Column { old: places.get(name).copied(), name: Some(name.clone()) };
-    let mut columns: Vec<Column> = row.keys().map(column).collect();
+    // A new name in the place of one that is gone is that column, whose cells may then stay.
+    let renamed = |at: usize| names.get(at).filter(|old| !row.contains(old));
+    let column = |(at, name): (usize, &Str)| Column {
+        old: places.get(name).or_else(|| places.get(renamed(at)?)).copied(),
+        name: Some(name.clone()),
+    };
+    let mut columns: Vec<Column> = row.keys().enumerate().map(column).collect();
     for blank in (0..header.width()).filter(|at| header.columns.binary_search(at).is_err()) {
         let is_trailing = header.columns.last() < Some(&blank);
         let place = if is_trailing { columns.len() } else { blank.min(columns.len()) };
@@ -161,6 +169,9 @@ impl Patcher<'_> {
             };
             if let Some(kept) = old.filter(holds).filter(|cell| cell.is_quoted || !must_quote) {
                 return self.window.text[kept.span.clone()].to_owned();
+            }
+            if text.len() > wanted[index].len() {
+                self.doubts.note(formula::WARNING);
             }
             let beside = model.and_then(|row| {
                 places[index].and_then(|at| row.cells.get(at)).or(row.cells.last())

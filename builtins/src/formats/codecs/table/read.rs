@@ -1,6 +1,6 @@
 //! From rows to Dicts, one at a time.
 
-use expr::{Map, Result, Value};
+use expr::{Keys, Map, Result, Value};
 
 use super::doubts;
 use super::header::Header;
@@ -79,6 +79,8 @@ impl Table {
                 cells.for_each(|(kind, cell)| kind.admit(&header.take_text(cell)));
             }
         }
+        reading.options.traits.columns =
+            header.keys.iter().flat_map(Keys::names).cloned().collect();
         self.header = Some(header);
         Ok(())
     }

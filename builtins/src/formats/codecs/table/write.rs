@@ -5,7 +5,7 @@ use expr::{Error, Map, Result, Str, Value};
 use super::formula;
 use super::rows::SEPARATORS;
 use crate::formats::data::{self, Output};
-use crate::formats::message::prefixed;
+use crate::formats::message::{Doubts, prefixed};
 use crate::formats::options::Options;
 
 pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Vec<u8>> {
@@ -16,6 +16,7 @@ pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Ve
     let mut writer = Writer {
         out: Output::default(),
         quoting: Quoting { separator, is_raw: options.raw },
+        doubts: options.doubts.clone(),
         has_header,
     };
     if holds_lists {
@@ -57,13 +58,20 @@ fn in_row(index: usize, cells: Result<Vec<Str>>) -> Result<Vec<Str>> {
 struct Writer {
     out: Output,
     quoting: Quoting,
+    doubts: Doubts,
     has_header: bool,
 }
 
 impl Writer {
     fn text(&self, value: &Value, column: &[u8]) -> Result<Str> {
         match value {
-            Value::Str(text) => Ok(self.quoting.guarded(text)),
+            Value::Str(text) => {
+                let cell = self.quoting.guarded(text);
+                if cell.len() > text.len() {
+                    self.doubts.note(formula::WARNING);
+                }
+                Ok(cell)
+            }
             _ => data::scalar_text(value, column),
         }
     }

@@ -12,7 +12,8 @@ use crate::formats::edit::arrange::{Container, Home, Pieces, Spot};
 use crate::formats::edit::compare::same;
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::lines::Joint;
-use crate::formats::edit::plan::{self, Renames, Step};
+use crate::formats::edit::plan::{self, Step};
+use crate::formats::edit::renames::Renames;
 
 pub fn patch(editor: &mut Editor, old: &Value, new: &Value) -> Result<()> {
     data::as_dict(new, "The top level")?;
@@ -67,13 +68,13 @@ impl Place<'_> {
                     .for_each(|piece| editor.lose_own_comments(Joint::Sections, piece));
             }
         }
+        let old = &renames.applied(old);
         let patch = |editor: &mut Editor, (key, item): &(Str, Item), step: &Step| {
-            if key == step.name() {
-                return self.item(editor, key, item, &step.was(old), &step.value);
+            if key != step.name() {
+                let mentions = self.table.mentions.get(key).into_iter().flatten();
+                mentions.for_each(|span| editor.replace(span.clone(), key_text(step.name())));
             }
-            let mentions = self.table.mentions.get(key).into_iter().flatten();
-            mentions.for_each(|span| editor.replace(span.clone(), key_text(step.name())));
-            Ok(())
+            self.item(editor, step.name(), item, &step.was(old), &step.value)
         };
         let steps = |items: &[&(Str, Item)], new: &Map| {
             let mut steps = plan::entries(items.iter().map(|it| renames.now(&it.0)), new);

@@ -12,6 +12,7 @@ use crate::formats::edit::compare::same;
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::lines::Joint;
 use crate::formats::edit::plan::{self, Step};
+use crate::formats::edit::renames::Renames;
 
 pub fn patch(editor: &mut Editor, pair: &Pair, old: &Value, new: &Value) -> Result<()> {
     if same(old, new) {
@@ -19,24 +20,31 @@ pub fn patch(editor: &mut Editor, pair: &Pair, old: &Value, new: &Value) -> Resu
     }
     let (text, members) = (editor.text(), &pair.members);
     let source = &text[pair.value.clone()];
+    let renames = Renames::of(old, new);
     let steps = match (old, new) {
         (Value::List(old), Value::List(new)) => plan::items(&old.items(), &new.items()),
         (Value::Dict(_), Value::Dict(_)) if members.iter().any(|it| it.path.len() > 1) => {
             return patch_dotted(editor, members, old, new);
         }
         (Value::Dict(_), Value::Dict(new)) if !members.is_empty() || source.contains('#') => {
-            plan::entries(members.iter().map(|it| &it.path[0]), &new.map())
+            plan::entries(members.iter().map(|it| renames.now(&it.path[0])), &new.map())
         }
         _ => {
             editor.replace(pair.value.clone(), like(source, new)?);
             return Ok(());
         }
     };
+    let old = &renames.applied(old);
     let container = Container {
         joint: Joint::Commas(", "),
         members: arrange::spans(members, |it| &it.span),
         home: Home::Unneeded,
-        patch: &|editor, at, step| patch(editor, &members[at], &step.was(old), &step.value),
+        patch: &|editor, at, step| {
+            if let Some(key) = step.key.as_ref().filter(|key| **key != members[at].path[0]) {
+                editor.replace(members[at].names[0].clone(), key_text(key));
+            }
+            patch(editor, &members[at], &step.was(old), &step.value)
+        },
         write: &|step, spot: &Spot| member(text, step, spot.neighbour.map(|at| &members[at])),
     };
     container.arrange_in_brackets(editor, &pair.value, "    ", &steps)

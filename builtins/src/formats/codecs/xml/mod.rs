@@ -3,6 +3,7 @@
 mod names;
 mod outline;
 mod patch;
+mod plist;
 mod read;
 mod write;
 
@@ -44,7 +45,7 @@ pub static XML: Codec = Codec {
             options.encoding = options.encoding.or_else(declared);
         },
         settle: write::settle,
-        patch: patch::patch,
+        ..Editing::with(patch::patch)
     }),
     ..Codec::USUAL
 };

@@ -1,10 +1,11 @@
 //! Patches an element's attributes, its text and its children.
 
 use expr::limits::Depth;
-use expr::{Map, Result, Value};
+use expr::{Map, Result, Str, Value};
 
 use super::names::{TEXT_KEY, is_space};
-use super::outline::{Element, Run, outline};
+use super::outline::{Attribute, Element, Run, outline};
+use super::plist;
 use super::read::declared_label;
 use super::write::{Parts, Style, root_of};
 use crate::formats::data::{self, Output};
@@ -13,6 +14,7 @@ use crate::formats::edit::compare::{PathStep, same};
 use crate::formats::edit::editor::Editor;
 use crate::formats::edit::lines::Joint;
 use crate::formats::edit::plan;
+use crate::formats::edit::renames::Renames;
 
 pub fn patch(editor: &mut Editor, old: &Value, new: &Value) -> Result<()> {
     let text = editor.text();
@@ -36,6 +38,8 @@ pub fn patch(editor: &mut Editor, old: &Value, new: &Value) -> Result<()> {
             "iso-8859-1" | "latin1" => '\u{ff}',
             _ => char::MAX,
         },
+        is_plist: root.name == *"plist",
+        options: editor.options,
     };
     let (name, value) = root_of(new)?;
     editor.within(PathStep::Key(name.clone()), |editor| {
@@ -45,12 +49,7 @@ pub fn patch(editor: &mut Editor, old: &Value, new: &Value) -> Result<()> {
             editor.rewrite(root.span.clone(), whole);
             return Ok(());
         }
-        let length = root.name.len();
-        let end_tag = root.content.as_ref().map(|content| content.end + "</".len());
-        for start in end_tag.into_iter().chain([root.span.start + 1]) {
-            editor.replace(start..start + length, data::utf8(&name));
-        }
-        element(editor, &root, &style, &root_of(old)?.1, &value)
+        element(editor, &root, &style, &root_of(old)?.1, (&name, &value))
     })
 }
 
@@ -59,8 +58,12 @@ fn element(
     element: &Element,
     style: &Style,
     old: &Value,
-    new: &Value,
+    (name, new): (&Str, &Value),
 ) -> Result<()> {
+    let end_tag = element.content.as_ref().map(|content| content.end + "</".len());
+    for start in end_tag.into_iter().chain([element.span.start + 1]) {
+        editor.replace(start..start + element.name.len(), data::utf8(name));
+    }
     if same(old, new) {
         return Ok(());
     }
@@ -68,12 +71,12 @@ fn element(
     let tag_end = attributes(editor, element, style, &old.attributes, &new.attributes)?;
     let is_laid_out = style.unit.is_some() && editor.lines.starts_line(element.span.start);
     let indent = is_laid_out.then(|| editor.lines.indent(element.span.start));
-    let content = || Output::text(|out| style.content(&new, indent, Depth::default(), out));
+    let content = || Output::text(|out| style.content(name, &new, indent, Depth::default(), out));
     let Some(inside) = &element.content else {
         if !new.text.is_empty() || !new.children.is_empty() {
             editor.replace(
                 tag_end..element.span.end,
-                format!(">{}</{}>", content()?, data::utf8(&element.name)),
+                format!(">{}</{}>", content()?, data::utf8(name)),
             );
         }
         return Ok(());
@@ -106,7 +109,9 @@ fn attributes(
         members: arrange::spans(attributes, |it| &it.span),
         home: Home::Inline(name_end),
         patch: &|editor, at, step| {
-            if !old.get(step.name()).is_some_and(|old| same(old, &step.value)) {
+            let Attribute { key, span, .. } = &attributes[at];
+            editor.replace(span.start..span.start + key.len() - 1, &data::utf8(step.name())[1..]);
+            if !old.get(key).is_some_and(|old| same(old, &step.value)) {
                 let value = Output::text(|out| {
                     style_at(at).attribute_value(&step.value.stringify()?, out)
                 })?;
@@ -120,7 +125,9 @@ fn attributes(
             })
         },
     };
-    container.arrange(editor, &plan::entries(attributes.iter().map(|it| &it.key), new))?;
+    let renames = Renames::between(old, new);
+    container
+        .arrange(editor, &plan::entries(attributes.iter().map(|it| renames.now(&it.key)), new))?;
     Ok(attributes.last().map_or(name_end, |last| last.span.end))
 }
 
@@ -139,16 +146,25 @@ fn children(
     } else {
         String::new()
     };
-    let (steps, values) = plan::repeats(children.iter().map(|it| &it.name), old, new);
+    let home =
+        if is_laid_out { Home::Line(lines.line_start(end), &indent) } else { Home::Inline(end) };
+    let renames = Renames::between(old, new);
+    let names = children.iter().map(|it| renames.now(&it.name));
+    let (mut steps, values) = plan::repeats(names, &renames.rekeyed(old), new);
+    let named: Vec<_> = children.iter().map(|it| &it.name).zip(&values).collect();
+    if style.is_plist && parent.name == *"dict" && plist::alternates(&named) {
+        steps = plist::pairs(&named, new)?;
+    } else if plan::reorders(&steps) && named.chunk_by(|a, b| a.0 == b.0).count() > old.len() {
+        let problem = "has children of different names in turn, and they now have another order";
+        editor.warn(parent.span.start, format_args!("<{}> {problem}", parent.name));
+    }
     let container = Container {
         joint: Joint::Markup,
         members: arrange::spans(children, |it| &it.span),
-        home: if is_laid_out {
-            Home::Line(lines.line_start(end), &indent)
-        } else {
-            Home::Inline(end)
+        home,
+        patch: &|editor, at, step| {
+            element(editor, &children[at], style, &values[at], (step.name(), &step.value))
         },
-        patch: &|editor, at, step| element(editor, &children[at], style, &values[at], &step.value),
         write: &|step, spot: &Spot| {
             let indent = spot.has_own_lines.then_some(spot.indent);
             Output::text(|out| {

@@ -181,6 +181,9 @@ impl Tree<'_> {
             self.root = Some(Map::from_iter([(name, value)]).into());
             return Ok(());
         };
+        if parent.members.keys().next_back() != Some(&name) && parent.members.contains(&name) {
+            reading.options.traits.interleaved.set(&parent.name, Value::Null);
+        }
         parent.has_children = true;
         parent.has_child_after_text = parent.content.is_some();
         data::add_repeatable(&mut parent.members, name, value)

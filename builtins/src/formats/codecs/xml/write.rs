@@ -4,13 +4,21 @@ use expr::limits::Depth;
 use expr::{Error, Map, Result, Str, Value};
 
 use super::names::{TEXT_KEY, is_name, is_space};
+use super::plist;
 use crate::formats::data::{self, Output};
 use crate::formats::message::shown;
 use crate::formats::options::Options;
 
-pub fn write(value: &Value, _: &Options) -> Result<Vec<u8>> {
+pub fn write(value: &Value, options: &Options) -> Result<Vec<u8>> {
     let (name, root) = root_of(value)?;
-    let style = Style { unit: Some("  "), quote: b'"', closing: "/>", highest: char::MAX };
+    let style = Style {
+        unit: Some("  "),
+        quote: b'"',
+        closing: "/>",
+        highest: char::MAX,
+        is_plist: name == *"plist",
+        options,
+    };
     let mut out = Output::default();
     style.element(&name, &root, Some(""), Depth::default(), &mut out)?;
     out.put("\n").map(|()| out.0)
@@ -107,6 +115,8 @@ pub struct Style<'a> {
     pub closing: &'a str,
     /// The last character of the encoding.
     pub highest: char,
+    pub is_plist: bool,
+    pub options: &'a Options,
 }
 
 impl Style<'_> {
@@ -128,12 +138,13 @@ impl Style<'_> {
             return out.put(self.closing);
         }
         out.put(">")?;
-        self.content(&parts, indent, depth, out)?;
+        self.content(name, &parts, indent, depth, out)?;
         out.put_all(&[b"</", name, b">"])
     }
 
     pub fn content(
         &self,
+        name: &Str,
         parts: &Parts,
         indent: Option<&str>,
         depth: Depth,
@@ -146,13 +157,30 @@ impl Style<'_> {
                 .filter(|_| parts.text.is_empty() && inner.is_some())
                 .map_or(Ok(()), |it| out.new_line(it))
         };
-        for (name, values) in parts.children.iter() {
-            for child in data::repeats(values) {
-                new_line(inner.as_deref(), out)?;
-                depth.descend(|depth| self.element(name, &child, inner.as_deref(), depth, out))?;
-            }
+        for (name, child) in self.in_order(name, &parts.children)? {
+            new_line(inner.as_deref(), out)?;
+            depth.descend(|depth| self.element(&name, &child, inner.as_deref(), depth, out))?;
         }
         new_line(indent, out)
+    }
+
+    fn in_order(&self, parent: &Str, children: &Map) -> Result<Vec<(Str, Value)>> {
+        if self.is_plist && *parent == *"dict" {
+            let steps = plist::pairs(&[], children)?.into_iter();
+            return Ok(steps.map(|step| (step.name().clone(), step.value)).collect());
+        }
+        let all = children.iter().flat_map(|(name, values)| {
+            data::repeats(values).into_iter().map(|value| (name.clone(), value))
+        });
+        let all: Vec<_> = all.collect();
+        let may_have_alternated = 1 < children.len() && children.len() < all.len();
+        if may_have_alternated && self.options.traits.interleaved.contains(parent) {
+            self.options.doubts.note(
+                "Wrote XML children grouped by name, where the text that was read has them mixed; \
+                 save() and -i keep the order of those that stay in their element",
+            );
+        }
+        Ok(all)
     }
 
     pub fn attribute(&self, key: &Str, value: &Value, out: &mut Output) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod documents;
 mod errors;
+mod follow;
 mod habits;
 mod outline;
 mod patch;
@@ -44,6 +45,7 @@ pub static YAML: Codec = Codec {
     editing: Some(Editing {
         prepare: |_, _, options| options.documents = true,
         settle: patch::settle,
+        review: patch::review,
         patch: patch::patch,
     }),
     ..Codec::USUAL

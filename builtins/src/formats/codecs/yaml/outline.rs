@@ -47,6 +47,12 @@ pub struct Member {
     pub node: Node,
 }
 
+impl Member {
+    pub fn is_merge(&self, text: &str) -> bool {
+        self.key.as_ref().is_some_and(|key| key.tag.is_none() && text[key.body.clone()] == *"<<")
+    }
+}
+
 pub struct Document {
     pub span: Range<usize>,
     pub has_marker: bool,

@@ -6,18 +6,20 @@ use std::collections::HashMap;
 use expr::limits::Depth;
 use expr::{Map, Result, Str, Value};
 
+use super::follow::{self, merged_entries};
 use super::habits::{self, Habits, column, own_tag};
 use super::outline::{Document, Form, Member, Node, outline};
 use super::read;
 use super::replace::{Place, replace};
-use super::write::{After, Style, tagged};
+use super::write::{After, Style, count_binary, tagged};
 use crate::formats::codec::Reading;
 use crate::formats::data::{self, Output, has_members};
 use crate::formats::edit::arrange::{self, Container, Home, Spot};
 use crate::formats::edit::compare::same;
 use crate::formats::edit::editor::{Edit, Editor};
 use crate::formats::edit::lines::Joint;
-use crate::formats::edit::plan::{self, Renames, Step};
+use crate::formats::edit::plan::{self, Step};
+use crate::formats::edit::renames::Renames;
 use crate::formats::options::Options;
 
 /// The List of documents. A List is one document, unless the old text has several.
@@ -33,6 +35,44 @@ pub fn settle(old: &Value, new: &Value, options: &Options) -> Result<Value> {
     })
 }
 
+/// Refuses new Strs that are not text, and lets aliases follow their anchors or warns that they don't.
+pub fn review(editor: &mut Editor, old: &Value, new: Value) -> Result<Value> {
+    if let Err(error) =
+        data::repeats(&new).iter().try_for_each(|it| data::check(it, refuses_binary))
+        && !editor.options.tags
+        && count_binary(&new) > count_binary(old)
+    {
+        return Err(error);
+    }
+    let text = editor.text();
+    let may_have_aliases = text.contains('&') && text.contains('*');
+    let Some(documents) = may_have_aliases.then(|| documents_of(editor)).transpose()?.flatten()
+    else {
+        return Ok(new);
+    };
+    let (followed, first_change) = follow::followed(text, &documents, old, &new);
+    if editor.options.follow {
+        return Ok(followed);
+    }
+    if let Some(alias) = first_change {
+        let name = &text[alias.clone()];
+        let problem = "keeps its old value, and no longer follows its anchor; follow=true lets it";
+        editor.warn(alias.start, format_args!("{name} {problem}"));
+    }
+    Ok(new)
+}
+
+fn refuses_binary(value: &Value) -> Option<&'static str> {
+    data::refuses_bytes(value).and(Some(
+        "A Str is not UTF-8, as when a slice splits a character; tags=true writes it as !!binary",
+    ))
+}
+
+fn documents_of(editor: &mut Editor) -> Result<Option<Vec<Document>>> {
+    let seen = read::trace(editor.text(), &mut Reading::new(editor.options.clone()))?;
+    Ok(outline(editor.text(), seen, &mut editor.lines.comments))
+}
+
 struct Patcher<'a> {
     text: &'a str,
     style: Style<'a>,
@@ -42,10 +82,7 @@ struct Patcher<'a> {
 
 pub fn patch(editor: &mut Editor, old: &Value, new: &Value) -> Result<()> {
     let text = editor.text();
-    let seen = read::trace(text, &mut Reading::new(editor.options.clone()))?;
-    let Some(mut documents) = outline(text, seen, &mut editor.lines.comments) else {
-        return Ok(());
-    };
+    let Some(mut documents) = documents_of(editor)? else { return Ok(()) };
     take_in_closing_comments(editor, &mut documents);
     let habits = Habits::of(&editor.lines, &documents);
     let mut style = habits.style();
@@ -198,6 +235,14 @@ impl<'a> Patcher<'a> {
             Value::Dict(new) => self.entries(node, &renames, &new.map()),
             _ => plan::items(&data::repeats(old), &data::repeats(new)),
         };
+        if let Some(at) = members.iter().position(|it| it.is_merge(self.text))
+            && editor.options.follow
+            && !steps.iter().any(|step| step.old == Some(at))
+        {
+            let problem =
+                "Wrote out the keys of this merge, since one of them or its anchor is gone";
+            editor.warn(members[at].span.start, problem);
+        }
         let column = if is_in_flow { place.column } else { column(&editor.lines, node.body.start) };
         let after = if node.is_mapping { After::Key } else { After::Dash };
         let container = Container {
@@ -269,11 +314,7 @@ impl<'a> Patcher<'a> {
 
     /// A merge stays while the mapping has every key that it gives. A key with another value gets its own line.
     fn entries(&self, node: &Node, renames: &Renames, new: &Map) -> Vec<Step> {
-        let is_merge = |it: &Member| {
-            it.key
-                .as_ref()
-                .is_some_and(|key| key.tag.is_none() && self.text[key.body.clone()] == *"<<")
-        };
+        let is_merge = |it: &Member| it.is_merge(self.text);
         let places: HashMap<&Str, usize> = node
             .members
             .iter()
@@ -287,11 +328,7 @@ impl<'a> Patcher<'a> {
             .collect();
         let Some(merge) = node.members.iter().position(is_merge) else { return steps };
         let Some(sources) = self.merged(&node.members[merge].node) else { return steps };
-        let mut given = Map::new();
-        data::repeats(&sources)
-            .iter()
-            .rev()
-            .for_each(|source| given.extend(data::entries(source).into_entries()));
+        let given = merged_entries(&sources);
         if !given.keys().all(|key| new.contains(key)) {
             return steps;
         }

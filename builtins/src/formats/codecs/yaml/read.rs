@@ -183,6 +183,7 @@ impl<'a> Reader<'a, '_> {
         read: impl FnOnce(&mut Self, Depth) -> Result<Value>,
     ) -> Result<Value> {
         let Some(tag) = tag.filter(|_| !self.reading.options.raw) else { return read(self, depth) };
+        self.reading.options.traits.has_tags = true;
         let name = match (core_name(tag), &*tag.handle) {
             (Some(name), _) => format!("!!{name}"),
             (None, "!") => format!("!{}", tag.suffix),

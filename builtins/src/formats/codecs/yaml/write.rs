@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use expr::limits::Depth;
 use expr::{Result, Str, Value};
+use syntax::stack::with_room;
 
 use super::quoting::{self, Quotes};
 use crate::formats::data::{self, Output, has_members};
@@ -14,7 +15,7 @@ use crate::formats::options::Options;
 const LONGEST_SIMPLE_KEY: usize = 1000;
 
 pub fn write(value: &Value, options: &Options) -> Result<Vec<u8>> {
-    let style = Style { has_tags: options.tags, ..Style::USUAL };
+    let style = Style { has_tags: options.tags || options.traits.has_tags, ..Style::USUAL };
     let mut out = Output::default();
     let documents = match options.documents {
         true => data::as_list(value, "With documents=true, the top level")?.to_vec(),
@@ -25,7 +26,22 @@ pub fn write(value: &Value, options: &Options) -> Result<Vec<u8>> {
         style.node(&document, After::Nothing, 0, Depth::default(), &mut out)?;
         out.put("\n")?;
     }
+    let may_have_bytes = memchr::memmem::find(&out.0, b"!!binary").is_some();
+    if may_have_bytes && options.for_file && !options.tags && count_binary(value) > 0 {
+        options.doubts.note("Wrote a Str that is not UTF-8 as !!binary; tags=true asks for that");
+    }
     Ok(out.0)
+}
+
+/// How many of its Strs, keys too, are not UTF-8.
+pub fn count_binary(value: &Value) -> usize {
+    let in_member = |(key, item): &(Option<Str>, Value)| {
+        usize::from(key.as_ref().is_some_and(|it| it.to_str().is_none())) + count_binary(item)
+    };
+    match value {
+        Value::Str(text) => usize::from(text.to_str().is_none()),
+        _ => with_room(|| data::members(value).iter().map(in_member).sum()),
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -1,0 +1,94 @@
+//! The values of one file, or of standard input.
+
+use builtins::formats::{Codec, Lines, Records, Traits};
+use expr::{Error, Result, Str, Value, Vm, limits, status};
+
+use super::failures::{own_failure, with_note};
+use super::request::{Request, Side};
+
+enum Reader {
+    Values(Box<Records>),
+    /// For `-R`.
+    Lines(Box<Lines>),
+}
+
+pub struct Input {
+    reader: Reader,
+    pub name: Str,
+    pub codec: &'static Codec,
+    /// Neither its name nor a flag gave the format.
+    is_guessed: bool,
+    /// Such as `app.log`, which may well hold JSON.
+    is_text_by_name: bool,
+}
+
+impl Input {
+    pub fn open(vm: &mut Vm, path: &Str, request: &Request) -> Result<Input> {
+        let (codec, is_raw) = (request.format_of(path), request.has("-R"));
+        let reader = if is_raw {
+            Lines::open(vm, path).map(|lines| Reader::Lines(Box::new(lines)))
+        } else {
+            let records = Records::open(vm, path, codec, request.options(codec, Side::From)?);
+            records.map(|records| Reader::Values(Box::new(records.whole_tables())))
+        };
+        Ok(Input {
+            reader: reader.map_err(own_failure)?,
+            name: if *path == *"-" { "stdin".into() } else { path.clone() },
+            codec,
+            is_guessed: request.named_format(path).is_none(),
+            is_text_by_name: !is_raw && request.from.is_none() && codec.name == "text",
+        })
+    }
+
+    pub fn next(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
+        let is_guessed = std::mem::take(&mut self.is_guessed);
+        let value = match &mut self.reader {
+            Reader::Values(records) => records.next(vm),
+            Reader::Lines(lines) => lines.next(vm).map(|line| line.map(Value::Str)),
+        };
+        value.map_err(|error| match error.failure() {
+            Some(failure) if is_guessed && failure.code == status::CODEC => {
+                own_failure(with_note(error, "if it isn't JSON, name its format with --from"))
+            }
+            _ => own_failure(error),
+        })
+    }
+
+    pub fn traits(&self) -> Option<&Traits> {
+        if let Reader::Values(records) = &self.reader { Some(records.traits()) } else { None }
+    }
+
+    /// Says which value the query was working on.
+    pub fn blame(&self, error: Error) -> Error {
+        let line = match &self.reader {
+            Reader::Values(records) => records.line(),
+            Reader::Lines(lines) => lines.count,
+        };
+        let hint = if self.is_text_by_name { ", read as text for want of --from" } else { "" };
+        with_note(error, format_args!("for the value at {}:{line}{hint}", self.name))
+    }
+}
+
+/// What `-s` gathers: the values, or with `-R` the text.
+#[derive(Default)]
+pub struct Slurped {
+    pub values: Vec<Value>,
+    text: Option<Vec<u8>>,
+}
+
+impl Slurped {
+    pub fn add(&mut self, vm: &mut Vm, input: &mut Input) -> Result<()> {
+        if let Reader::Lines(lines) = &mut input.reader {
+            let text = lines.whole(vm).map_err(own_failure)?;
+            return limits::extend(self.text.get_or_insert_default(), &text);
+        }
+        while let Some(value) = input.next(vm)? {
+            limits::push(&mut self.values, value)?;
+        }
+        Ok(())
+    }
+
+    pub fn into_value(self) -> Value {
+        self.text.map_or_else(|| self.values.into(), Value::from)
+    }
+}
