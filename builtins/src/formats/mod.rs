@@ -21,6 +21,7 @@ mod source;
 use expr::{Result, Topic, Value};
 
 pub use codec::{Codec, SeriesKind};
+pub(crate) use file::failed as file_failure;
 pub use file::write as replace_file;
 pub use lines::Lines;
 pub use list::{DEFAULT, dialect_for, find, for_path, named};
