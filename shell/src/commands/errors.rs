@@ -1,7 +1,7 @@
 //! Raising, catching and testing errors.
 
 use builtins::pretty;
-use expr::{Error, Operands, Result, Value, Variables, status};
+use expr::{Error, Operands, Result, Str, Value, Variables, status};
 
 use super::{Call, Command, Effects, Kind, Typed};
 use crate::run::host::output_style;
@@ -33,7 +33,11 @@ _error.code is 0 if all went well. Errors other than a failing status also have 
         usage: "error MESSAGE (; code=10, ...fields)",
         doc: "Raises an error. Named arguments become fields of _error.
 
+One with a usage field is for the script's user: if nothing catches it, they see the message and that text, and no code.
+
     error \"Can't find $name\" (code=2, path=name)",
+        // A message may well start with the name of a flag.
+        flags: None,
         typed: Typed::ANY,
         effects: Effects::NONE,
         ..Command::new("error", raise)
@@ -90,7 +94,10 @@ fn failed(call: &mut Call) -> Result<i32> {
 }
 
 fn raise(call: &mut Call) -> Result<i32> {
-    let message = call.operand(0, "a message")?;
+    call.operands = call.operands.strip_prefix(&[Str::from("--")]).unwrap_or(call.operands);
+    call.operand(0, "a message")?;
+    let words: Vec<_> = call.operands.iter().map(Str::as_bytes).collect();
+    let message = &Str::from(words.join(&b' '));
     call.check_typed(Typed { named: None, ..Typed::NONE })?;
     let code: i64 =
         call.named("code").map_or(Ok(status::USER.into()), |code| call.convert(code, "code"))?;

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use builtins::excerpt::{file_and_line, underlined};
-use expr::{Call, Cause, Error, Failure, Unwind, Vm, status};
+use expr::{Call, Cause, Error, Failure, Str, Unwind, Value, Vm, status};
 use syntax::{Location, Opt, ParseError};
 
 use crate::run::Shell;
@@ -73,7 +73,13 @@ impl Shell {
         let is_repeat = reported
             .zip(failure.location.as_ref())
             .is_some_and(|(reported, location)| is_same_line(&reported, location));
+        let usage = failure.properties.iter().find(|(name, _)| *name == *"usage");
         match failure.cause {
+            // The mistake is that of the script's user, to whom its code says nothing.
+            _ if let Some((_, Value::Str(usage))) = usage => {
+                let script = vm.dollar0.rsplit(|&byte| byte == b'/').next().unwrap_or_default();
+                sys::eprint(format!("{}: {}\n{usage}\n", Str::new(script), failure.message));
+            }
             Cause::Status if !vm.option(Opt::VerboseErrexit) => {}
             Cause::Status if is_repeat => sys::eprint(describe_calls(&failure.calls)),
             _ => sys::eprint(describe(failure)),

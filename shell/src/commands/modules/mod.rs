@@ -38,7 +38,7 @@ pub const COMMANDS: &[Command] = &[
 The Obj is named after the file, and runs the module's procs too. --pick also binds the given names here, and
 --all-provided every one. --extern does nothing: it tells readers which programs a script needs.
 
-    use $LIB_YSH/args.ysh --pick parser flag parseArgs",
+    use $LIB_YSH/args.ysh --pick parser parseArgs",
         flags: Some(&[Flag::switch("--extern", "only name programs")]),
         variables: Variables::of(Operands::Rebinding),
         ..Command::new("use", use_module)
