@@ -26,10 +26,11 @@ pub enum Effect {
 }
 
 /// In the order of the reference.
-static GROUPS: [(&[&Topic], Effect); 8] = [
+static GROUPS: [(&[&Topic], Effect); 9] = [
     (core::TOPICS, Effect::None),
     (core::MUTATORS, Effect::Receiver),
     (core::DEEP_MUTATORS, Effect::Any),
+    (core::SYSTEM, Effect::Any),
     (reflect::TOPICS, Effect::Any),
     (query::TOPICS, Effect::None),
     (formats::TOPICS, Effect::Any),

@@ -7,12 +7,14 @@ mod lists;
 mod matching;
 mod math;
 mod objects;
+mod padding;
 mod paths;
 mod replace;
 mod runes;
 mod serialize;
 mod str_methods;
 mod substring;
+mod system;
 pub mod time;
 mod trim;
 mod words;
@@ -40,6 +42,7 @@ pub static TOPICS: &[&Topic] = &[
     &matching::METHODS,
     &lists::METHODS,
 ];
+pub static SYSTEM: &[&Topic] = &[&system::GLOBS, &system::FILES, &system::CHANCE];
 pub static MUTATORS: &[&Topic] = &[&lists::MUTATORS, &dicts::MUTATORS];
 pub static DEEP_MUTATORS: &[&Topic] = &[&dicts::DEEP_MUTATORS, &objects::PLACE_MUTATORS];
 

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use expr::char_class::first_char;
 use expr::regex::{Anchor, Match, Needle};
 use expr::{Error, Reach, Result, Str, Topic, Value, builtin, limits};
 
+use super::padding::{PAD_END, PAD_START};
 use super::replace::REPLACE;
 use super::substring::{Sought, limit, matches, matches_nothing, occurrences, offset, position};
 use super::trim::{TRIM, TRIM_END, TRIM_START};
@@ -20,12 +22,15 @@ pub(super) static METHODS: Topic = super::topic(
         ENDS_WITH,
         SEARCH,
         LEFT_MATCH,
+        FIND_ALL,
         SPLIT,
         LINES,
         REPLACE,
         TRIM,
         TRIM_START,
         TRIM_END,
+        PAD_START,
+        PAD_END,
         UPPER,
         LOWER,
     ],
@@ -144,6 +149,37 @@ fn left_match(
     match_at(s, pattern, pos, Anchor::At)
 }
 
+/// Gives the text of each match of an Eggex, or of an ERE in a Str. Empty matches are left out.
+///
+///     'x #1 #22'.findAll(/ '#' d+ /)  # => ['#1', '#22']
+///     'a1é22'.findAll('[0-9]*')  # => ['1', '22']
+#[builtin]
+fn find_all(s: &Str, pattern: Needle) -> Result<Vec<Value>> {
+    let (mut texts, mut from) = (Vec::new(), 0);
+    while let Some(found) = match_at(s, pattern, from as i64, Anchor::From)? {
+        from = found.span().end;
+        match found.span() {
+            span if span.is_empty() => from += first_char(&s[from..]).map_or(1, char::len_utf8),
+            span => limits::push(&mut texts, Str::part(s, span).into())?,
+        }
+    }
+    Ok(texts)
+}
+
+/// After `most` words, the rest is one more.
+fn words(s: &[u8], most: usize) -> Result<Vec<Value>> {
+    let is_blank = |byte: &u8| matches!(byte, b'\t'..=b'\r' | b' ');
+    let (mut words, mut rest) = (Vec::new(), s);
+    while let Some(start) = rest.iter().position(|byte| !is_blank(byte)) {
+        rest = &rest[start..];
+        let length = rest.iter().position(is_blank).filter(|_| words.len() < most);
+        let word;
+        (word, rest) = rest.split_at(length.unwrap_or(rest.len()));
+        limits::push(&mut words, word.into())?;
+    }
+    Ok(words)
+}
+
 #[inline]
 fn pieces(s: &[u8], separators: impl Iterator<Item = Result<Range<usize>>>) -> Result<Vec<Value>> {
     let (mut pieces, mut start) = (Vec::with_capacity(4), 0);
@@ -199,17 +235,21 @@ fn split_at_byte(s: &[u8], sep: u8) -> Result<Vec<Value>> {
 
 /// Splits at each `sep`, a Str or an Eggex, or only at the first `count`. An empty Str gives `[]`.
 ///
+/// Without `sep`, it gives the words between runs of spaces, tabs and line ends.
+///
+///     ' a  b '.split()  # => ['a', 'b']
 ///     'a;b;;c'.split(';')  # => ['a', 'b', '', 'c']
 ///     'a b  c'.split(/ space+ /, count=1)  # => ['a', 'b  c']
 ///     'abc'.split('')  # => error
 #[builtin]
 fn split(
     s: &Str,
-    sep: Sought,
+    sep: Option<Sought>,
     #[named]
     #[default(-1)]
     count: i64,
 ) -> Result<Vec<Value>> {
+    let Some(sep) = sep else { return words(s, limit(count)) };
     match sep {
         _ if s.is_empty() => Ok(Vec::new()),
         Sought::Text(sep) if sep.is_empty() => Err(Error::argument("sep", "can't be empty")),

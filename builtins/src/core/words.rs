@@ -1,13 +1,13 @@
 //! Functions that make and join the words of a command.
 
-use expr::{Error, GlobFilters, List, Reach, Result, Topic, Value, Vm, builtin, limits};
+use expr::{Error, Reach, Result, Topic, Value, Vm, builtin, limits};
 
 use crate::ifs;
 use crate::query::items::Items;
 use crate::query::text::to_json;
 
 pub(super) static WORDS: Topic =
-    super::topic("Words", Reach::Predefined, &[JOIN, SPLIT, SH_SPLIT, MAYBE, GLOB]);
+    super::topic("Words", Reach::Predefined, &[JOIN, SPLIT, SH_SPLIT, MAYBE]);
 
 /// Joins the items of a List into a Str, with `sep` between them. A List or a Dict among them is
 /// written as JSON.
@@ -86,14 +86,4 @@ fn maybe(s: &Value) -> Result<Vec<Value>> {
         Value::Str(_) | Value::Null => Ok(s.is_truthy().then(|| s.clone()).into_iter().collect()),
         _ => Err(Error::argument_type("s", "a Str or null", s)),
     }
-}
-
-/// Lists the paths that match a glob pattern, in order.
-///
-///     touch b.c a.c x.h
-///     glob('*.c')  # => ['a.c', 'b.c']
-///     glob('*.none')  # => []
-#[builtin]
-fn glob(vm: &mut Vm, pattern: &[u8]) -> Result<List> {
-    Ok(vm.host().glob(vm, pattern, GlobFilters::Shell)?.into_iter().collect())
 }
