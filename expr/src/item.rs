@@ -12,6 +12,35 @@ use syntax::visit::{Visitor, walk_expr};
 use crate::builtin::{Param, ParamKind};
 use crate::{Builtin, Reach, Topic, Value};
 
+/// What a query or a callback gives when `select(COND)` turns its item away. No script sees it.
+pub(crate) static NOTHING: Builtin = Builtin {
+    name: "select",
+    doc: "",
+    params: &[],
+    in_place: (0, 0),
+    is_property: false,
+    takes_vm: false,
+    run: |_, _| Ok(Value::Null).into(),
+};
+
+#[inline]
+pub(crate) fn is_nothing(value: &Value) -> bool {
+    matches!(value, Value::Builtin(builtin) if std::ptr::eq(*builtin, &NOTHING))
+}
+
+/// A call of the library's that works on the item, and is compiled in a way of its own.
+pub enum Form<'a> {
+    /// `select(COND)`
+    Select(&'a Expr),
+    /// `del(PATH, ...)`, or `from => del(PATH, ...)`.
+    Delete {
+        /// What stands for the item.
+        from: Option<&'a Expr>,
+        /// One or more.
+        paths: Vec<&'a Expr>,
+    },
+}
+
 /// What the names of functions stand for, where some code is written.
 #[derive(Clone, Copy)]
 pub struct Library<'a> {
@@ -100,6 +129,28 @@ impl Library<'_> {
         builtin.map(|builtin| Callee { builtin, has_receiver })
     }
 
+    /// The form that `callee(arguments)` is, if any.
+    pub fn form<'e>(self, callee: &'e Expr, arguments: &'e Arguments) -> Option<Form<'e>> {
+        let (name, from) = match &callee.kind {
+            ExprKind::Var(name) => (name, None),
+            ExprKind::Attribute { object, access: Access::Chain, name } => (name, Some(&**object)),
+            _ => return None,
+        };
+        let is_plain =
+            arguments.named.is_empty() && !arguments.positional.iter().any(|it| it.spread);
+        let form = match (&*name.text, from, &arguments.positional[..]) {
+            ("select", None, [condition]) => Form::Select(&condition.value),
+            ("del", _, [_, ..]) => Form::Delete { from, paths: arguments.values().collect() },
+            _ => return None,
+        };
+        let is_ours = |topic: &&Topic| {
+            let function = self.function(name).map(std::ptr::from_ref);
+            topic.library == "query"
+                && function.is_some_and(|it| topic.functions.as_ptr_range().contains(&it))
+        };
+        (is_plain && self.topics.iter().any(is_ours)).then_some(form)
+    }
+
     /// The dots of `expr` that no callback inside it takes for its own.
     pub fn free_dots(self, expr: &Expr) -> Vec<Span> {
         let mut search = FreeDots { library: self, found: Vec::new() };
@@ -118,6 +169,20 @@ impl Visitor for FreeDots<'_> {
         match &expr.kind {
             ExprKind::Var(name) if &*name.text == ITEM => self.found.push(name.span),
             ExprKind::Call { callee, arguments }
+                if let Some(form) = self.library.form(callee, arguments) =>
+            {
+                match form {
+                    Form::Delete { from: Some(from), .. } => {
+                        syntax::stack::with_room(|| self.expr(from))
+                    }
+                    Form::Delete { .. } => walk_expr(self, expr),
+                    Form::Select(_) => {
+                        self.found.push(Span { end: expr.span.start, ..expr.span });
+                        walk_expr(self, expr)
+                    }
+                }
+            }
+            ExprKind::Call { callee, arguments }
                 if let Some(known) = self.library.callee(callee) =>
             {
                 syntax::stack::with_room(|| self.expr(callee));
@@ -134,6 +199,8 @@ impl Visitor for FreeDots<'_> {
     }
 
     fn definition(&mut self, definition: &Rc<Definition>) {
-        self.command(&definition.body);
+        if !definition.is_of_item() {
+            self.command(&definition.body);
+        }
     }
 }

@@ -4,6 +4,11 @@
 
 use crate::ast::ITEM;
 
+pub const NOT_A_PLACE: &str = "A place to edit starts with the dot and has only keys, indexes and [], as in: x then .a[0].b = 1; to compare, write ===";
+pub const SEVERAL_EDITS: &str = "Join several edits with then, as in: .a = 1 then .b = 2";
+pub const EDIT_AS_TEST: &str = "= makes an edit, which is no condition; to compare, write ===";
+pub const EACH_COMPARED: &str = "A path with [] gives a List, which can't equal this; to test each item, write xs[if . === x], or x in xs";
+pub const MISPLACED_SELECT: &str = "select(COND) alone must start a query or the callback of map(), or follow a then there; for a List, write xs[if COND]";
 pub const COMMENT: &str = "a comment starts with #, and // divides";
 pub const LAMBDA: &str = "a lambda is written |x| x + 1, since => passes a value to a func";
 pub const PIPE: &str = "| in an expression is a bitwise or; pass a value to a func with x => f(), \

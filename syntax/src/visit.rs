@@ -245,11 +245,17 @@ pub fn walk_expr(visitor: &mut impl Visitor, expr: &Expr) {
         }
         ExprKind::Unary { operand: inner, .. }
         | ExprKind::Attribute { object: inner, .. }
+        | ExprKind::Gathered(inner)
         | ExprKind::Guarded(inner) => visitor.expr(inner),
+        ExprKind::Each { object, condition } => {
+            [object].into_iter().chain(condition).for_each(|each| visitor.expr(each));
+        }
         ExprKind::Binary { left, right, .. }
         | ExprKind::And(left, right)
         | ExprKind::Or(left, right)
         | ExprKind::OrIfNull(left, right)
+        | ExprKind::Then(left, right)
+        | ExprKind::Edit { target: left, value: right, .. }
         | ExprKind::Range { start: left, end: right, .. }
         | ExprKind::Index { object: left, index: right } => {
             visitor.expr(left);

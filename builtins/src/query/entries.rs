@@ -3,7 +3,6 @@
 use expr::{Callback, Error, Map, Reach, Result, Topic, Value, Vm, builtin};
 
 use super::items::Looped;
-use super::transform::results;
 use crate::shape::Shape;
 
 pub static TOPIC: Topic = Topic {
@@ -70,5 +69,6 @@ fn from_entries(vm: &mut Vm, entries: Looped) -> Result<Map> {
 ///     {a: 'x'} => withEntries(|e| {key: e.value, value: e.key})  # => {x: 'a'}
 #[builtin]
 fn with_entries(vm: &mut Vm, value: &Value, f: Callback) -> Result<Map> {
-    gather("f", &results(vm, to_entries(value)?.into_iter(), f)?)
+    let results = to_entries(value)?.into_iter().map(|entry| vm.call_selecting(f.0, &[entry]));
+    gather("f", &results.filter_map(Result::transpose).collect::<Result<Vec<_>>>()?)
 }

@@ -11,7 +11,7 @@ pub static TOPIC: Topic = Topic {
     library: "query",
     title: "Paths",
     reach: Reach::Expression,
-    functions: &[GET_PATH, SET_PATH, PICK, OMIT, PATHS],
+    functions: &[GET_PATH, SET_PATH, PICK, OMIT, DEL, PATHS],
 };
 
 #[derive(Clone)]
@@ -230,6 +230,19 @@ fn omit(x: &Value, #[rest] paths: &[Value]) -> Result<Value> {
         return Ok(Value::Null);
     }
     omitted(x, &paths.iter().map(|path| &path.0[..]).collect::<Vec<_>>(), Depth::default())
+}
+
+/// A copy of the item without what those paths reach. A place that is not there is no error.
+///
+/// The paths are written out, and start with the dot. After `=>`, the item is what stands before it.
+///
+///     {a: {b: 1, c: 2}} => del(.a.b, .z)  # => {a: {c: 2}}
+///     [1, 5, 2] then del(.[if . > 1])  # => [1]
+#[builtin]
+fn del(#[rest] _paths: &[Value]) -> Result<Value> {
+    Err(Error::new(
+        "del() needs its paths written out, as in del(.a.b); for computed ones, use omit()",
+    ))
 }
 
 /// The path of each value inside `x` that is neither a List nor a Dict.

@@ -77,7 +77,9 @@ pub(crate) fn append(items: &mut Vec<Value>, more: &[Value]) -> Result<()> {
 fn map(vm: &mut Vm, items: Items, f: Callback, #[named] jobs: Option<i64>) -> Result<Value> {
     let f = f.0.clone();
     match jobs {
-        None => items.produce(vm, move |vm, item, out| limits::push(out, vm.call(&f, &[item])?)),
+        None => items.produce(vm, move |vm, item, out| {
+            vm.call_selecting(&f, &[item])?.map_or(Ok(()), |result| limits::push(out, result))
+        }),
         Some(jobs @ 1..) => {
             let items = items.to_vec(vm)?;
             vm.host().map_in_workers(vm, &items, &f, jobs as usize).map(Value::from)
@@ -93,8 +95,8 @@ fn map(vm: &mut Vm, items: Items, f: Callback, #[named] jobs: Option<i64>) -> Re
 fn map_values(vm: &mut Vm, items: Items, f: Callback) -> Result<Value> {
     let Items::Values(dict) = items else { return map(vm, items, f, None) };
     let entries = dict.to_map().into_entries();
-    let mapped = entries.map(|(key, value)| Ok((key, vm.call(f.0, &[value])?)));
-    mapped.collect::<Result<Map>>().map(Value::from)
+    let mapped = entries.map(|(key, it)| Ok(vm.call_selecting(f.0, &[it])?.map(|it| (key, it))));
+    mapped.filter_map(Result::transpose).collect::<Result<Map>>().map(Value::from)
 }
 
 /// Calls `f` on each item, and joins the Lists that it gives.
@@ -110,7 +112,11 @@ fn flat_map(vm: &mut Vm, items: Items, f: Callback) -> Result<Value> {
 
 /// Keeps the items for which `f` gives a true value.
 ///
+/// With only a condition, at the start of a query or of the callback of `map()`, `mapValues()` or
+/// `withEntries()`, it gives the item if that holds. Otherwise this item has no result.
+///
 ///     [3, 8, 5] => select(. > 4)  # => [8, 5]
+///     [{n: 1}, {n: 7}] => map(select(.n > 4).n)  # => [7]
 #[builtin]
 fn select(vm: &mut Vm, items: Items, f: Callback) -> Result<Value> {
     let f = f.0.clone();

@@ -352,6 +352,14 @@ pub(crate) enum Op {
         dst: Register,
         first: Register,
     },
+    /// The root and the operands are from `first` on. A result that is read in one pass `is_streamed`.
+    Path {
+        is_streamed: bool,
+        dst: Register,
+        first: Register,
+        count: u32,
+        site: Rc<PathSite>,
+    },
     /// `a.name`, where the first try is a Dict.
     GetField {
         dst: Register,

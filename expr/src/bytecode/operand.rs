@@ -5,7 +5,7 @@ use std::num::NonZeroI64;
 use std::rc::Rc;
 
 use syntax::Span;
-use syntax::ast::{Access, CompareOp, SimpleCommand, Word};
+use syntax::ast::{Access, CompareOp, EditOp, SimpleCommand, Word};
 
 use super::Field;
 use crate::builtin::Inline;
@@ -221,6 +221,42 @@ pub(crate) struct CommandSite {
     pub arguments: Box<[ArgumentKind]>,
     /// For a plain `echo` or `write`, the global that a proc of that name would be.
     pub printer: Option<Rc<Global>>,
+}
+
+pub(crate) struct PathSite {
+    pub paths: Vec<Vec<Step>>,
+    pub action: Action,
+    pub source: Rc<syntax::Source>,
+}
+
+/// What is done with the places that paths reach.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Action {
+    Gather,
+    Edit(EditOp),
+    Delete,
+    /// Gives the root, which must be a List.
+    ExpectList,
+    /// Gives the operand, or if that is a func, what it gives for the root.
+    Test,
+}
+
+pub(crate) struct Step {
+    pub kind: StepKind,
+    pub is_guarded: bool,
+    /// Where its operands start among those of the path.
+    pub operand: usize,
+    pub span: Span,
+}
+
+pub(crate) enum StepKind {
+    Name(Str),
+    Mutator(Box<Member>),
+    Index,
+    Slice,
+    Call(Box<[ArgumentKind]>),
+    /// Its operand is the condition, or `Undef`.
+    Each,
 }
 
 pub(crate) struct GlobSite {

@@ -23,6 +23,7 @@ fn writes_once(expr: &Expr) -> bool {
         ExprKind::And(..)
             | ExprKind::OrIfNull(..)
             | ExprKind::WithItem(_)
+            | ExprKind::Then(..)
             | ExprKind::Or(..)
             | ExprKind::Conditional { .. }
             | ExprKind::Compare { .. }

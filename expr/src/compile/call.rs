@@ -1,7 +1,7 @@
 //! Calls, and the arguments of calls and commands.
 
-use syntax::Span;
 use syntax::ast::{Access, Arguments, Expr, ExprKind, Name};
+use syntax::{Span, advice};
 
 use super::Compiler;
 
@@ -24,6 +24,8 @@ pub(super) enum Passing {
     Stream,
     /// As a lambda, if it has an item dot.
     Callback,
+    /// The same, to a function that makes nothing of what the lambda gives, but tests or sorts by it.
+    Test,
     /// As a quoted expression, if it has an item dot.
     Query,
     /// To code that is not the library's.
@@ -66,7 +68,10 @@ impl Compiler {
     fn argument_to(&mut self, dst: Register, value: &Expr, passing: Passing) {
         let has_dot = |this: &Self| this.with_library(|it| !it.free_dots(value).is_empty());
         match (&value.kind, passing) {
-            (ExprKind::WithItem(lambda), Passing::Callback) if has_dot(self) => {
+            (_, Passing::Test) if super::path::is_assignment(value) => {
+                self.emit(Op::Refuse { is_fatal: false, message: advice::EDIT_AS_TEST }, value.span)
+            }
+            (ExprKind::WithItem(lambda), Passing::Callback | Passing::Test) if has_dot(self) => {
                 self.closure(dst, lambda)
             }
             (ExprKind::WithItem(lambda), Passing::Query) if has_dot(self) => {
@@ -85,9 +90,13 @@ impl Compiler {
     /// Evaluates what will be read in one pass, so that a call there need not make a List.
     pub(super) fn streamed_to(&mut self, dst: Register, value: &Expr) {
         self.expr_to(dst, value);
-        let is_call = matches!(value.without_item().kind, ExprKind::Call { .. });
-        if is_call && let Some(call) = self.code.calls.get_mut(&(self.code.ops.len() - 1)) {
-            call.is_streamed = true;
+        let last = self.code.ops.len() - 1;
+        match (&value.without_item().kind, &mut self.code.ops[last].op) {
+            (ExprKind::Gathered(_), Op::Path { is_streamed, .. }) => *is_streamed = true,
+            (ExprKind::Call { .. }, _) if let Some(call) = self.code.calls.get_mut(&last) => {
+                call.is_streamed = true
+            }
+            _ => {}
         }
     }
 
@@ -114,17 +123,28 @@ impl Compiler {
     }
 
     /// How a call's receiver is passed, and its other arguments.
-    fn passings(&self, function: &Expr, arguments: &Arguments) -> (Passing, Vec<Passing>) {
-        let may_differ =
-            |value: &Expr| matches!(value.kind, ExprKind::WithItem(_) | ExprKind::Call { .. });
+    pub(super) fn passings(
+        &self,
+        function: &Expr,
+        arguments: &Arguments,
+    ) -> (Passing, Vec<Passing>) {
+        let may_differ = |value: &Expr| {
+            matches!(
+                value.kind,
+                ExprKind::WithItem(_) | ExprKind::Call { .. } | ExprKind::Gathered(_)
+            )
+        };
         let is_chained = matches!(function.kind, ExprKind::Attribute { access: Access::Chain, .. });
         let callee = (is_chained || arguments.values().any(may_differ))
             .then(|| self.with_library(|library| library.callee(function)));
         let Some(callee) = callee.flatten() else {
             return (Passing::Unknown, vec![Passing::Unknown; arguments.values().count()]);
         };
+        let name = callee.builtin.name;
+        let transforms = ["map", "Map", "walk", "withEntries"].iter().any(|it| name.contains(it));
         let passing = |param: Option<&crate::builtin::Param>| match param {
-            Some(param) if param.is_callback => Passing::Callback,
+            Some(param) if param.is_callback && transforms => Passing::Callback,
+            Some(param) if param.is_callback => Passing::Test,
             Some(param) if param.takes_stream => Passing::Stream,
             _ => Passing::Value,
         };

@@ -159,7 +159,18 @@ impl Compiler {
                 let member = Box::new(self.member(*access, name));
                 self.emit(Op::GetMember { dst, a, member }, name.span);
             }
-            ExprKind::Call { callee, arguments } => self.call(dst, callee, arguments),
+            ExprKind::Call { callee, arguments } => {
+                match self.with_library(|library| library.form(callee, arguments)) {
+                    Some(form) => self.form(dst, form, span),
+                    None => self.call(dst, callee, arguments),
+                }
+            }
+            ExprKind::Gathered(inner) => self.gathered(dst, expr, inner),
+            ExprKind::Each { .. } => unreachable!("it is only found among the steps of a path"),
+            ExprKind::Edit { target, op, op_span, value } => {
+                self.edit(dst, target, *op, value, *op_span)
+            }
+            ExprKind::Then(first, next) => self.then(dst, first, next, span),
             ExprKind::Place(name) => {
                 self.emit(Op::NewPlace { dst, name: Str::from(&*name.text) }, span)
             }
@@ -208,7 +219,7 @@ impl Compiler {
     }
 
     /// Fills the next free register, with `Undef` for what was left out.
-    fn optional(&mut self, expr: Option<&Expr>, span: Span) {
+    pub(super) fn optional(&mut self, expr: Option<&Expr>, span: Span) {
         match expr {
             Some(expr) => self.copy_of(expr),
             None => self.constant(Value::Undef, span),

@@ -10,6 +10,7 @@ mod command;
 mod condition;
 mod expr;
 mod loops;
+mod path;
 mod scan;
 mod variable;
 mod word;
@@ -63,6 +64,8 @@ struct Compiler {
     may_split: bool,
     /// What to show as a lambda, if an item dot in it has no item.
     item_context: Span,
+    /// Where a `select(COND)` would start the code, and so could leave it without a result.
+    selecting_at: Option<u32>,
 }
 
 pub(crate) fn fragment(fragment: &Fragment, outer: Enclosing, settings: Settings) -> Code {
@@ -80,6 +83,7 @@ pub(crate) fn fragment(fragment: &Fragment, outer: Enclosing, settings: Settings
         }
         FragmentTree::Expr(expr) => compiler.yield_value(expr),
         FragmentTree::Query(lambda) => {
+            compiler.selecting_at = Some(lambda.body.span.start);
             lambda.result().into_iter().for_each(|expr| compiler.yield_value(expr))
         }
         FragmentTree::Operands(expr) => {
@@ -124,6 +128,7 @@ pub(crate) fn routine(routine: &Routine, settings: Settings) -> Code {
 
     compiler.code.definition = Some(definition.clone());
     compiler.returns_directly = is_func;
+    compiler.selecting_at = definition.is_of_item().then_some(definition.body.span.start);
     compiler.status_is_dirty = !is_func;
     let first = compiler.open_scope(&params, contents);
     compiler.code.variable_count = compiler.free.index();
@@ -182,6 +187,7 @@ impl Compiler {
             status_is_dirty: true,
             may_split: splits_words(settings.options) || !settings.optimize,
             item_context: Span::default(),
+            selecting_at: None,
             settings,
         }
     }

@@ -167,11 +167,17 @@ impl Visitor for Effects {
     }
 
     fn expr(&mut self, expr: &Expr) {
-        use ExprKind::{Block, Call, Comprehension, Index, Place, Quote};
+        use ExprKind::{Block, Call, Comprehension, Each, Index, Place, Quote};
         // Indexing can call `__index__`, and a loop lets traps in.
         self.escapes |= matches!(
             expr.kind,
-            Call { .. } | Place(_) | Quote(_) | Block(_) | Index { .. } | Comprehension(_)
+            Call { .. }
+                | Place(_)
+                | Quote(_)
+                | Block(_)
+                | Index { .. }
+                | Comprehension(_)
+                | Each { .. }
         );
         if !self.escapes {
             walk_expr(self, expr);

@@ -107,6 +107,12 @@ impl Quotation {
         Quotation { fragment: Fragment::new(source, FragmentTree::Expr(expr), None), frame }
     }
 
+    /// An expression whose dot is the input of a query, for [`Vm::run_query`].
+    pub fn of_query(source: Rc<Source>, expr: Expr, frame: Frame) -> Quotation {
+        let tree = FragmentTree::Query(Definition::of_item(expr));
+        Quotation { fragment: Fragment::new(source, tree, None), frame }
+    }
+
     /// The same code, closed over another frame.
     pub fn rebound(&self, frame: Frame) -> Quotation {
         Quotation { fragment: self.fragment.clone(), frame }

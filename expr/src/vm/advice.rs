@@ -141,7 +141,7 @@ impl Vm {
         match receiver {
             Value::Null => return Some(format!("where it may be null, write ?.{name}")),
             Value::List(list) if list.get(0).is_some_and(has_key) => {
-                return Some(format!("for that of each item, write {object} => map(.{name})"));
+                return Some(format!("for that of each item, write {object}[].{name}"));
             }
             _ => {}
         }

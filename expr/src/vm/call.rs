@@ -11,6 +11,7 @@ use super::{Vm, fast};
 use crate::builtin::ParamKind;
 use crate::bytecode::{ArgumentKind, Code, Reader, Register, Routine};
 use crate::frame::Global;
+use crate::item::is_nothing;
 use crate::value::Entry;
 use crate::{
     Builtin, Closure, Error, Frame, Result, Str, TypedArguments, Unwind, Value, limits, status,
@@ -32,9 +33,16 @@ pub(super) unsafe fn gather(
     first: Register,
     kinds: &[ArgumentKind],
 ) -> Result<TypedArguments> {
+    collect((0..kinds.len() as u32).map(|index| r.take(first.plus(index))), kinds)
+}
+
+pub(super) fn collect(
+    values: impl Iterator<Item = Value>,
+    kinds: &[ArgumentKind],
+) -> Result<TypedArguments> {
     let mut arguments = TypedArguments::default();
-    for (index, kind) in (0..).zip(kinds) {
-        match (kind, r.take(first.plus(index))) {
+    for argument in kinds.iter().zip(values) {
+        match argument {
             (ArgumentKind::Positional, value) => arguments.positional.push(value),
             (ArgumentKind::Named(name), value) => arguments.named.push((name.clone(), value)),
             (ArgumentKind::Block, _) if arguments.block.is_some() => {
@@ -79,7 +87,28 @@ impl Vm {
     /// Calls any callable value.
     #[inline]
     pub fn call(&mut self, callee: &Value, arguments: &[Value]) -> Result<Value> {
+        let result = self.call_value(callee, arguments, &[], None)?;
+        if is_nothing(&result) {
+            Err(Error::new(syntax::advice::MISPLACED_SELECT))
+        } else {
+            Ok(result)
+        }
+    }
+
+    /// The same for a callback that may start with `select(COND)`. None if that turns the item away.
+    #[inline]
+    pub fn call_selecting(&mut self, callee: &Value, arguments: &[Value]) -> Result<Option<Value>> {
         self.call_value(callee, arguments, &[], None)
+            .map(|it| Some(it).filter(|it| !is_nothing(it)))
+    }
+
+    pub(super) fn call_with_names(
+        &mut self,
+        callee: &Value,
+        positional: &[Value],
+        named: &[(Str, Value)],
+    ) -> Result<Value> {
+        self.call_value(callee, positional, named, None)
     }
 
     /// For the call that the running op stands for, whose arguments can be pointed at.

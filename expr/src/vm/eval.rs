@@ -27,6 +27,11 @@ impl Vm {
         self.run::<Value>(code, frame, &[])
     }
 
+    /// The same for a query. None if it starts with `select(COND)`, and that turns the item away.
+    pub fn run_query(&mut self, query: &Quotation, frame: &Frame) -> Result<Option<Value>> {
+        self.run_in(query, frame).map(|it| Some(it).filter(|it| !crate::item::is_nothing(it)))
+    }
+
     /// Like [`Vm::run_in`], with `bindings` declared in `frame` first.
     pub fn run_bound(
         &mut self,

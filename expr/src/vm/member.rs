@@ -89,6 +89,11 @@ impl Vm {
         Ok(self.member(receiver, member, method)?.bind(receiver))
     }
 
+    pub(super) fn bound_mutator(&mut self, receiver: &Value, member: &Member) -> Result<Value> {
+        // SAFETY: only `=>` looks at a register.
+        unsafe { self.bound_member(receiver, member) }
+    }
+
     unsafe fn member(
         &mut self,
         receiver: &Value,

@@ -17,6 +17,7 @@ mod eval;
 mod fast;
 mod iterate;
 mod member;
+mod path;
 mod prelude;
 mod print;
 mod proc;

@@ -188,6 +188,10 @@ impl Vm {
                 (dst, self.index(&own(a), &own(b)).map_err(|it| self.before_default(it))?)
             }
             Op::Probe { is_name, dst, a, b } => (dst, self.probe(&own(a), &own(b), *is_name)?),
+            Op::Path { is_streamed, dst, first, count, site } => {
+                let operands = (0..*count).map(|index| r.take(first.plus(index))).collect();
+                (dst, super::path::Walk { site: site.clone(), operands }.run(self, *is_streamed)?)
+            }
             Op::Slice { dst, first } => {
                 (dst, ops::slice(r.get(*first), r.get(first.plus(1)), r.get(first.plus(2)))?)
             }

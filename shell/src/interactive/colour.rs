@@ -71,7 +71,7 @@ pub fn highlight(shell: &Shell, vm: &mut Vm, line: &str) -> String {
             TokenClass::Redirect => "35",
             TokenClass::Comment => GREY,
             TokenClass::Error => "4;31",
-            TokenClass::Label | TokenClass::Operator => "",
+            TokenClass::Label | TokenClass::Operator | TokenClass::Edit => "",
         };
         shown += &visible(gap);
         shown += &paint(&visible(token), colour, true);

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Command, Definition, EggexLiteral, Name, Part, Word};
+use super::{Command, Definition, EditOp, EggexLiteral, Name, Part, Word};
 use crate::Span;
 
 /// The name of the variable that the item dot reads. No script can declare it.
@@ -88,7 +88,24 @@ pub enum ExprKind {
         access: Access,
         name: Name,
     },
-    /// An `Attribute`, an `Index` or a `Slice` whose step is written with `?.`.
+    /// `object[]`, or `object[if condition]` with that as a lambda of [`ITEM`].
+    Each {
+        object: Box<Expr>,
+        condition: Option<Box<Expr>>,
+    },
+    /// A chain of steps with an `Each` among them: the List of all that it reaches. Around any other
+    /// expression, it is what such a chain is compared with, which has to be a List too.
+    Gathered(Box<Expr>),
+    /// `target = value`. For `|=`, the value is a lambda of [`ITEM`].
+    Edit {
+        target: Box<Expr>,
+        op: EditOp,
+        op_span: Span,
+        value: Box<Expr>,
+    },
+    /// `a then b`, with `b` as a lambda of [`ITEM`].
+    Then(Box<Expr>, Box<Expr>),
+    /// An `Attribute`, an `Index`, a `Slice` or an `Each` whose step is written with `?.`.
     Guarded(Box<Expr>),
     Call {
         callee: Box<Expr>,

@@ -6,6 +6,7 @@
 mod command;
 mod eggex;
 mod expr;
+mod path;
 mod word;
 
 use std::rc::Rc;
@@ -13,6 +14,7 @@ use std::rc::Rc;
 pub use command::*;
 pub use eggex::*;
 pub use expr::*;
+pub use path::*;
 pub use word::*;
 
 use crate::{Source, Span};

@@ -149,6 +149,8 @@ impl Receiver {
                     (object, Some(Key::Name(name.text.as_bytes().to_vec())))
                 }
                 ExprKind::Index { object, index } => (object, literal_key(index)),
+                // The first item stands for them all.
+                ExprKind::Each { object, .. } => (object, Some(Key::Index(0))),
                 ExprKind::Guarded(step) => {
                     expr = step;
                     continue;
@@ -196,7 +198,10 @@ fn literal_type(kind: &ExprKind) -> Option<&'static str> {
         },
         ExprKind::Str(_) => "Str",
         ExprKind::Comprehension(comprehension) if comprehension.key.is_some() => "Dict",
-        ExprKind::List(_) | ExprKind::Words(_) | ExprKind::Comprehension(_) => "List",
+        ExprKind::List(_)
+        | ExprKind::Words(_)
+        | ExprKind::Comprehension(_)
+        | ExprKind::Gathered(_) => "List",
         ExprKind::Dict(_) => "Dict",
         ExprKind::Range { .. } => "Range",
         ExprKind::Place(_) => "Place",

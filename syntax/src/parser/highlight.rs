@@ -18,6 +18,8 @@ pub enum TokenClass {
     /// `null`, `true` and `false`
     Constant,
     Operator,
+    /// The `=` of `.key = value`, and its kin.
+    Edit,
     Comment,
     Redirect,
     Error,

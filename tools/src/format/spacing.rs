@@ -155,7 +155,7 @@ impl Setting<'_> {
         let applied = if after_operand { Tight } else { Space };
         match piece.kind {
             Kind::Token(TokenClass::Operator) => {}
-            Kind::Token(TokenClass::Keyword) => return SPACED,
+            Kind::Token(TokenClass::Keyword | TokenClass::Edit) => return SPACED,
             Kind::Token(TokenClass::Label) if self.follows(TokenClass::Operator, &[".", "?."]) => {
                 return operand(SEPARATOR);
             }

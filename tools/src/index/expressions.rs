@@ -43,6 +43,7 @@ impl Builder<'_> {
                 ExprKind::Comprehension(comprehension) => {
                     self.clauses(comprehension, &comprehension.clauses, expr);
                 }
+                ExprKind::Lambda(lambda) if lambda.is_of_item() => self.expr(expr.item_result()),
                 ExprKind::Quote(_) | ExprKind::Block(_) => {
                     let kind = ScopeKind::Block { command: None };
                     self.in_scope(kind, expr.span, |builder| {

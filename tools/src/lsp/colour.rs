@@ -48,7 +48,9 @@ fn by_class(class: TokenClass) -> (Type, u32) {
         TokenClass::Variable => (Type::Variable, 0),
         TokenClass::Label => (Type::Property, 0),
         TokenClass::Number => (Type::Number, 0),
-        TokenClass::Operator | TokenClass::Redirect | TokenClass::Error => (Type::Operator, 0),
+        TokenClass::Operator | TokenClass::Edit | TokenClass::Redirect | TokenClass::Error => {
+            (Type::Operator, 0)
+        }
         TokenClass::Comment => (Type::Comment, 0),
     }
 }

@@ -68,6 +68,15 @@ pub const KEYWORDS: &[(&str, &str, &str)] = &[
     ("dot", ".\n.KEY\n.[INDEX]\n?.KEY\n.METHOD()", "The item. The nearest argument around it that a library function takes as a callback becomes a lambda of it. In a query, outside any callback, it is the input.
 
     = [{tags: ['a']}, {tags: []}] => select(len(.tags) > 0)"),
+    ("[]", "VALUE[]\nVALUE[if CONDITION]", "Each item of a List or value of a Dict, or those for which the condition holds, with the dot as that item. The steps and method calls after it apply to each, and the whole gives one flat List. => and parentheses end the path.
+
+    = [{name: 'web', up: true}, {name: 'db', up: false}][if .up].name.upper()"),
+    ("edit", "PATH = VALUE\nPATH += VALUE\nPATH |= EXPRESSION", "A copy of the item with each place that the path reaches set, and missing Dicts made. The path starts with the dot. In VALUE the dot is the same item; after |= it is the old value, or null. -=, *=, /= and ++= work too. A step with ?. that finds nothing is passed over. To remove, use del().
+
+    = [{n: 1, tags: ['a']}] => map(.n += 1 then .tags[] |= .upper())"),
+    ("then", "VALUE then EXPRESSION", "Gives the expression, with the dot as the value. It binds loosest of all, and edits next.
+
+    = {port: 80} then .port += 1 then .tls.on = true"),
     ("?.", "VALUE?.KEY\nVALUE?.[INDEX]\nVALUE?.METHOD()", "Gives null where the value is null, or lacks that key or index. Each ?. guards its own step.
 
     = {a: null}?.a?.b"),

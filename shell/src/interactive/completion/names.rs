@@ -88,10 +88,12 @@ fn follow_from(start: Value, keys: &[Key]) -> Option<Value> {
 }
 
 /// A guess at the item that a dot at the end of `line` stands for: one of the nearest collection
-/// that is named before a `=>` or a comma. Where items are Dicts, it has the keys of all the first ones.
+/// that is named before a `=>`, a comma or `[if`, or the value before `then`. Where items are Dicts, it has the keys of all the first ones.
 fn item(vm: &mut Vm, line: &[u8], keys: &[Key]) -> Option<Value> {
-    let ends =
-        (0..line.len()).rev().filter(|&at| line[at] == b',' || line[at..].starts_with(b"=>"));
+    let is_end = |rest: &[u8]| [&b","[..], b"=>", b"[if "].iter().any(|it| rest.starts_with(it));
+    let ends = (0..line.len())
+        .rev()
+        .filter(|&at| is_end(&line[at..]) || line[at..].starts_with(b" then "));
     let items = ends.take(MOST_GUESSES).find_map(|end| {
         let probe = [line[..end].trim_ascii_end(), b"."].concat();
         let Context::Attribute { receiver: Receiver::Path { variable, keys }, .. } =
@@ -100,6 +102,7 @@ fn item(vm: &mut Vm, line: &[u8], keys: &[Key]) -> Option<Value> {
             return None;
         };
         match follow(vm, &variable, &keys)? {
+            whole if line[end] == b' ' => Some(vec![whole]),
             Value::List(list) => Some(list.iter().take(MOST_GUESSES).collect::<Vec<_>>()),
             Value::Dict(dict) => {
                 Some(dict.map().iter().take(MOST_GUESSES).map(|(_, it)| it.clone()).collect())

@@ -2,34 +2,21 @@
 
 mod atom;
 mod collection;
+mod edit;
 mod eggex;
 mod number;
 mod operator;
 mod postfix;
 
-use std::rc::Rc;
-
 use super::context::Context;
 use super::cursor::{Cursor, Mode, is_name_byte, leading_name};
 use super::error::{Parsed, fail};
 use super::highlight::TokenClass;
-use crate::Span;
 use crate::ast::*;
 
 fn is_reserved(name: &[u8]) -> bool {
     matches!(name, b"null" | b"true" | b"false" | b"and" | b"or" | b"not" | b"is" | b"in")
         || matches!(name, b"if" | b"else" | b"for" | b"as" | b"capture" | b"func" | b"proc")
-}
-
-fn lambda(positional: ParamGroup, value: Expr, opener: Span, span: Span) -> Rc<Definition> {
-    Rc::new(Definition {
-        kind: DefinitionKind::Func,
-        name: Name { text: "lambda".into(), span: opener },
-        signature: Some(Signature { positional, ..Signature::default() }),
-        body: Rc::new(Command { span: value.span, kind: CommandKind::Return(value) }),
-        doc: None,
-        span,
-    })
 }
 
 impl Cursor<'_> {
@@ -137,6 +124,9 @@ impl Cursor<'_> {
                 return fail(comma, "Unexpected trailing comma; write [x] for a List of one");
             }
             items.push(self.expr()?);
+            if items.iter().rev().take(2).any(|item| matches!(item.kind, ExprKind::Edit { .. })) {
+                return fail(comma, crate::advice::SEVERAL_EDITS);
+            }
         }
         Ok(self.expr_since(start, ExprKind::List(items)))
     }
@@ -145,7 +135,7 @@ impl Cursor<'_> {
         Expr { kind, span: self.tokens_since(start) }
     }
 
-    pub(super) fn expr(&mut self) -> Parsed<Expr> {
+    fn conditional(&mut self) -> Parsed<Expr> {
         if self.peek_expr()? == b'|' {
             return self.nested(Self::lambda);
         }
@@ -156,7 +146,7 @@ impl Cursor<'_> {
         }
         let condition = Box::new(self.unconditional_expr()?);
         self.expect_expr_keyword("else")?;
-        let otherwise = Box::new(self.nested(Self::expr)?);
+        let otherwise = Box::new(self.nested(Self::conditional)?);
         Ok(self.expr_since(
             start,
             ExprKind::Conditional { condition, then: Box::new(then), otherwise },
@@ -169,7 +159,7 @@ impl Cursor<'_> {
         let positional = self.in_scope(Some(DefinitionKind::Func), Self::lambda_params)?;
         self.close(opener, "|")?;
         let value = self.expr()?;
-        let definition = lambda(positional, value, opener, self.tokens_since(start));
+        let definition = Definition::lambda(positional, value, opener, self.tokens_since(start));
         Ok(self.expr_since(start, ExprKind::Lambda(definition)))
     }
 
@@ -181,9 +171,7 @@ impl Cursor<'_> {
             return Ok(value);
         }
         let span = value.span;
-        let name = Name { text: ITEM.into(), span: Span { end: span.start, ..span } };
-        let params = ParamGroup { params: vec![Param { name, default: None }], rest: None };
-        Ok(Expr { kind: ExprKind::WithItem(lambda(params, value, span, span)), span })
+        Ok(Expr { kind: ExprKind::WithItem(Definition::of_item(value)), span })
     }
 
     fn lambda_params(&mut self) -> Parsed<ParamGroup> {

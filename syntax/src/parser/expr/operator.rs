@@ -1,5 +1,6 @@
 //! Prefix and infix operators, by precedence climbing.
 
+use super::edit::edit_operator;
 use crate::Span;
 use crate::ast::*;
 use crate::parser::cursor::{Cursor, leading_name};
@@ -107,6 +108,16 @@ fn infix(text: &[u8]) -> Option<(Result<Infix, &'static str>, usize)> {
     Some((Ok(operator), length))
 }
 
+/// In `.tags[] === 'x'`, each item was meant; a List is never equal to a Str.
+fn as_list(operand: Expr, faces_gathered: bool) -> Expr {
+    let span = operand.span;
+    if faces_gathered {
+        Expr { kind: ExprKind::Gathered(Box::new(operand)), span }
+    } else {
+        operand
+    }
+}
+
 impl Cursor<'_> {
     /// An expression that leaves an `if` after it unread.
     pub(super) fn unconditional_expr(&mut self) -> Parsed<Expr> {
@@ -130,7 +141,8 @@ impl Cursor<'_> {
 
     fn eat_infix(&mut self, accepts: impl Fn(Level) -> bool) -> Parsed<Option<(Infix, Span)>> {
         let is_word = self.peek_expr()?.is_ascii_alphabetic();
-        let Some((operator, length)) = infix(self.rest()) else { return Ok(None) };
+        let infix = infix(self.rest()).filter(|_| edit_operator(self.rest()).is_none());
+        let Some((operator, length)) = infix else { return Ok(None) };
         let mut operator = operator.or_else(|advice| fail(self.ahead(length), advice))?;
         if !accepts(operator.levels().0) {
             return Ok(None);
@@ -166,6 +178,17 @@ impl Cursor<'_> {
                 ExprKind::Range { start: left, end: Box::new(right), inclusive }
             }
             Infix::Compare(op) => {
+                let (left, right) = match op {
+                    CompareOp::Equal | CompareOp::NotEqual => {
+                        let gathers =
+                            [&*left, &right].map(|it| matches!(it.kind, ExprKind::Gathered(_)));
+                        (
+                            Box::new(as_list(*left, gathers == [false, true])),
+                            as_list(right, gathers == [true, false]),
+                        )
+                    }
+                    _ => (left, right),
+                };
                 let mut rest = vec![(op, op_span, right)];
                 while let Some((Infix::Compare(op), span)) = self.eat_infix(|next| next == level)? {
                     rest.push((op, span, self.operators(right_level)?));

@@ -15,14 +15,27 @@ enum Item {
     Slice(Option<Box<Expr>>, Option<Box<Expr>>),
 }
 
+/// `select(x)`, which stands for the item even if no dot is written.
+fn may_select_the_item(kind: &ExprKind) -> bool {
+    matches!(kind, ExprKind::Call { callee, arguments } if arguments.positional.len() == 1
+        && matches!(&callee.kind, ExprKind::Var(name) if &*name.text == "select"))
+}
+
 impl Cursor<'_> {
     pub(in crate::parser) fn postfix_expr(&mut self) -> Parsed<Expr> {
         self.skip_expr_space()?;
         let start = self.pos;
         self.chained(|cursor| {
-            let mut expr = cursor.atom()?;
+            let (mut expr, mut has_each) = (cursor.atom()?, false);
             loop {
                 let (first, operator) = (cursor.peek_expr()?, cursor.ahead(1));
+                let goes_on = matches!(
+                    cursor.rest(),
+                    [b'(' | b'[', ..] | [b'-', b'>', ..] | [b'?', b'.', ..]
+                ) || first == b'.' && cursor.at(1) != b'.';
+                if !goes_on && std::mem::take(&mut has_each) {
+                    expr = cursor.expr_since(start, ExprKind::Gathered(Box::new(expr)));
+                }
                 let kind = match (first, cursor.at(1)) {
                     (b'(', _) => ExprKind::Call {
                         arguments: Box::new(cursor.arguments(")", false)?),
@@ -40,6 +53,9 @@ impl Cursor<'_> {
                     (b'?', b'.') => cursor.guarded(expr, start)?,
                     _ => return Ok(expr),
                 };
+                let step = if let ExprKind::Guarded(step) = &kind { &step.kind } else { &kind };
+                has_each |= matches!(step, ExprKind::Each { .. });
+                cursor.item_dots += usize::from(may_select_the_item(&kind));
                 expr = cursor.expr_since(start, kind);
                 cursor.lengthen_chain(operator)?;
             }
@@ -79,8 +95,14 @@ impl Cursor<'_> {
 
     fn index(&mut self, object: Box<Expr>) -> Parsed<ExprKind> {
         if self.peek_expr()? == b']' {
-            let message = "[] needs an index; for each item of a List, write xs => map(.key)";
-            return fail(self.ahead(1), message);
+            return Ok(ExprKind::Each { object, condition: None });
+        }
+        if self.eat_expr_keyword("if")? {
+            let condition = Some(self.of_new_item(Self::unconditional_expr)?);
+            if self.peek_expr()? == b'=' {
+                return fail(self.ahead(1), advice::EDIT_AS_TEST);
+            }
+            return Ok(ExprKind::Each { object, condition });
         }
         let start = self.pos;
         let first = self.subscript_item()?;
