@@ -108,8 +108,9 @@ impl Quotation {
     }
 
     /// An expression whose dot is the input of a query, for [`Vm::run_query`].
-    pub fn of_query(source: Rc<Source>, expr: Expr, frame: Frame) -> Quotation {
-        let tree = FragmentTree::Query(Definition::of_item(expr));
+    pub fn of_query(source: Rc<Source>, expr: Rc<Expr>, frame: Frame) -> Quotation {
+        let tree = Rc::try_unwrap(expr)
+            .map_or_else(FragmentTree::Expr, |it| FragmentTree::Query(Definition::of_item(it)));
         Quotation { fragment: Fragment::new(source, tree, None), frame }
     }
 

@@ -231,11 +231,10 @@ impl Walk {
 }
 
 fn new_value(vm: &mut Vm, op: EditOp, old: Value, operand: &Value) -> Result<Value> {
-    use BinaryOp::{Add, Concat, Subtract};
+    use BinaryOp::{Add, Concat};
     match (op, &old) {
         (EditOp::Set, _) | (EditOp::Combine(Add | Concat), Value::Null) => Ok(operand.clone()),
         (EditOp::Update, _) => vm.call(operand, &[old]),
-        (EditOp::Combine(Subtract), Value::Null) => ops::binary(Subtract, &Value::Int(0), operand),
         (EditOp::Combine(Add), Value::List(_) | Value::Dict(_)) => {
             ops::binary(Concat, &old, operand)
         }

@@ -9,6 +9,7 @@ mod functions;
 mod gathering;
 mod limits;
 mod memory;
+mod paths;
 mod programs;
 mod query;
 mod random;

@@ -95,6 +95,8 @@ fn names_and_members_are_completed_from_live_values() {
         ("= config?.na", "= config?.name"),
         ("= config?.tw", "= config?.['two words']"),
         ("= config.servers => select(.p", "= config.servers => select(.port"),
+        ("= config.servers[].p", "= config.servers[].port"),
+        ("= config.servers[if .p", "= config.servers[if .port"),
         ("= map(config.servers, .p", "= map(config.servers, .port"),
         ("= config => std.asciiU", "= config => std.asciiUpper("),
         ("echo $[std.asciiU", "echo $[std.asciiUpper("),

@@ -40,9 +40,9 @@ a List. A YAML alias follows its anchor, and an empty document is passed over.
 query sees the script's variables. Without an expression, it runs the program called query.
 ysh -q evaluates as pure code does: it starts no program, and opens no other file.
 
-    kubectl get pods -o json | query -r (.items => map(.metadata.name))
+    kubectl get pods -o json | query -r (.items[].metadata.name)
     query --types --to table orders.csv (. => sortBy(.cents))
-    ysh -q -i --arg tag v2 'setPath(., [\"image\", \"tag\"], tag)' values.yaml",
+    ysh -q -i --arg tag v2 '.image.tag = tag' values.yaml",
     flags: Some(FLAGS),
     reads_own_flags: true,
     typed: Typed::AT_MOST_ONE,
@@ -120,7 +120,7 @@ fn parse(vm: &Vm, origin: Origin, text: &[u8], frame: Frame) -> Result<Value> {
     let text = if text.contains(&b'\n') { &[b"(", text, b"\n)"].concat() } else { text };
     let (source, tree) =
         syntax::parse_expression(origin, text, vm.options()).map_err(syntax_error)?;
-    Ok(Value::Expr(Rc::new(Quotation::of_expression(source, tree, frame))))
+    Ok(Value::Expr(Rc::new(Quotation::of_query(source, tree, frame))))
 }
 
 fn help() -> String {

@@ -66,17 +66,20 @@ impl<'a> Query<'a> {
             let result = match self.code {
                 Value::Expr(code) => {
                     self.frame.declare(&ITEM.into(), value.clone())?;
-                    vm.run_in(code, &self.frame)?
+                    vm.run_query(code, &self.frame)?
                 }
-                evaluated => evaluated.clone(),
+                evaluated => Some(evaluated.clone()),
             };
             match result {
-                Value::Bound(_) => Err(Error::new("The query ends in a func; call it with ()")),
-                func if func.is_callable() => vm.call(&func, &[value]),
+                Some(Value::Bound(_)) => {
+                    Err(Error::new("The query ends in a func; call it with ()"))
+                }
+                Some(func) if func.is_callable() => vm.call_selecting(&func, &[value]),
                 result => Ok(result),
             }
         };
         let result = if self.is_pure { vm.purely(evaluate) } else { evaluate(vm) }?;
+        let Some(result) = result else { return Ok(None) };
         self.last_result = if self.sorts_keys { order::with_sorted_keys(&result)? } else { result };
         Ok(Some(self.last_result.clone()))
     }
