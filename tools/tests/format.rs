@@ -48,7 +48,11 @@ fn operators() {
         ("call  xs -> append( d . k )", "call xs->append(d.k)"),
         ("= xs=>map(|a,b|a+b)=>std.f( ||3 )", "= xs => map(|a, b| a + b) => std.f(|| 3)"),
         ("= select( .[0] ?.x??2 in . , .a.b )", "= select(.[0]?.x ?? 2 in ., .a.b)"),
-        ("= a [ ].b[if  .c>1] then .d|=.*2  then .e=1", "= a[].b[if .c > 1] then .d |= . * 2 then .e = 1"),
+        (
+            "= a [ ].b[if  .c>1] then .d|=.*2  then .e=1",
+            "= a[].b[if .c > 1] then .d |= . * 2 then .e = 1",
+        ),
+        ("var f=|x|x+1", "var f = |x| x + 1"),
         ("= { a:1,'b' :[ 1,2 ],[ k ]:v,c }", "= {a: 1, 'b': [1, 2], [k]: v, c}"),
         ("= [x*x  for  i,x in xs if(x)]", "= [x * x for i, x in xs if (x)]"),
         ("= f (a , ... b ; n = 1 , ...c)", "= f(a, ...b; n=1, ...c)"),

@@ -16,7 +16,9 @@ impl Shape {
         match random.below(if depth == 0 { 1 } else { 6 }) {
             0 => Shape::Number,
             1 | 2 => Shape::List(Box::new(Shape::random(random, depth - 1))),
-            _ => Shape::Dict((0..=random.below(4)).map(|_| Shape::random(random, depth - 1)).collect()),
+            _ => Shape::Dict(
+                (0..=random.below(4)).map(|_| Shape::random(random, depth - 1)).collect(),
+            ),
         }
     }
 
@@ -28,8 +30,12 @@ impl Shape {
                 format!("[{}]", items.join(","))
             }
             Shape::Dict(members) => {
-                let member = |(key, shape): (_, &Shape)| format!("{key:?}:{}", shape.sample(random));
-                format!("{{{}}}", KEYS.iter().zip(members).map(member).collect::<Vec<_>>().join(","))
+                let member =
+                    |(key, shape): (_, &Shape)| format!("{key:?}:{}", shape.sample(random));
+                format!(
+                    "{{{}}}",
+                    KEYS.iter().zip(members).map(member).collect::<Vec<_>>().join(",")
+                )
             }
         }
     }
@@ -69,7 +75,9 @@ fn path<'a>(random: &mut Random, root: &'a Shape, may_leave: bool) -> Path<'a> {
                 (("[]".into(), ".[]".into()), Some(&members[0]))
             }
             Some(Shape::Dict(members)) => match random.below(members.len()) {
-                at @ ..3 => ((format!(".{}", KEYS[at]), format!(".{}", KEYS[at])), Some(&members[at])),
+                at @ ..3 => {
+                    ((format!(".{}", KEYS[at]), format!(".{}", KEYS[at])), Some(&members[at]))
+                }
                 at => (key(KEYS[at]), Some(&members[at])),
             },
             Some(Shape::List(item)) if random.one_in(4) => {
@@ -81,7 +89,9 @@ fn path<'a>(random: &mut Random, root: &'a Shape, may_leave: bool) -> Path<'a> {
                 path.is_many = true;
                 match random.one_in(2) {
                     true => (("[]".into(), ".[]".into()), Some(&**item)),
-                    false => ((format!("[if {ours}]"), format!(".[] | select({jq})")), Some(&**item)),
+                    false => {
+                        ((format!("[if {ours}]"), format!(".[] | select({jq})")), Some(&**item))
+                    }
                 }
             }
         };
@@ -97,8 +107,11 @@ fn operation(random: &mut Random, root: &Shape, is_last: bool) -> (String, Strin
     let Path { ours, jq, is_many, end } = path(random, root, kind > 2);
     match (kind, end) {
         (0, Some(Shape::Number)) => {
-            let (ours_op, jq_op) =
-                *random.pick(&[("+= 3", "+= 3"), ("-= len(.)", "-= length"), ("|= . * 2", "|= . * 2")]);
+            let (ours_op, jq_op) = *random.pick(&[
+                ("+= 3", "+= 3"),
+                ("-= len(.)", "-= length"),
+                ("|= . * 2", "|= . * 2"),
+            ]);
             (format!("{ours} {ours_op}"), format!("({jq}) {jq_op}"))
         }
         (0 | 1, Some(shape)) => {
@@ -134,7 +147,8 @@ fn paths_and_edits_agree_with_jq() {
             std::fs::write(script.path("in.json"), &input).unwrap();
             script.run()
         };
-        let (got, wanted) = (run(YSH, &["-qc", &ours, "in.json"]), run("jq", &["-c", &jq, "in.json"]));
+        let (got, wanted) =
+            (run(YSH, &["-qc", &ours, "in.json"]), run("jq", &["-c", &jq, "in.json"]));
         // jq reads what is missing as null. Here that is an error, and so is a step from null.
         let is_stricter = ["out of range", "no key", "Null"].iter().any(|it| got.fails(3, it));
         // For `del()`, a List that is not there is no error.

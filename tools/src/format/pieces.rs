@@ -171,6 +171,10 @@ impl Visitor for Outline<'_> {
             ExprKind::Str(_) | ExprKind::Eggex(_) => self.keep(expr.span),
             // The tree leaves out some of such a command, so it can't tell strings from code.
             ExprKind::Refused { .. } => self.keep(self.command),
+            // Its body is a command in the tree, but not in the text.
+            ExprKind::Lambda(ref lambda) => {
+                lambda.result().into_iter().for_each(|result| self.expr(result))
+            }
             _ => walk_expr(self, expr),
         }
     }
