@@ -14,7 +14,7 @@ pub mod reflect;
 mod shape;
 pub mod stdlib;
 
-use expr::Topic;
+use expr::{Reach, Topic};
 
 /// What the functions of a topic can do besides giving a value, and calling those that they are given.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,4 +46,21 @@ pub fn topics() -> impl Iterator<Item = &'static Topic> {
 pub fn effect_of(topic: &Topic) -> Effect {
     let has_it = |topics: &[&Topic]| topics.iter().any(|each| std::ptr::eq(*each, topic));
     GROUPS.iter().find(|(topics, _)| has_it(topics)).map_or(Effect::Any, |(_, effect)| *effect)
+}
+
+/// The type of all that a function or a method gives, for those that scripts often keep the result
+/// of. A `Builtin` can't say so itself, since a new field would break an embedder's code.
+pub fn result_type(name: &str, reach: Reach) -> Option<&'static str> {
+    Some(match name {
+        _ if !matches!(reach, Reach::Predefined | Reach::Expression | Reach::Method(_)) => {
+            return None;
+        }
+        "glob" | "split" | "shSplit" | "lines" | "findAll" | "maybe" | "list" | "keys" | "sort"
+        | "sortBy" | "unique" => "List",
+        "str" | "join" | "trim" | "trimStart" | "trimEnd" | "upper" | "lower" | "replace"
+        | "padStart" | "padEnd" | "basename" | "dirname" | "strftime" | "toJson" => "Str",
+        "len" | "int" => "Int",
+        "stat" => "Dict",
+        _ => return None,
+    })
 }

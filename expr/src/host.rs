@@ -88,6 +88,22 @@ pub struct Variables {
     pub runs_block_in_place: bool,
     /// It keeps its block for the end of that scope.
     pub defers: bool,
+    /// It runs its block in a subshell, so that no change lasts.
+    pub forks: bool,
+    /// What its words are to procs, which are variables too, when it has these flags.
+    pub procs: fn(flags: &[&[u8]]) -> Procs,
+}
+
+/// What the words after a command's flags have to do with procs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Procs {
+    /// Nothing.
+    Unrelated,
+    /// Each may name one.
+    Named,
+    /// The first may name one, which it runs with the rest.
+    Run,
 }
 
 /// What the words after a command's flags have to do with variables.
@@ -111,10 +127,19 @@ impl Variables {
     pub const NONE: Variables = Variables::of(Operands::Unrelated);
     /// It only runs its block.
     pub const IN_BLOCK: Variables = Variables { runs_block_in_place: true, ..Variables::NONE };
+    /// It only runs its block, in a subshell.
+    pub const IN_SUBSHELL: Variables = Variables { forks: true, ..Variables::IN_BLOCK };
 
     /// It only does what its words say.
     pub const fn of(operands: Operands) -> Variables {
-        Variables { implied: &[], operands, runs_block_in_place: false, defers: false }
+        Variables {
+            implied: &[],
+            operands,
+            runs_block_in_place: false,
+            defers: false,
+            forks: false,
+            procs: |_| Procs::Unrelated,
+        }
     }
 
     /// The same, and it sets these too.

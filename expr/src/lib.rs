@@ -25,7 +25,8 @@ pub use builtin::{Builtin, Callback, Reach, Topic};
 pub use error::{Call, Cause, Error, Failure, Result, Unwind, closest, status, suggestion};
 pub use frame::Frame;
 pub use host::{
-    Captured, Compiled, GlobFilters, Host, Invocation, Operands, Stream, TypedArguments, Variables,
+    Captured, Compiled, GlobFilters, Host, Invocation, Operands, Procs, Stream, TypedArguments,
+    Variables,
 };
 pub use macros::builtin;
 pub use value::{

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use syntax::Span;
 use syntax::ast::{
     ArmEnd, CaseArm, CasePattern, CaseSubject, Command, CommandKind, CompareOp, Condition,
-    Connector, Expr, ExprKind, ShellCommand, UnaryOp,
+    Connector, Expr, ExprKind, UnaryOp,
 };
 use syntax::visit::walk_words;
 
@@ -103,7 +103,7 @@ impl Compiler {
             CommandKind::Sequence(commands) if commands.len() == 1 => this.tested(&commands[0]),
             CommandKind::AndOr { first, rest } => this.and_or(first, rest, Compiler::tested),
             CommandKind::Not(_) | CommandKind::Flow { .. } => this.command(command),
-            _ if has_one_status(command) => {
+            _ if command.has_one_status() => {
                 this.emit(Op::BeginTest, span);
                 this.command(command);
                 this.emit(Op::EndTest, span);
@@ -241,18 +241,5 @@ impl Compiler {
 
     fn compares_patterns_exactly(&self) -> bool {
         !self.may_split && !self.settings.options.has(syntax::Opt::Nocasematch)
-    }
-}
-
-fn has_one_status(command: &Command) -> bool {
-    match &command.kind {
-        CommandKind::Simple(_) => true,
-        CommandKind::Shell(shell) => matches!(
-            **shell,
-            ShellCommand::Test(_)
-                | ShellCommand::Arithmetic(_)
-                | ShellCommand::AssignBuiltin { .. }
-        ),
-        _ => false,
     }
 }

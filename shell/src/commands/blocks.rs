@@ -19,8 +19,12 @@ const fn with_block(
     }
 }
 
+const fn forking(command: Command) -> Command {
+    Command { variables: Variables::IN_SUBSHELL, ..command }
+}
+
 pub const COMMANDS: &[Command] = &[
-    with_block(
+    forking(with_block(
         "fork",
         "fork BLOCK",
         "Runs a block in the background, and sets $! to its process id.
@@ -28,15 +32,15 @@ pub const COMMANDS: &[Command] = &[
     fork { make > build.log }
     wait $!",
         fork,
-    ),
-    with_block(
+    )),
+    forking(with_block(
         "forkwait",
         "forkwait BLOCK",
         "Runs a block in a subshell, so that what it changes does not last.
 
     forkwait { umask 077; touch secret }",
         forkwait,
-    ),
+    )),
     with_block(
         "redir",
         "redir REDIRECT+ BLOCK",

@@ -37,6 +37,9 @@ const fn declarer(name: &'static str, usage: &'static str, doc: &'static str) ->
         flags: Some(FLAGS),
         typed: Typed::ANY,
         variables: Variables::of(Operands::Rebinding),
+        refusal: |_| {
+            Some((Opt::NoOshBuiltins, "should be written var NAME = 'value' (no_osh_builtins)"))
+        },
         ..Command::new(name, declare_words)
     }
 }
@@ -65,6 +68,7 @@ pub const COMMANDS: &[Command] = &[
     ),
     Command {
         flags: Some(&[ARRAY, ASSOC, PRINT]),
+        refusal: |_| Some((Opt::NoOshBuiltins, "should be written const NAME = 'value' (no_osh_builtins)")),
         ..declarer(
             "readonly",
             "readonly FLAG* NAME[=VALUE]*",
@@ -75,6 +79,7 @@ pub const COMMANDS: &[Command] = &[
     },
     Command {
         flags: Some(&[Flag::switch("-n", "take it out of ENV"), PRINT]),
+        refusal: |_| Some((Opt::NoExported, "should be written setglobal ENV.NAME = 'value' (no_exported)")),
         ..declarer(
             "export",
             "export FLAG* NAME[=VALUE]*",

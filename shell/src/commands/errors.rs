@@ -1,7 +1,7 @@
 //! Raising, catching and testing errors.
 
 use builtins::pretty;
-use expr::{Error, Operands, Result, Str, Value, Variables, status};
+use expr::{Error, Operands, Procs, Result, Str, Value, Variables, status};
 
 use super::{Call, Command, Effects, Kind, Typed};
 use crate::run::host::output_style;
@@ -58,7 +58,7 @@ One with a usage field is for the script's user: if nothing catches it, they see
     if boolstatus grep -q x file { echo found }",
         typed: Typed::ANY,
         effects: Effects::Internal,
-        variables: Variables::of(Operands::Command),
+        variables: Variables { procs: |_| Procs::Run, ..Variables::of(Operands::Command) },
         ..Command::new("boolstatus", boolstatus)
     },
     Command {

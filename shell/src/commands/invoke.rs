@@ -1,6 +1,6 @@
 //! Commands that run another command, and choose where its name is looked up.
 
-use expr::{Error, Operands, Result, Str, Unwind, Variables};
+use expr::{Error, Operands, Procs, Result, Str, Unwind, Variables};
 use syntax::Opt;
 
 use super::{Call, Command, Effects, Flag, Kind, Typed};
@@ -23,7 +23,16 @@ pub const COMMANDS: &[Command] = &[
         ]),
         typed: Typed::ANY,
         effects: Effects::Internal,
-        variables: Variables::of(Operands::Command),
+        variables: Variables {
+            procs: |flags| match flags {
+                _ if flags.contains(&&b"--show"[..]) => Procs::Named,
+                _ if flags.iter().any(|flag| matches!(*flag, b"--proc" | b"--sh-func")) => {
+                    Procs::Run
+                }
+                _ => Procs::Unrelated,
+            },
+            ..Variables::of(Operands::Command)
+        },
         ..Command::new("invoke", invoke)
     },
     Command {
@@ -33,6 +42,7 @@ pub const COMMANDS: &[Command] = &[
     if is-main { runproc @ARGV }",
         typed: Typed::ANY,
         effects: Effects::Internal,
+        variables: Variables { procs: |_| Procs::Run, ..Variables::NONE },
         ..Command::new("runproc", runproc)
     },
     Command {
@@ -57,7 +67,12 @@ pub const COMMANDS: &[Command] = &[
         ]),
         typed: Typed::ANY,
         effects: Effects::Internal,
-        variables: Variables::of(Operands::Command),
+        variables: Variables {
+            procs: |flags| {
+                if matches!(flags, [b"-v" | b"-V"]) { Procs::Named } else { Procs::Unrelated }
+            },
+            ..Variables::of(Operands::Command)
+        },
         ..Command::new("command", command)
     },
     Command {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use builtins::json::{Dialect, encode_string};
-use expr::{Closure, Result, Str};
+use expr::{Closure, Procs, Result, Str, Variables};
 use syntax::Location;
 
 use super::{Call, Command, Flag, Kind};
@@ -24,6 +24,7 @@ pub const COMMANDS: &[Command] = &[
             Flag::switch("-p", "print only a program's path"),
             Flag::switch("-P", "look only for programs, and print their paths"),
         ]),
+        variables: Variables { procs: |_| Procs::Named, ..Variables::NONE },
         ..Command::new("type", type_of)
     },
     Command {

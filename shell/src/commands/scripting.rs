@@ -35,6 +35,7 @@ At the limit, the subshell and all that it started get TERM, and KILL two second
 Without a block, this runs the program called timeout.
 
     timeout 30 { make test }",
+        variables: Variables::IN_SUBSHELL,
         ..with_block("timeout", timeout)
     },
     Command {

@@ -8,6 +8,10 @@ use super::predicates::{Binary, Unary, misuse};
 use super::{Call, Command, Effects};
 use crate::run::command::Operand;
 
+const ONE_QUESTION: &str =
+    "asks one question, in two or three words (simple_test_builtin); join tests with && and ||";
+const NO_BRACKETS: &str = "should be written 'test' (simple_test_builtin)";
+
 pub const COMMANDS: &[Command] = &[
     Command {
         usage: "test OPERATOR WORD\ntest WORD OPERATOR WORD",
@@ -25,6 +29,7 @@ A ! first turns the answer round. Longer questions with -a, -o and parentheses n
     if test --dir /tmp { echo yes }",
         flags: None,
         effects: Effects::NoneIf(only_compares), is_test: true,
+        refusal: |words| Operand::count(words).filter(|count| !(2..=3).contains(count)).and(Some((Opt::SimpleTestBuiltin, ONE_QUESTION))),
         ..Command::new("test", test)
     },
     Command {
@@ -34,14 +39,14 @@ A ! first turns the answer round. Longer questions with -a, -o and parentheses n
     shopt --unset simple_test_builtin { [ -d /tmp ] }",
         flags: None,
         effects: Effects::Internal, is_test: true,
+        refusal: |_| Some((Opt::SimpleTestBuiltin, NO_BRACKETS)),
         ..Command::new("[", bracket)
     },
 ];
 
 /// A path or a descriptor may be that of standard output, which is another in a subshell.
 fn only_compares(operands: &[Operand]) -> bool {
-    let is_one = |operand: &Operand| !matches!(operand, Operand::AnyWords);
-    operands.iter().all(is_one)
+    Operand::count(operands).is_some()
         && match operands {
             [operator, _] => {
                 matches!(operator.constant().and_then(Unary::named), Some(Unary::Text(_)))
@@ -56,16 +61,14 @@ fn only_compares(operands: &[Operand]) -> bool {
 
 fn test(call: &mut Call) -> Result<i32> {
     if !(2..=3).contains(&call.operands.len()) && call.vm.refuses(Opt::SimpleTestBuiltin) {
-        return Err(
-            call.usage("asks one question, in two or three words (simple_test_builtin); join tests with && and ||")
-        );
+        return Err(call.usage(ONE_QUESTION));
     }
     answer(call.vm, call.operands).map(|holds| (!holds).into())
 }
 
 fn bracket(call: &mut Call) -> Result<i32> {
     if call.vm.refuses(Opt::SimpleTestBuiltin) {
-        return Err(call.usage("should be written 'test' (simple_test_builtin)"));
+        return Err(call.usage(NO_BRACKETS));
     }
     match call.operands {
         [words @ .., last] if *last == *"]" => answer(call.vm, words).map(|holds| (!holds).into()),

@@ -7,10 +7,13 @@ use syntax::{Opt, Origin};
 
 use super::kill::{number, signal_name, signal_named, signal_table};
 use super::{Call, Command, Flag, Kind, Typed};
+use crate::run::command::Operand;
 use crate::run::report::syntax_error;
 use crate::run::trace::quote_word;
 use crate::run::traps::{Action, Event};
 use crate::sys::signals;
+
+const NEEDS_FLAG: &str = "needs --add, --remove, --ignore, -p or -l (simple_trap_builtin), as in: trap --add EXIT { ... }";
 
 pub const COMMANDS: &[Command] = &[Command {
     kind: Kind::Special,
@@ -31,7 +34,12 @@ work too: trap CODE EVENT*, where the CODE - removes the trap and '' ignores the
     ]),
     typed: Typed::BLOCK,
     variables: Variables::of(Operands::Mentioning),
-        ..Command::new("trap", trap)
+    refusal: |words| match words.first() {
+        Some(Operand::Constant(flag)) if flag.starts_with(b"-") && flag.len() > 1 => None,
+        Some(Operand::AnyWords) => None,
+        _ => Some((Opt::SimpleTrapBuiltin, NEEDS_FLAG)),
+    },
+    ..Command::new("trap", trap)
 }];
 
 const HOOKS: [(&str, Event); 3] =
@@ -127,11 +135,7 @@ fn trap(call: &mut Call) -> Result<i32> {
             let hooks = HOOKS.map(|(name, _)| format!("   {name}\n")).concat();
             return call.print(hooks + &signal_table());
         }
-        None if call.vm.refuses(Opt::SimpleTrapBuiltin) => {
-            return Err(call.usage(
-                "needs --add, --remove, --ignore, -p or -l (simple_trap_builtin), as in: trap --add EXIT { ... }",
-            ));
-        }
+        None if call.vm.refuses(Opt::SimpleTrapBuiltin) => return Err(call.usage(NEEDS_FLAG)),
         None => {}
     }
     match call.operands {

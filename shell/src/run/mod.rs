@@ -10,7 +10,7 @@ pub mod children;
 mod cleanup;
 pub mod command;
 mod compound;
-mod contained;
+pub mod contained;
 mod ending;
 pub mod expand;
 pub mod external;

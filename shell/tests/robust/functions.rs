@@ -111,6 +111,10 @@ impl Caller {
             || function.name == "parse" && shown.contains(" place=");
         assert!(may_change || fingerprint(&watched) == before, "an argument was changed");
 
+        if let (Ok(value), Some(declared)) = (&outcome, builtins::result_type(function.name, reach))
+        {
+            assert_eq!(value.type_name(), declared);
+        }
         let Err(error) = outcome else { return Verdict::Accepted };
         let message = &error.failure().expect("only a failure should unwind").message;
         let is_blamed =

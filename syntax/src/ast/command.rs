@@ -330,6 +330,20 @@ impl Drop for Command {
     }
 }
 
+impl Command {
+    /// Whether it may be a condition under `strict_errexit`.
+    pub fn has_one_status(&self) -> bool {
+        use ShellCommand::{Arithmetic, AssignBuiltin, Test};
+        match &self.kind {
+            CommandKind::Simple(_) => true,
+            CommandKind::Shell(it) => {
+                matches!(**it, Test(_) | Arithmetic(_) | AssignBuiltin { .. })
+            }
+            _ => false,
+        }
+    }
+}
+
 impl Definition {
     /// The expression of a lambda.
     pub fn result(&self) -> Option<&Expr> {

@@ -69,6 +69,11 @@ pub enum Operand {
 }
 
 impl Operand {
+    /// How many words they make, if that is known.
+    pub fn count(operands: &[Operand]) -> Option<usize> {
+        operands.iter().all(|it| !matches!(it, Operand::AnyWords)).then_some(operands.len())
+    }
+
     pub fn constant(&self) -> Option<&[u8]> {
         if let Operand::Constant(text) = self { Some(text) } else { None }
     }
@@ -90,6 +95,8 @@ pub struct Command {
     pub variables: Variables,
     /// Its status is an answer, so a misuse must not pass for a no.
     pub is_test: bool,
+    /// For the linter: the option under which it is sure to refuse these operands, and the advice.
+    pub refusal: fn(&[Operand]) -> Option<(Opt, &'static str)>,
     /// Returns the status.
     pub run: fn(&mut Call) -> Result<i32>,
 }
@@ -108,6 +115,7 @@ impl Command {
             effects: Effects::Any,
             variables: Variables::NONE,
             is_test: false,
+            refusal: |_| None,
             run,
         }
     }

@@ -20,7 +20,8 @@ use syntax::ast::{
 };
 use syntax::visit::{Visitor, walk_command, walk_expr, walk_part};
 
-use self::harmless::{is_new_container, only_reads, operand};
+pub use self::harmless::operand;
+use self::harmless::{is_new_container, only_reads};
 use super::Shell;
 use super::command::{Effects, Kind, Operand};
 use super::simple::{Target, invokable};
