@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 
 use expr::{Builtin, Reach, Str, Topic, Variables};
+use syntax::Opt;
+use syntax::ast::Word;
 
 pub struct Catalog {
     pub(crate) topics: Vec<&'static Topic>,
@@ -12,6 +14,7 @@ pub struct Catalog {
     /// Sorted, and without the functions.
     pub(crate) variables: Vec<String>,
     pub(crate) bundled: Bundled,
+    pub(crate) result_type: ResultType,
 }
 
 /// A name, its forms and its doc.
@@ -20,6 +23,10 @@ pub type Keyword = (&'static str, &'static str, &'static str);
 type Bundled = fn(&[u8]) -> Option<&'static [u8]>;
 /// Takes a command's words, the name first. Gives what is wrong with its flags, and at which word.
 type FlagCheck = Box<dyn Fn(&[Str]) -> Option<(String, usize)>>;
+/// Takes a command's operands. Gives the option under which it refuses them, and the advice.
+type Refusal = Box<dyn Fn(&[Word]) -> Option<(Opt, &'static str)>>;
+/// Gives the type of all that a function returns, if there is one.
+type ResultType = fn(&str, Reach) -> Option<&'static str>;
 
 #[derive(Clone, Copy)]
 pub struct Function {
@@ -33,8 +40,11 @@ pub struct Command {
     pub doc: &'static str,
     /// It is found before a proc of the same name.
     pub is_special: bool,
+    /// Without typed arguments or a block, its name is a program's.
+    pub yields_to_program: bool,
     pub flags: Vec<Flag>,
     pub check_flags: FlagCheck,
+    pub refusal: Refusal,
     pub typed: Typed,
     pub variables: Variables,
 }
@@ -63,6 +73,7 @@ impl Catalog {
         keywords: &'static [Keyword],
         names: impl IntoIterator<Item = String>,
         bundled: Bundled,
+        result_type: ResultType,
     ) -> Catalog {
         let mut functions: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for topic in topics {
@@ -79,6 +90,7 @@ impl Catalog {
             keywords,
             variables: Vec::new(),
             bundled,
+            result_type,
         };
         let mut variables: Vec<_> =
             names.into_iter().filter(|name| catalog.free_function(name).is_none()).collect();
@@ -121,6 +133,12 @@ pub struct Form {
 }
 
 impl Command {
+    /// How many words its usage has before a block that it can't do without.
+    pub(crate) fn words_before_block(&self) -> Option<usize> {
+        let form = self.usage.strip_suffix(" BLOCK").filter(|form| !form.contains('\n'))?;
+        Some(form.split(" (").next()?.matches(' ').count())
+    }
+
     /// None unless each line of the usage has an action.
     pub(crate) fn actions(&self) -> Option<Vec<Form>> {
         let form = |usage: &'static str| {

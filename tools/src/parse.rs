@@ -29,7 +29,9 @@ pub fn option_changes(simple: &SimpleCommand) -> Vec<(Opt, bool)> {
             (b"set", b"--") => break,
             (b"set", [sign @ (b'-' | b'+'), letters @ ..]) => {
                 setting = letters.contains(&b'o').then_some(*sign == b'-');
-                changes.extend(letters.contains(&b'u').then_some((Opt::Nounset, *sign == b'-')));
+                for (letter, option) in [(b'u', Opt::Nounset), (b'e', Opt::Errexit)] {
+                    changes.extend(letters.contains(&letter).then_some((option, *sign == b'-')));
+                }
             }
             (_, b"-s" | b"--set" | b"-so" | b"-os") => setting = Some(true),
             (_, b"-u" | b"--unset" | b"-uo" | b"-ou") => setting = Some(false),

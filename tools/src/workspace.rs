@@ -85,6 +85,20 @@ impl Workspace {
         id
     }
 
+    /// Reads a file, unless it has been read, and what it imports.
+    pub(crate) fn load(&mut self, path: &Path) -> Option<ScriptId> {
+        let first_new = self.scripts.len();
+        let id = self.read(path)?;
+        self.link_new(first_new);
+        self.project(id).map(|_| id)
+    }
+
+    /// After files were changed, made or removed.
+    pub(crate) fn look_again(&mut self) {
+        self.loaded.clear();
+        self.refresh();
+    }
+
     /// The root that a file is under, which is added if there is none. None for text with no file.
     pub(crate) fn project(&mut self, id: ScriptId) -> Option<PathBuf> {
         let path = Some(&self.scripts[id].path).filter(|path| path.is_file())?;

@@ -1,17 +1,21 @@
 //! `ysh --tool fmt`, `lint` and `lsp`: their flags, their files and their output.
 
+use std::cell::Cell;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::rc::Rc;
 
 use builtins::excerpt::{file_and_line, underlined};
 use expr::{Error, Result, Str, Vm, status};
+use nix::poll::PollFlags;
+use nix::unistd::Pid;
 use syntax::{Location, Origin, Source};
 use tools::{Catalog, Finding, Fix, Workspace};
 
 use super::flags::usage;
 use crate::commands::help::KEYWORDS;
 use crate::run::command::{Command, Flag, Kind, flags};
+use crate::run::contained::operand;
 use crate::run::{Shell, bundled, report, script, special};
 use crate::sys;
 
@@ -38,12 +42,49 @@ pub fn run(shell: &Shell, vm: &Vm, name: &Str, arguments: &[Str]) -> Result<i32>
             each_file(&paths, |path, text| format(path, text, action))
         }
         b"lint" => lint(Workspace::new(catalog(shell, vm)), &parse(&[])?.1),
-        // Many clients add `--stdio`.
-        b"lsp" if parse(&[Flag::switch("--stdio", "")])?.1.is_empty() => {
-            tools::serve(catalog(shell, vm), &mut io::stdin().lock(), &mut io::stdout().lock())
+        _ => {
+            // Many clients add these.
+            let known = [Flag::switch("--stdio", ""), Flag::valued("--clientProcessId", "ID", "")];
+            let (given, paths) = parse(&known)?;
+            if !paths.is_empty() {
+                return Err(usage("--tool lsp takes no paths"));
+            }
+            let editor = Editor::default();
+            let watch = |id| editor.watch(id);
+            given.iter().filter_map(|(_, id)| id.to_str()?.parse().ok()).for_each(watch);
+            let (mut input, mut output) = (io::BufReader::new(&editor), io::stdout().lock());
+            tools::serve(catalog(shell, vm), &mut input, &mut output, &watch)
                 .map_err(|error| sys::failure("Can't reach the editor", sys::errno_of(&error)))
         }
-        _ => Err(usage("--tool lsp takes no paths")),
+    }
+}
+
+/// Standard input, which ends with the editor's process even if another holds it open.
+#[derive(Default)]
+struct Editor(Cell<Option<Pid>>);
+
+fn is_alive(process: Pid) -> bool {
+    nix::sys::signal::kill(process, None) != Err(nix::errno::Errno::ESRCH)
+}
+
+impl Editor {
+    /// One that can't be seen from the start is on another machine, or outside this container.
+    fn watch(&self, id: i64) {
+        let process = id.try_into().ok().filter(|&id| id > 0).map(Pid::from_raw);
+        self.0.set(self.0.get().or(process.filter(|&it| is_alive(it))));
+    }
+}
+
+impl io::Read for &Editor {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(process) = self.0.get()
+            && !sys::is_ready(sys::STDIN, PollFlags::POLLIN, 1000)
+        {
+            if !is_alive(process) {
+                return Ok(0);
+            }
+        }
+        Ok(nix::unistd::read(sys::borrow(sys::STDIN), buffer)?)
     }
 }
 
@@ -72,11 +113,12 @@ fn catalog(shell: &Shell, vm: &Vm) -> Catalog {
         KEYWORDS,
         builtins.chain(names),
         bundled::module,
+        builtins::result_type,
     )
 }
 
 fn declaration(command: &'static Command) -> tools::Command {
-    let Command { name, usage, doc, flags, typed, variables, .. } = *command;
+    let Command { name, usage, doc, flags, typed, variables, refusal, .. } = *command;
     let flag = |flag: &Flag| tools::Flag {
         names: flag.names,
         takes_value: flag.value.is_some(),
@@ -93,6 +135,8 @@ fn declaration(command: &'static Command) -> tools::Command {
         doc,
         variables,
         is_special: command.kind == Kind::Special,
+        yields_to_program: command.kind == Kind::WithBlock || name == "query",
+        refusal: Box::new(move |words| refusal(&words.iter().map(operand).collect::<Vec<_>>())),
         flags: flags.unwrap_or_default().iter().map(flag).collect(),
         check_flags: Box::new(check_flags),
         typed: tools::Typed {

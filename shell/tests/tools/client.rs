@@ -62,7 +62,17 @@ impl Project {
     }
 
     /// Opens `marked` as `a.ysh`, and gives the response to a request at its `‸`.
-    pub fn ask(&self, method: &str, marked: &str, mut params: Value) -> Value {
+    pub fn ask(&self, method: &str, marked: &str, params: Value) -> Value {
+        self.ask_as(modern(), method, marked, params)
+    }
+
+    pub fn ask_as(
+        &self,
+        capabilities: Value,
+        method: &str,
+        marked: &str,
+        mut params: Value,
+    ) -> Value {
         let before = marked.split_once('‸').unwrap_or_default().0;
         let character = before.rsplit('\n').next().unwrap().encode_utf16().count();
         params["textDocument"] = json!({"uri": self.uri("a.ysh")});
@@ -71,6 +81,30 @@ impl Project {
             self.open("a.ysh", &marked.replace('‸', "")),
             request(1, &format!("textDocument/{method}"), params),
         ];
-        self.session(json!({}), &input).pop().unwrap()
+        self.session(capabilities, &input).pop().unwrap()
     }
+}
+
+/// The capabilities of a client that takes all that the server has.
+pub fn modern() -> Value {
+    let formats = json!(["markdown", "plaintext"]);
+    json!({
+        "workspace": {"didChangeWatchedFiles": {"dynamicRegistration": true}},
+        "textDocument": {
+            "hover": {"contentFormat": formats},
+            "completion": {
+                "completionItem": {"documentationFormat": formats},
+                "completionItemKind": {"valueSet": [6, 21]},
+            },
+            "signatureHelp": {"signatureInformation": {
+                "documentationFormat": formats,
+                "parameterInformation": {"labelOffsetSupport": true},
+                "activeParameterSupport": true,
+            }},
+            "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
+            "rename": {"prepareSupport": true},
+            "codeAction": {"codeActionLiteralSupport": {}, "isPreferredSupport": true},
+            "publishDiagnostics": {"tagSupport": {"valueSet": [1]}},
+        },
+    })
 }

@@ -293,3 +293,143 @@ fn it_goes_on_after_a_syntax_error() {
         findings.iter().map(|finding| finding.split(": ").next().unwrap()).collect();
     assert_eq!(places, ["1:12", "3:14", "4:15", "6:7", "11:8", "13:8"], "{findings:#?}");
 }
+
+#[test]
+fn conditions_that_the_shell_refuses() {
+    finds(
+        false,
+        &[
+            ("proc p { true }\nif ‸p { echo }", "proc can't run as a condition"),
+            ("proc p { false }\nwhile true && ! ‸p { break }", "condition"),
+            ("p() { true; }\n‸p || echo", "condition"),
+            ("proc p { true }\nif boolstatus ‸p { echo }", "condition"),
+            ("use lib/util.ysh\nutil ‸greet a && echo", "condition"),
+            ("if ‸echo a | grep a { echo }", "a pipeline"),
+            ("if false || ‸echo a | grep a { echo }", "a pipeline"),
+            ("! ‸echo a | grep b", "a pipeline"),
+            ("echo $(‸echo a | grep b || true)", "a pipeline"),
+            ("‸{ true; true } || echo", "several"),
+            ("if test -n \"‸$(echo a)\" { echo }", "assign it first"),
+            ("write ‸@(echo a) || echo", "assign it first"),
+            ("if false { echo } elif cmp ‸<(echo a) a.ysh { echo }", "assign it first"),
+            ("if ‸timeout 5 { true } else { exit 1 }", "body of its if"),
+            ("if ‸retry (times=2) { true } else { exit 1 }", "body of its if"),
+            ("while ‸try { break }\nexit 1", "body of its if"),
+            ("‸retry (times=2)\n{ true }", "same line"),
+        ],
+    );
+    passes(&[
+        "proc p { true }\ntrue && p\ntry { p } || echo\ntimeout 5 { p | cat } || echo",
+        "if ($(echo a | cat)) { echo $(echo b) | cat }",
+        "func f() { return ($(echo a)) }\nif test -n $[f()] { echo }",
+        "while read -r line { echo $line } < <(echo a)",
+        "if timeout -s KILL 5 true { echo }\ntimeout --version",
+        "shopt --unset strict_errexit\nproc p { true }\nif p | cat { echo }\np || echo",
+        "set +e\necho a | cat || echo",
+        "proc p { defer { echo $late }; var late = 1 }\np",
+    ]);
+}
+
+#[test]
+fn commands_of_other_shells() {
+    finds(
+        false,
+        &[
+            ("‸export CI=1", "setglobal ENV.NAME"),
+            ("proc p { ‸local n=1 }\np", "var NAME"),
+            ("‸declare -a names", "var NAME"),
+            ("‸readonly n=1", "const NAME"),
+            ("if ‸[ -f x ] { echo }", "'test'"),
+            ("‸test -f a -a -f b", "one question"),
+            ("‸trap 'echo x' EXIT", "--add"),
+            ("var code = 'echo'\n‸trap \"$code\" INT", "--add"),
+            ("‸trap - EXIT", "--add"),
+            ("source $(echo lib/bare.ysh)\n‸[ -f x ]", "'test'"),
+        ],
+    );
+    passes(&[
+        "shopt --unset ysh:all\nexport A=1\n[ -d / ]\ntrap 'echo' EXIT\nf() { local n=1; }\nf",
+        "var words = :| -d / |\ntest @words\ntrap -p\ntrap --remove INT",
+    ]);
+    finds(true, &[("proc p { echo ‸${1:-a} }\np b", "of the script")]);
+}
+
+#[test]
+fn values_of_the_wrong_type() {
+    finds(
+        false,
+        &[
+            ("var xs = [1]\necho ‸$xs", "splice it with @"),
+            ("const D = {}\necho \"a $[‸D]\"", "toJson"),
+            ("var files = glob('*')\nvar same = files\nls ‸${same}", "List"),
+            ("proc p (line) { var words = line.split(); echo ‸$words }\np a", "List"),
+            ("proc p (...rest) { echo ‸$rest }\np", "List"),
+            ("echo ‸$ARGV", "List"),
+            ("var s = $(echo a)\necho @‸s", "Only a List"),
+            ("var s = $(echo a)\nfor line in (‸s) { echo $line }", "s.lines()"),
+            ("for i in (‸len(ARGV)) { echo $i }", "0 ..< n"),
+            ("func f(dir) { return (dir ‸+ '/a') }\n= f('b')", "++"),
+            ("proc p (name) { var s = ''; setvar s ‸+= \"$name, \"; = s }\np a", "++"),
+            ("= 'count: ' ‸++ len(ARGV)", "Str and Int"),
+            ("for word in a b { = word.‸strip() }", "trim()"),
+            ("func build() { return (1) }\n‸build", "call build("),
+        ],
+    );
+    passes(&[
+        "var x = []\nsetvar x = 'a'\necho $x",
+        "var x = []\nproc p { setglobal x = 'a' }\np\necho $x",
+        "func glob(x) { return ('a') }\nvar x = glob('*')\necho $x",
+        "var d = {split: || 'a'}\nvar x = d.split()\necho $x",
+        "var xs = [1]\n= 'a'.replace(/ <capture dot as xs> /, ^\"$xs\")",
+        "for n in 1 2 { = n + 1, \"$n.5\" * 2, '3' + 4, [1] ++ [n] }",
+        "for i, word in a b { echo $[i + 1] $word }",
+        "var n = 0\nwhile (n < 2) { if (n) { var a = b; = a }; var b = n; setvar n += 1 }",
+    ]);
+}
+
+#[test]
+fn traps_and_subshells() {
+    finds(
+        true,
+        &[
+            ("proc p { var lock = 'a'; trap --add EXIT { echo $‸lock } }\np", "is local"),
+            ("for name in a b { trap --add INT { echo $[‸name] } }", "is local"),
+            ("trap --add EXIT { echo a }\n‸trap --add INT EXIT { echo b }", "Line 1 adds"),
+            ("trap --add INT { echo a }\nif (1) { ‸trap --add SIGINT { echo b } }", "for INT"),
+            (
+                "proc a { trap --add EXIT { echo } }\nproc b { ‸trap --add EXIT { echo } }\na\nb",
+                "defer",
+            ),
+            ("var out = ''\ntimeout 5 { setvar ‸out = $(echo a) }\necho $out", "subshell"),
+            ("var n = 0\nfork { setvar ‸n += 1 }\nwait\necho $n", "subshell"),
+        ],
+    );
+    finds(false, &[("timeout 5 { echo 1 | json read (&‸x) }\n= x", "subshell")]);
+    passes(&[
+        "var lock = 'a'\nproc p { trap --add EXIT { var own = 1; echo $lock $own } }\np",
+        "if (1) { trap --add EXIT { echo a } } else { trap --add EXIT { echo b } }",
+        "trap --add INT { echo a }\ntrap --remove INT\ntrap --add INT { echo b }",
+        "trap --add EXIT { echo a }\nforkwait { trap --add EXIT { echo b } }",
+        "proc a { trap --add EXIT { echo } }\nproc b { trap --add EXIT { echo } }\nif (1) { a } else { b }",
+        "var x = 1\nforkwait { setvar x = 2; echo $x }\necho $x",
+        "var n = 0\nseq 2 | while read -r _line { setvar n += 1 }\necho $n",
+    ]);
+}
+
+#[test]
+fn no_fix_trades_one_error_for_another() {
+    for code in [
+        "echo $RANDOM $BASH_SUBSHELL",
+        "proc a { var DIR = 1; = DIR }\nproc b { echo $DIR }",
+        "= / HOME /",
+        "proc count { true }\necho $cuont",
+        "var total = totl + 1",
+        "var count = 1\n= cuont()",
+        "var s = ','\n= s.join(['a'])",
+        "var xs = [2, 1]\ncall xs.sort()",
+        "var xs = []\n= xs.length",
+    ] {
+        let report = Project::new(&[]).ysh(&["--tool", "lint"], code).stdout;
+        assert!(!report.is_empty() && !report.contains("fix:"), "{report}");
+    }
+}

@@ -1,9 +1,13 @@
 //! The server's life cycle, its positions, and bad messages.
 
+use std::io::{Read, Write};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
 use serde_json::{Value, json};
 
-use crate::Project;
-use crate::client::{frame, items, messages, notification, request, shown};
+use crate::client::{frame, items, messages, modern, notification, request, shown};
+use crate::{Project, YSH};
 
 fn ranges(report: &Value) -> Vec<String> {
     items(&report["params"]["diagnostics"]).iter().map(|each| shown(&each["range"])).collect()
@@ -132,4 +136,100 @@ fn an_unsaved_module_counts_until_it_is_closed() {
     let about_main = said.iter().filter(|each| each["params"]["uri"] == project.uri("a.ysh"));
     let expected: [&[&str]; 3] = [&[], &["1:2-1:3"], &[]];
     assert_eq!(about_main.map(ranges).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn a_client_gets_only_what_it_says_it_can_take() {
+    let project = Project::new(&[]);
+    let everywhere =
+        json!({"start": {"line": 0, "character": 0}, "end": {"line": 9, "character": 0}});
+    for (method, marked, newer, older) in [
+        ("hover", "= l‸en([])", "```ysh", "plaintext"),
+        ("completion", "= le‸", "markdown", r#""documentation":""#),
+        ("completion", "const LIMIT = 1\necho $‸", r#""kind":21"#, r#""kind":6"#),
+        ("signatureHelp", "func f(a, b) { return (a) }\n= f(1, ‸", "[5,6]", r#""label":"b""#),
+        ("signatureHelp", "= len(‸", "markdown", r#""activeParameter":0"#),
+        ("documentSymbol", "proc p { var x = 1 }", "children", r#""containerName":"p""#),
+        ("codeAction", "echo $HOME", "isPreferred", r#""result":[]"#),
+    ] {
+        let [new, old] = [modern(), json!({})].map(|client| {
+            project.ask_as(client, method, marked, json!({"range": everywhere})).to_string()
+        });
+        assert!(new.contains(newer), "{method}: {new}");
+        assert!(
+            old.contains(older) && !old.contains(newer) && !old.contains(":null"),
+            "{method}: {old}"
+        );
+    }
+    let only = json!({"range": everywhere, "context": {"only": ["refactor"]}});
+    assert_eq!(project.ask("codeAction", "echo $HOME", only)["result"], json!([]));
+
+    for (client, is_modern) in [(modern(), true), (json!({}), false)] {
+        let input = [
+            request(1, "initialize", json!({"capabilities": client})),
+            notification("initialized", json!({})),
+            frame(r#"{"jsonrpc": "2.0", "id": 0, "result": null}"#),
+            project.open("a.ysh", "proc p { var x = 1 }"),
+        ];
+        let said =
+            Value::from(messages(&project.ysh(&["--tool", "lsp"], &input.concat()))).to_string();
+        for sign in ["prepareProvider", "codeActionKinds", "didChangeWatchedFiles", "tags"] {
+            assert_eq!(said.contains(sign), is_modern, "{sign}: {said}");
+        }
+        assert!(!said.contains("error"), "{said}");
+    }
+}
+
+#[test]
+fn a_file_that_is_not_open_is_read_from_disk() {
+    let project = Project::new(&[("a.ysh", "\u{feff}var  old = 1\r\n= old\r\n")]);
+    let params = json!({
+        "textDocument": {"uri": project.uri("a.ysh")},
+        "position": {"line": 1, "character": 3},
+        "newName": "new",
+    });
+    let methods = ["definition", "formatting", "rename", "hover", "semanticTokens/full"];
+    let input = methods.map(|method| request(1, &format!("textDocument/{method}"), params.clone()));
+    let said = project.session(json!({}), &input);
+    assert!(said.len() == 5 && said.iter().all(|each| !each["result"].is_null()), "{said:?}");
+    assert_eq!(shown(&said[0]["result"]["range"]), "0:5-0:8");
+    assert_eq!(said[1]["result"][0]["newText"], "var old = 1\r\n");
+    assert_eq!(items(&said[2]["result"]["changes"][project.uri("a.ysh")]).len(), 2);
+}
+
+#[test]
+fn half_of_a_surrogate_pair_takes_one_column() {
+    let project = Project::new(&[]);
+    let open = project.open("a.ysh", "=  r'HIGH😀LOWx\\ud800', y\n=  1\n");
+    let body = open.split_once("\r\n\r\n").unwrap().1.replace("😀", r"\ud83d\ude00");
+    let body = body.replace("HIGH", r"\ud83d").replace("LOW", r"\uDC00");
+    let document = json!({"textDocument": {"uri": project.uri("a.ysh")}});
+    let said =
+        project.session(json!({}), &[frame(body), request(1, "textDocument/formatting", document)]);
+    assert_eq!(ranges(&said[0]), ["0:19-0:20"]);
+    let edited: Vec<_> =
+        items(&said[1]["result"]).iter().map(|edit| shown(&edit["range"])).collect();
+    assert_eq!(edited, ["1:0-2:0"]);
+}
+
+#[test]
+fn the_server_ends_with_the_editor() {
+    let mut editor = Command::new("sleep").arg("60").spawn().unwrap();
+    let mut server = Command::new(YSH)
+        .args(["--tool", "lsp", "--stdio", &format!("--clientProcessId={}", editor.id())])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut held_open = server.stdin.take().unwrap();
+    held_open.write_all(request(1, "initialize", json!({})).as_bytes()).unwrap();
+    server.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    editor.kill().unwrap();
+    editor.wait().unwrap();
+    let deadline = Instant::now() + Duration::from_secs(30);
+    while server.try_wait().unwrap().is_none() {
+        assert!(Instant::now() < deadline, "the server goes on");
+        std::thread::sleep(Duration::from_millis(50));
+    }
+    assert_eq!(server.wait().unwrap().code(), Some(1));
 }

@@ -89,6 +89,8 @@ fn signature_help() {
         ("use util.ysh\nutil greet Ada ‸", "end='!'"),
         ("use util.ysh --pick greet\ngreet Ada (; ‸", "loud=false"),
         ("= [] => sort(; ‸", "reverse=false"),
+        ("func f(a, b; n=1) { return (a) }\n= f(1, 2, 3, ‸", "b"),
+        ("func f(a) { return (a) }\n= f(1; other=‸", "a"),
     ] {
         let help = ask("signatureHelp", marked);
         let signature = &help["signatures"][0];
@@ -98,6 +100,7 @@ fn signature_help() {
         assert_eq!(&signature["label"].as_str().unwrap()[start..end], expected, "{marked}");
     }
     assert_eq!(ask("signatureHelp", "= len([]) + ‸"), Value::Null);
+    assert!(!ask("signatureHelp", "= tempDir(‸").to_string().contains("activeParameter"));
 }
 
 #[test]
@@ -198,4 +201,47 @@ fn a_string_of_several_lines_is_a_token_on_each() {
         [0, 4, 3, comment, 0],
     ];
     assert_eq!(data, json!(expected.concat()));
+}
+
+#[test]
+fn a_rename_keeps_what_a_script_prints_or_is_refused() {
+    for (marked, name, is_refused) in [
+        ("var ‸Digits = / d+ /\necho $[/ Digits '.' @Digits /]", "digits", false),
+        ("var ‸Digits = / d+ /\necho $[/ Digits /]", "Number", false),
+        ("func ‸conv(s) { return (7) }\n= '1'.search(/ <capture d: conv> /).group(1)", "c", false),
+        ("var ‸x = 1\n= 'a'.replace(/ <capture dot as c> /, ^\"$c$x\")", "y", false),
+        ("var ‸x = 1\n= 'a'.replace(/ <capture dot as c> /, ^\"$c$x\")", "c", true),
+        ("var ‸c = 1\nvar pat = / <capture dot as c> /\n= c, 'a'.replace(pat, ^\"$c\")", "y", true),
+        ("var ‸c = 1\n= c, 'a'.search(/ <capture dot as c> /).group('c')", "y", false),
+        ("var ‸x = 1\n= x, io->evalExpr(^[x], vars={x: 2})", "y", true),
+        ("var ‸X = 1\nproc p { = X, shvarGet('X') }\nshvar X=X { echo $X; p }", "Y", false),
+        ("proc p { = shvarGet('x') }\nproc q { var ‸x = 1; p }\nq", "y", true),
+        ("var x = 0\nproc p { = shvarGet('x') }\nproc q { var ‸x = 1; p }\nq", "y", true),
+        ("var ‸x = 1\nshvar Y=2 { echo $x }", "Y", true),
+        (
+            "proc ‸p { echo p }\ninvoke --proc p\ninvoke --builtin --proc -- p\nrunproc p",
+            "q",
+            false,
+        ),
+        ("proc p (; ; ‸n=0) { = n }\ninvoke --proc p (n=1)\nboolstatus p (n=2)", "m", false),
+        ("‸f() { echo f; }\ninvoke --sh-func f\nrunproc f\ntype -t f", "g", false),
+        (
+            "proc ‸echo { invoke --builtin echo a; builtin echo b; command echo c }\necho",
+            "say",
+            false,
+        ),
+        ("proc ‸p { true }\ncommand -v p > /dev/null\ninvoke --show p | grep -c proc", "q", false),
+    ] {
+        let run = |code: &str| {
+            let outcome = project().ysh(&["-c", code], "");
+            (outcome.status, outcome.stdout)
+        };
+        let (before, after) = (run(&marked.replace('‸', "")), renamed(marked, name));
+        assert_eq!(
+            (before.0, after.starts_with("Only running")),
+            (0, is_refused),
+            "{marked}: {after}"
+        );
+        assert!(is_refused || after.contains(name) && run(&after) == before, "{marked}: {after}");
+    }
 }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use foldhash::HashSet;
 use syntax::ast::*;
 use syntax::visit::{Visitor, walk_command, walk_iterable};
-use syntax::{Document, Span};
+use syntax::{Document, Opt, Span};
 
 use super::*;
 use crate::Catalog;
@@ -29,6 +29,8 @@ pub(super) struct Builder<'a> {
     pub dots: Option<Vec<Span>>,
     /// The innermost command.
     pub command: Span,
+    /// That command is a condition.
+    pub is_tested: bool,
 }
 
 impl Index {
@@ -46,6 +48,7 @@ impl Index {
             plain_runs: HashSet::default(),
             dots: None,
             command: whole,
+            is_tested: false,
         };
         builder.index.scopes.push(Scope::new(ScopeKind::Module, None, whole));
         builder.item(&document.program.command);
@@ -77,8 +80,40 @@ impl Builder<'_> {
         self.index.scopes.push(Scope::new(kind, Some(self.scope), span));
         let outer =
             (mem::replace(&mut self.scope, self.index.scopes.len() - 1), self.loop_start.take());
-        walk(self);
+        self.testing(self.is_tested && kind == ScopeKind::Loop, walk);
         (self.scope, self.loop_start) = outer;
+    }
+
+    pub fn testing(&mut self, is_tested: bool, walk: impl FnOnce(&mut Self)) {
+        let outer = mem::replace(&mut self.is_tested, is_tested);
+        walk(self);
+        self.is_tested = outer;
+    }
+
+    /// Walks a command whose status is an answer.
+    fn tested(&mut self, command: &Rc<Command>) {
+        let what = match &command.kind {
+            CommandKind::Sequence(only) if only.len() == 1 => return self.tested(&only[0]),
+            CommandKind::AndOr { .. } | CommandKind::Not(_) | CommandKind::Flow { .. } => None,
+            CommandKind::Shell(it) if matches!(**it, ShellCommand::Pipeline(_)) => {
+                Some("a pipeline")
+            }
+            _ => Some("this command").filter(|_| !command.has_one_status()),
+        };
+        let refusal = |what| {
+            let problem =
+                format!("A condition should have one status, but {what} can have several");
+            (command.span, vec![Opt::Errexit, Opt::StrictErrexit], problem + USE_TRY)
+        };
+        self.index.refusals.extend(what.map(refusal));
+        self.testing(what.is_none(), |builder| builder.command(command));
+    }
+
+    fn condition(&mut self, condition: &Condition) {
+        match condition {
+            Condition::Command(command) => self.tested(command),
+            Condition::Expr(expr) => self.expr(expr),
+        }
     }
 
     /// The scope around any loops.
@@ -232,22 +267,45 @@ impl Builder<'_> {
             CommandKind::Declare { constant, names, value } => {
                 self.declaration(*constant, names, value.as_ref(), command.span);
             }
-            CommandKind::Mutate { global, targets, op, value, .. } => {
+            CommandKind::Mutate { global, targets, op, op_span, value } => {
                 self.expr(value);
+                let update = op.map(|op| Operation::Binary(op, self.operand(value)));
+                self.index.operations.extend(update.map(|it| (*op_span, Known::Unknown, it)));
                 targets.iter().for_each(|target| self.target(target, *global, op.is_some()));
             }
             CommandKind::For { names, items, body } => {
                 walk_iterable(self, items);
+                let item = match items {
+                    Iterable::Expr(it) if self.text[it.span.range()] != *b"io.stdin" => {
+                        self.operate(it, Operation::Loop);
+                        Known::Unknown
+                    }
+                    _ => Known::Type("Str"),
+                };
                 let start = names.first().map_or(command.span.start, |first| first.span.start);
                 self.in_scope(ScopeKind::Loop, Span { start, ..command.span }, |builder| {
-                    builder.loop_variables(names);
+                    builder.loop_variables(names, item);
                     builder.command(body);
                 });
             }
-            CommandKind::While { .. } => {
+            CommandKind::If { arms, otherwise } => {
+                for (condition, body) in arms {
+                    self.condition(condition);
+                    self.command(body);
+                }
+                otherwise.iter().for_each(|body| self.command(body));
+            }
+            CommandKind::AndOr { first, rest } => {
+                let mut left = first;
+                rest.iter().for_each(|(_, next)| self.tested(mem::replace(&mut left, next)));
+                if self.is_tested { self.tested(left) } else { self.command(left) }
+            }
+            CommandKind::Not(body) => self.tested(body),
+            CommandKind::While { condition, body, .. } => {
                 let outer = self.loop_start;
                 self.loop_start = outer.or(Some(command.span.start));
-                walk_command(self, command);
+                self.condition(condition);
+                self.command(body);
                 self.loop_start = outer;
             }
             CommandKind::Sequence(commands) => {
@@ -261,9 +319,11 @@ impl Builder<'_> {
         }
     }
 
-    pub fn loop_variables(&mut self, names: &[Name]) {
-        for name in names {
-            self.declare(name, SymbolKind::LoopVariable, name.span, Known::Unknown);
+    /// `item` is the value of the last.
+    pub fn loop_variables(&mut self, names: &[Name], item: Known) {
+        for (at, name) in names.iter().enumerate() {
+            let value = if at + 1 == names.len() { item.clone() } else { Known::Unknown };
+            self.declare(name, SymbolKind::LoopVariable, name.span, value);
         }
     }
 
@@ -277,7 +337,7 @@ impl Builder<'_> {
         value.into_iter().for_each(|value| self.expr(value));
         let known = match (names, value) {
             ([name], Some(value)) if &*name.text == PROVIDE => self.provided_names(value),
-            ([_], Some(value)) => self.known(value),
+            ([_], Some(value)) => self.walked(value),
             _ => Known::Unknown,
         };
         let kind = if is_constant { SymbolKind::Constant } else { SymbolKind::Variable };

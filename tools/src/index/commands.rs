@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use expr::{Operands, Variables};
+use expr::{Operands, Procs, Variables};
 use syntax::ast::*;
 use syntax::visit::{Visitor, walk_assignments, walk_redirects, walk_shell, walk_words};
 use syntax::{Opt, Span};
@@ -34,16 +34,22 @@ impl Builder<'_> {
         self.redirect_names(&simple.redirects);
         walk_redirects(self, &simple.redirects);
         let name = simple.words.first().and_then(|first| self.name_of(first));
-        let reference = name.as_ref().map(|name| self.refer(name, Role::Command));
+        let outer = name.as_ref().map(|name| self.refer(name, Role::Command));
         let builtin = name.as_ref().map(|name| &*name.text).filter(|name| {
             let is_proc = |symbol: &Symbol| {
                 symbol.value.definition().is_some() || symbol.kind == SymbolKind::Import
             };
             self.catalog.command(name).is_some() && !self.find(name).is_some_and(is_proc)
         });
-        let runs_in_place = builtin.is_some_and(|name| self.variables_of(name).runs_block_in_place);
+        let variables = builtin.map_or(Variables::NONE, |name| self.variables_of(name));
+        let runs_in_place = variables.runs_block_in_place && !variables.defers;
+        let (reference, first) = self
+            .procs_named_by(&simple.words, variables)
+            .map_or((outer, 1), |it| (Some(it.0), it.1));
 
-        let mut call = Call { command: Some((simple.clone(), 1)), ..Call::default() };
+        let (is_tested, region) = (self.is_tested, self.region);
+        let command = Some((simple.clone(), first));
+        let mut call = Call { command, is_tested, region, ..Call::default() };
         if let Some(arguments) = &simple.arguments {
             let mut walk = |builder: &mut Self| {
                 builder.arguments(arguments, reference, &mut call, builtin == Some("assert"))
@@ -52,7 +58,7 @@ impl Builder<'_> {
                 true => self.allowing_dots(walk),
                 false => walk(self),
             }
-            let block = arguments.block.as_ref().filter(|_| runs_in_place);
+            let block = arguments.block.as_ref().filter(|_| variables.runs_block_in_place);
             self.plain_runs.extend(block.map(|block| block.span.start));
         }
         if let Some(name) = builtin {
@@ -60,8 +66,9 @@ impl Builder<'_> {
         }
         if let Some(block) = &simple.block {
             call.block = Some(block.span);
+            self.index.subshells.extend(variables.forks.then_some(block.span));
             if runs_in_place {
-                self.command(&block.body);
+                self.testing(false, |builder| builder.command(&block.body));
             } else {
                 let kind = ScopeKind::Block { command: reference };
                 self.in_scope(kind, block.span, |builder| builder.command(&block.body));
@@ -69,6 +76,33 @@ impl Builder<'_> {
         }
         if let Some(reference) = reference {
             self.index.references[reference].call = Some(Box::new(call));
+        }
+    }
+
+    /// Gives the proc that a builtin such as `invoke` runs, and the index of its first argument.
+    fn procs_named_by(
+        &mut self,
+        words: &[Word],
+        variables: Variables,
+    ) -> Option<(ReferenceId, usize)> {
+        let flags =
+            words.iter().skip(1).map_while(|word| word.literal().filter(|it| it.starts_with(b"-")));
+        let flags: Vec<_> = flags.collect();
+        let operands = words.get(1 + flags.len()..)?;
+        match (variables.procs)(&flags) {
+            Procs::Run => {
+                let name = self.name_of(operands.first()?)?;
+                return Some((self.refer(&name, Role::Command), flags.len() + 2));
+            }
+            Procs::Named => self.refer_to_each(operands, Role::Described),
+            _ => {}
+        }
+        None
+    }
+
+    fn refer_to_each(&mut self, words: &[Word], role: Role) {
+        for word in words {
+            self.name_of(word).into_iter().for_each(|name| _ = self.refer(&name, role));
         }
     }
 
@@ -93,8 +127,16 @@ impl Builder<'_> {
             _ if operands == Operands::Mentioning => {
                 words.iter().for_each(|word| self.mention(word.span))
             }
-            ("use", Some(b"--extern")) | ("hay", Some(b"define")) | ("shvar", _) => {
+            ("use", Some(b"--extern")) | ("hay", Some(b"define")) => {
                 words.iter().for_each(|word| self.mention(word.span));
+            }
+            ("shvar", _) => {
+                for word in words {
+                    let (start, text) = (word.span.range().start, &self.text[word.span.range()]);
+                    let name = names_in(text).next().unwrap_or_default();
+                    let span = Span::new(start, start + text.len().min(name.len() + 1));
+                    self.name_in(span, name).iter().for_each(|it| self.refer_dynamically(it));
+                }
             }
             ("printf", _)
                 if words.first().and_then(constant).is_some_and(|format| format.contains("%n")) =>
@@ -111,21 +153,16 @@ impl Builder<'_> {
             ("getopts", _) | ("printf", Some(b"-v")) | ("hay", Some(b"eval")) => {
                 words.get(1).into_iter().for_each(|word| self.assign_named_by(word));
             }
-            ("unset" | "runproc" | "type", _)
-            | ("pp", Some(b"cell_" | b"proc"))
-            | ("test", Some(b"-v")) => {
-                let count = if name == "runproc" { 1 } else { words.len() };
-                let skipped = usize::from(name == "pp");
-                for word in words.iter().take(count).skip(skipped) {
-                    self.name_of(word)
-                        .into_iter()
-                        .for_each(|name| _ = self.refer(&name, Role::Optional));
-                }
+            ("unset", _) => self.refer_to_each(words, Role::Optional),
+            ("pp", Some(b"cell_")) | ("test", Some(b"-v")) => {
+                self.refer_to_each(&words[1..], Role::Optional)
             }
+            ("pp", Some(b"proc")) => self.refer_to_each(&words[1..], Role::Described),
+            ("set", Some(b"--")) => _ = self.index.mentioned.insert("1".into()),
             ("pp", Some(b"frame_vars_")) | ("set", None) if words.len() < 2 => self.inspect(),
             ("shopt" | "set", _) => {
                 for (option, on) in option_changes(simple) {
-                    self.index.allows_unset |= option == Opt::Nounset && !on;
+                    self.index.options.set(option, on && self.index.options.has(option));
                     self.index.is_lax |= if on {
                         option == Opt::RedefineConst
                     } else {
@@ -182,11 +219,21 @@ impl Builder<'_> {
     pub fn shell_command(&mut self, shell: &ShellCommand, span: Span) {
         walk_shell(self, shell);
         match shell {
+            ShellCommand::Pipeline(stages) => {
+                self.index.subshells.extend(stages.iter().rev().skip(1).map(|stage| stage.span));
+            }
+            ShellCommand::Subshell(_) | ShellCommand::Background(_) => {
+                self.index.subshells.push(span)
+            }
             ShellCommand::Redirected { redirects, .. } => self.redirect_names(redirects),
             ShellCommand::Assign(assignments) => {
                 assignments.iter().for_each(|each| self.assign(&each.name, Role::Assign));
             }
             ShellCommand::AssignBuiltin { name, operands } => {
+                let refusal = self.catalog.command(&name.text).and_then(|it| (it.refusal)(&[]));
+                self.index.refusals.extend(refusal.map(|(option, advice)| {
+                    (name.span, vec![option], format!("'{}' {advice}", name.text))
+                }));
                 for operand in operands {
                     match operand {
                         AssignOperand::Assignment(each) => self.shell_declaration(name, &each.name),

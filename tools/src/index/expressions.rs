@@ -2,10 +2,10 @@
 
 use expr::Value;
 use expr::item::Library;
-use syntax::advice;
 use syntax::ast::*;
 use syntax::stack::with_room;
 use syntax::visit::{Visitor, walk_expr, walk_part};
+use syntax::{Opt, advice};
 
 use super::build::Builder;
 use super::*;
@@ -49,6 +49,15 @@ impl Builder<'_> {
                     self.in_scope(kind, expr.span, |builder| {
                         builder.allowing_dots(|builder| walk_expr(builder, expr))
                     });
+                }
+                // It may become a lambda, in which no condition is under way.
+                ExprKind::WithItem(_) => self.testing(false, |builder| walk_expr(builder, expr)),
+                ExprKind::Binary { op, op_span, left, right } => {
+                    self.expr(left);
+                    let left = self.operand(left);
+                    self.expr(right);
+                    let operation = Operation::Binary(*op, self.operand(right));
+                    self.index.operations.push((*op_span, left, operation));
                 }
                 ExprKind::Eggex(eggex) => self.pattern(&eggex.pattern),
                 ExprKind::Refused { message, .. } => {
@@ -111,9 +120,8 @@ impl Builder<'_> {
         let mut walk =
             |builder: &mut Self| builder.arguments(arguments, reference, &mut call, false);
         // A variable may hold a function of the library.
-        let is_unknown = |name: &Name| {
-            self.find(&name.text).is_some_and(|symbol| matches!(symbol.value, Known::Unknown))
-        };
+        let is_unknown =
+            |name: &Name| self.find(&name.text).is_some_and(|symbol| symbol.value.is_open());
         match &callee.kind {
             ExprKind::Var(name) | ExprKind::Attribute { name, .. } if is_unknown(name) => {
                 self.allowing_dots(walk)
@@ -144,6 +152,11 @@ impl Builder<'_> {
         }
         for NamedArgument { name, value } in &arguments.named {
             self.expr(value);
+            if let (Some(b"vars"), Known::Keys(keys)) =
+                (name.as_ref().map(|name| name.text.as_bytes()), self.known(value))
+            {
+                self.index.lent.extend(keys.iter().cloned());
+            }
             call.spreads_named |= name.is_none();
             call.named.extend(name.clone());
             if let Some((name, callee)) = name.as_ref().zip(callee) {
@@ -170,7 +183,7 @@ impl Builder<'_> {
         match (function, name) {
             ("getVar", Some(name)) => _ = self.refer(&name, Role::Optional),
             ("getVar", None) => self.inspect(),
-            ("shvarGet", Some(name)) => self.mention(name.span),
+            ("shvarGet", Some(name)) => self.refer_dynamically(&name),
             ("shvarGet", None) => self.index.reads_callers = true,
             ("setVar", Some(name)) if has_named("global") => self.assign_global(&name),
             ("setVar", Some(name)) => self.assign(&name, Role::Assign),
@@ -193,6 +206,11 @@ impl Builder<'_> {
         }
     }
 
+    pub fn refer_dynamically(&mut self, name: &Name) {
+        self.mention(name.span);
+        self.refer(name, Role::Dynamic);
+    }
+
     /// Each clause's items are in the scope of the clauses before it.
     fn clauses(&mut self, comprehension: &Comprehension, clauses: &[ForClause], whole: &Expr) {
         let [clause, later @ ..] = clauses else {
@@ -204,7 +222,7 @@ impl Builder<'_> {
         };
         self.expr(&clause.items);
         self.in_scope(ScopeKind::Loop, whole.span, |builder| {
-            builder.loop_variables(&clause.names);
+            builder.loop_variables(&clause.names, Known::Unknown);
             clause.condition.iter().for_each(|condition| builder.expr(condition));
             with_room(|| builder.clauses(comprehension, later, whole));
         });
@@ -212,11 +230,14 @@ impl Builder<'_> {
 
     fn pattern(&mut self, pattern: &Re) {
         with_room(|| match &pattern.kind {
-            ReKind::Splice(name) => _ = self.refer(name, Role::Read),
+            ReKind::Splice(name) => {
+                let is_bare = !self.text[..name.span.range().start].ends_with(b"@");
+                self.refer(name, Role::Pattern { is_bare });
+            }
             ReKind::Class { items, .. } => {
                 for item in items {
                     if let ClassItemKind::Splice(name) = &item.kind {
-                        self.refer(name, Role::Read);
+                        self.refer(name, Role::Pattern { is_bare: false });
                     }
                 }
             }
@@ -224,9 +245,12 @@ impl Builder<'_> {
                 parts.iter().for_each(|part| self.pattern(part));
             }
             ReKind::Group(inner) | ReKind::Repeat { pattern: inner, .. } => self.pattern(inner),
-            ReKind::Capture { pattern, convert, .. } => {
+            ReKind::Capture { pattern, name, convert } => {
                 self.pattern(pattern);
-                convert.iter().for_each(|name| _ = self.refer(name, Role::Read));
+                self.index.lent.extend(name.iter().map(|name| name.text.clone()));
+                convert
+                    .iter()
+                    .for_each(|name| _ = self.refer(name, Role::Pattern { is_bare: false }));
             }
             _ => {}
         });
@@ -241,7 +265,11 @@ impl Builder<'_> {
                         self.assign(&sub.name, Role::Optional);
                     }
                     (Some(VarOp::Test { .. }), _) => _ = self.refer(&sub.name, Role::Defaulted),
-                    _ => _ = self.refer(&sub.name, Role::Word(sub.plain_name().map(|_| part.span))),
+                    _ => {
+                        let whole = sub.plain_name().map(|_| part.span);
+                        let value = Known::Of(self.refer(&sub.name, Role::Word(whole)));
+                        self.index.operations.extend(whole.map(|it| (it, value, Operation::Word)));
+                    }
                 }
                 if sub.subscript.is_some() || matches!(sub.op, Some(VarOp::Slice { .. })) {
                     self.mention(Span { start: sub.name.span.end, ..part.span });
@@ -252,7 +280,28 @@ impl Builder<'_> {
                     && name.span.start == part.span.start + 1 =>
             {
                 self.refer(name, Role::Word(None));
-                return;
+                return self.operate(inner, Operation::Splice);
+            }
+            PartKind::Var(sub) if sub.name.text.parse::<u8>().is_ok_and(|number| number > 0) => {
+                let is_in_proc = self.index.scopes[self.home()].kind
+                    == ScopeKind::Definition(DefinitionKind::Proc);
+                self.index.numbered.extend(is_in_proc.then_some(part.span));
+            }
+            PartKind::ExprSub(inner) | PartKind::Splice(inner) => {
+                self.expr(inner);
+                let is_word = matches!(part.kind, PartKind::ExprSub(_));
+                return self
+                    .operate(inner, if is_word { Operation::Word } else { Operation::Splice });
+            }
+            PartKind::CommandSub(body)
+            | PartKind::CommandSplice(body)
+            | PartKind::ProcessSub { body, .. } => {
+                let problem = "A command's output can't be used in a condition, where its status \
+                    would be lost (strict_errexit); assign it first";
+                let refusal = (part.span, vec![Opt::StrictErrexit], problem.into());
+                self.index.refusals.extend(self.is_tested.then_some(refusal));
+                self.index.subshells.push(part.span);
+                return self.testing(false, |builder| builder.command(body));
             }
             PartKind::Arithmetic(_) => self.mention(part.span),
             _ => {}
@@ -263,6 +312,43 @@ impl Builder<'_> {
             self.inspect();
         }
         walk_part(self, part);
+    }
+
+    /// What is known of the expression that was walked last, with the name that it ends in.
+    pub fn walked(&self, expr: &Expr) -> Known {
+        let reference = |expr: &Expr| match &expr.kind {
+            ExprKind::Var(name) | ExprKind::Attribute { name, .. } if &*name.text != ITEM => {
+                self.index.references.iter().rposition(|each| each.name.span == name.span)
+            }
+            _ => None,
+        };
+        match &expr.kind {
+            ExprKind::Var(_) => reference(expr).map_or(Known::Unknown, Known::Of),
+            ExprKind::Call { callee, .. } => {
+                reference(callee).map_or(Known::Unknown, Known::ResultOf)
+            }
+            ExprKind::Binary { op: BinaryOp::Concat, left, right, .. } => {
+                let side = self.known(left).type_name().or(self.known(right).type_name());
+                side.filter(|it| *it != "Int").map_or(Known::Unknown, Known::Type)
+            }
+            _ => self.known(expr),
+        }
+    }
+
+    /// The same, but a string such as `"$dir/"`, which can't spell a number, is its text as written.
+    pub fn operand(&self, expr: &Expr) -> Known {
+        if let ExprKind::Sub(Part { kind: PartKind::DoubleQuoted(parts), .. }) = &expr.kind
+            && let Some(text) = expand(parts, &|_| Some("1".into()))
+            && expr::ops::to_number(&text.into()).is_err()
+        {
+            let written = String::from_utf8_lossy(&self.text[expr.span.range()]);
+            return Known::Text(written.trim_matches('"').into());
+        }
+        self.walked(expr)
+    }
+
+    pub fn operate(&mut self, expr: &Expr, operation: Operation) {
+        self.index.operations.push((expr.span, self.walked(expr), operation));
     }
 
     pub fn known(&self, expr: &Expr) -> Known {

@@ -8,9 +8,11 @@ mod expressions;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
-use syntax::Span;
-use syntax::ast::{Access, Command, Definition, DefinitionKind, Name, SimpleCommand, Word};
+use syntax::ast::{
+    Access, BinaryOp, Command, Definition, DefinitionKind, Name, SimpleCommand, Word,
+};
 use syntax::names::is_name_byte;
+use syntax::{Opt, Options, Span};
 
 pub type ScopeId = usize;
 pub type SymbolId = usize;
@@ -19,6 +21,7 @@ pub type ImportId = usize;
 
 pub const MODULE: ScopeId = 0;
 pub const PROVIDE: &str = "__provide__";
+pub const USE_TRY: &str = " (strict_errexit); use try, then 'if failed'";
 
 #[derive(Default)]
 pub struct Index {
@@ -36,8 +39,17 @@ pub struct Index {
     pub sequences: Vec<Rc<Command>>,
     /// Forms that parse, but are errors when they run.
     pub faults: Vec<(Span, &'static str)>,
-    /// `nounset` is turned off somewhere.
-    pub allows_unset: bool,
+    /// Those that are errors while each of some options is on.
+    pub refusals: Vec<(Span, Vec<Opt>, String)>,
+    /// What is done with values that only works for some types.
+    pub operations: Vec<(Span, Known, Operation)>,
+    pub subshells: Vec<Span>,
+    /// Each `$1` and its kin in a proc.
+    pub numbered: Vec<Span>,
+    /// The names that code may give to a block or a template: those of captures, and in `vars=`.
+    pub lent: HashSet<Rc<str>>,
+    /// Those that start on, and that nothing turns off.
+    pub options: Options,
     /// An option is changed so that names and words work as in other shells.
     pub is_lax: bool,
     /// Some code reads its callers' variables.
@@ -111,6 +123,18 @@ pub enum Known {
     Module(ImportId),
     /// The member of this name of a module.
     Picked(ImportId),
+    /// The value of a name.
+    Of(ReferenceId),
+    /// What a call of a name gives.
+    ResultOf(ReferenceId),
+}
+
+pub enum Operation {
+    Word,
+    Splice,
+    Loop,
+    /// With the right operand.
+    Binary(BinaryOp, Known),
 }
 
 pub struct Reference {
@@ -135,6 +159,12 @@ pub enum Role {
     Defaulted,
     /// `getVar('name')` and others that work whether or not it is set.
     Optional,
+    /// `shvar name=1` and `shvarGet('name')`, which reach through calls.
+    Dynamic,
+    /// In an Eggex; bare if it is spliced without `@`.
+    Pattern {
+        is_bare: bool,
+    },
     Assign,
     /// `setvar name += 1`
     Update,
@@ -143,6 +173,8 @@ pub enum Role {
     /// An item of `__provide__`.
     Provided,
     Command,
+    /// `type name`
+    Described,
     /// The proc in `module proc`.
     Subcommand(ReferenceId),
     Member(Receiver, Access),
@@ -169,6 +201,10 @@ pub struct Call {
     pub block: Option<Span>,
     /// `x => module.f()`, where `x` comes before `positional`.
     pub is_piped: bool,
+    /// The command is a condition.
+    pub is_tested: bool,
+    /// The list of commands that the command is an item of.
+    pub region: Span,
 }
 
 pub struct Import {
@@ -220,6 +256,12 @@ impl Index {
         touching.max_by_key(|each| each.name.span.start)
     }
 
+    /// The innermost one around an offset.
+    pub fn subshell_at(&self, offset: u32) -> Option<Span> {
+        let around = self.subshells.iter().filter(|span| span.start <= offset && offset < span.end);
+        around.max_by_key(|span| span.start).copied()
+    }
+
     pub fn global(&self, name: &str) -> Option<SymbolId> {
         self.scopes[MODULE].names.get(name).copied()
     }
@@ -234,6 +276,11 @@ impl Index {
 }
 
 impl Known {
+    /// Whether only `resolve` could tell more.
+    pub fn is_open(&self) -> bool {
+        matches!(self, Known::Unknown | Known::Picked(_) | Known::Of(_) | Known::ResultOf(_))
+    }
+
     pub fn type_name(&self) -> Option<&'static str> {
         match self {
             Known::Type(name) => Some(name),

@@ -1,12 +1,12 @@
 //! Arguments that don't fit what they are passed to.
 
 use expr::Str;
-use syntax::Span;
 use syntax::ast::{Access, DefinitionKind, PartKind, Word};
+use syntax::{Opt, Span};
 
 use super::Linter;
 use crate::catalog::Command;
-use crate::index::{Call, Reference, Role};
+use crate::index::{Call, Reference, Role, USE_TRY};
 use crate::parse::constant;
 use crate::resolve::{Found, Meaning};
 use crate::signature::{Group, Signature};
@@ -25,8 +25,6 @@ impl Linter<'_> {
         let is_chained = matches!(reference.role, Role::Member(_, Access::Chain));
         let piped = usize::from(is_chained || call.is_piped);
         let mismatch = match &found.meaning {
-            // It runs the program of that name.
-            Meaning::Command(_) if name == "query" && !call.is_typed() => return,
             Meaning::Command(command) => return self.check_command(command, call, span),
             Meaning::Functions(functions) => {
                 let each = functions.iter().map(|function| {
@@ -49,6 +47,11 @@ impl Linter<'_> {
                     (Some(func), _, Some(_)) if func.kind == DefinitionKind::Func => {
                         return self.error(span, format!("'{name}' is a func, not a proc"), None);
                     }
+                    (Some(_), _, Some(_)) if call.is_tested && self.is_on(Opt::StrictErrexit) => {
+                        let problem =
+                            "A proc can't run as a condition, where its errors would be ignored";
+                        return self.error(span, format!("{problem}{USE_TRY}"), None);
+                    }
                     (_, Some(type_name), None) => {
                         return self.error(span, format!("'{name}' is a variable of type {type_name} here, so it can't be called"), None);
                     }
@@ -65,8 +68,33 @@ impl Linter<'_> {
         }
     }
 
+    /// Code that can't be seen is unlikely to define `[`, so this needs no sure meaning.
+    pub(super) fn check_refusal(&mut self, reference: &Reference, found: &Found) {
+        if let (Meaning::Command(command), Some(call)) = (&found.meaning, &reference.call)
+            && let Some((_, advice)) = (command.refusal)(call.words()).filter(|it| self.is_on(it.0))
+        {
+            self.error(reference.name.span, format!("'{}' {advice}", command.name), None);
+        }
+    }
+
     fn check_command(&mut self, command: &Command, call: &Call, span: Span) {
         let name = command.name;
+        if let Some(needed) = command.words_before_block().filter(|_| call.block.is_none())
+            && (!command.yields_to_program
+                || call.is_typed()
+                || call.is_tested && call.words().len() <= needed)
+        {
+            let hint = match call.is_tested {
+                true => {
+                    "and braces after a condition are the body of its if or while; use try, then 'if failed'"
+                }
+                false => "which starts on the same line",
+            };
+            return self.error(span, format!("'{name}' needs a block, {hint}"), None);
+        }
+        if command.yields_to_program && !call.is_typed() {
+            return;
+        }
         let constants = call.words().iter().map_while(constant).map(Str::from);
         let mut words: Vec<_> = [Str::from(name)].into_iter().chain(constants).collect();
         // What follows may be the value of a flag.

@@ -1,13 +1,17 @@
-//! The linter. It reports only what is sure to be wrong if the line runs, or to be dead.
+//! The linter. It reports only what is sure to be wrong if the line runs, or to be dead, and
+//! warns of a few forms that run but seldom do what was meant.
 
 mod calls;
 mod flow;
 mod imports;
 mod names;
+mod subshells;
+mod traps;
+mod types;
 mod unused;
 
 use foldhash::HashSet;
-use syntax::{Location, Span, TokenClass};
+use syntax::{Location, Opt, Span, TokenClass};
 
 use crate::index::{Reference, Role};
 use crate::resolve::Found;
@@ -23,6 +27,7 @@ pub struct Finding {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Severity {
     Error,
+    Warning,
     /// The code is unused or can't be reached.
     Dead,
 }
@@ -73,15 +78,27 @@ fn findings(workspace: &Workspace, id: ScriptId) -> Vec<Finding> {
     };
     let resolved: Vec<(&Reference, Found)> =
         references.iter().filter_map(|each| Some((each, resolve(each)?))).collect();
-    for (reference, found) in resolved.iter().filter(|(_, found)| found.is_sure) {
-        linter.check_name(reference, found);
-        linter.check_call(reference, found);
+    for (reference, found) in &resolved {
+        linter.check_refusal(reference, found);
+        if found.is_sure {
+            linter.check_name(reference, found);
+            linter.check_call(reference, found);
+        }
     }
     script
         .index
         .faults
         .iter()
         .for_each(|&(span, message)| linter.error(span, message.into(), None));
+    for (span, options, message) in &script.index.refusals {
+        if options.iter().all(|&option| linter.is_on(option)) {
+            linter.error(*span, message.clone(), None);
+        }
+    }
+    linter.check_types();
+    linter.check_numbered();
+    linter.check_traps(&resolved);
+    linter.check_subshells(&resolved);
     linter.check_imports();
     linter.check_unused(&resolved);
     linter.check_flow();
@@ -109,6 +126,17 @@ impl Linter<'_> {
 
     fn error(&mut self, span: Span, message: String, fix: Option<Fix>) {
         self.report(Severity::Error, span, message, fix);
+    }
+
+    fn warn(&mut self, span: Span, message: String) {
+        self.report(Severity::Warning, span, message, None);
+    }
+
+    /// Whether neither this script nor one that shares its globals turns an option off.
+    fn is_on(&self, option: Opt) -> bool {
+        let family = self.workspace.family(self.id);
+        let mut scripts = family.sourced.iter().chain(&family.relatives).chain([&self.id]);
+        scripts.all(|&script| self.workspace.index(script).options.has(option))
     }
 
     fn closest<T: AsRef<[u8]>>(

@@ -1,9 +1,9 @@
 //! Names that are undefined, or constant.
 
 use syntax::ast::{Access, DefinitionKind};
-use syntax::{Location, Span, advice};
+use syntax::{Location, Opt, Span, advice};
 
-use super::{Fix, Linter};
+use super::{Fix, Linter, line_start};
 use crate::files::is_program;
 use crate::index::*;
 use crate::resolve::{Found, Meaning, Owner, Place, Site, is_member};
@@ -14,6 +14,19 @@ const COMMON_ENVIRONMENT: [&str; 12] = [
     "VISUAL",
 ];
 
+/// What to write for a variable that only bash itself sets, so that no environment has it.
+fn for_bash_variable(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "RANDOM" | "SRANDOM" => "; write $[random(32768)]",
+        "EPOCHSECONDS" | "EPOCHREALTIME" => "; write $[io.time()]",
+        "LINES" | "COLUMNS" | "GROUPS" | "HOSTTYPE" | "MACHTYPE" | "DIRSTACK" | "HISTCMD"
+        | "HISTFILE" | "SHELLOPTS" | "BASHOPTS" | "BASH" | "COPROC" | "MAPFILE" | "REPLY"
+        | "OPTARG" | "OPTERR" | "PS1" | "PS2" | "PS3" | "ARGC" => "",
+        _ if name.starts_with("BASH_") || name.starts_with("COMP_") => "",
+        _ => return None,
+    })
+}
+
 fn is_capitals(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_uppercase()) && !name.contains(char::is_lowercase)
 }
@@ -21,7 +34,7 @@ fn is_capitals(name: &str) -> bool {
 impl<'a> Linter<'a> {
     pub(super) fn check_name(&mut self, reference: &'a Reference, found: &Found) {
         let (name, span) = (&*reference.name.text, reference.name.span);
-        let allows_unset = self.script.index.allows_unset;
+        let allows_unset = !self.is_on(Opt::Nounset);
         match (reference.role, &found.meaning) {
             (
                 Role::Assign | Role::Update | Role::Place | Role::Declares(_),
@@ -29,7 +42,7 @@ impl<'a> Linter<'a> {
             ) => {
                 self.check_constant(reference, *place);
             }
-            (Role::Optional | Role::Assign | Role::Place, _) => {}
+            (Role::Optional | Role::Dynamic | Role::Described | Role::Assign | Role::Place, _) => {}
             (Role::Word(_) | Role::Defaulted, Meaning::Missing)
                 if COMMON_ENVIRONMENT.contains(&name) =>
             {
@@ -62,7 +75,18 @@ impl<'a> Linter<'a> {
         }
     }
 
-    fn line_of(&self, place: Place) -> u32 {
+    pub(super) fn check_numbered(&mut self) {
+        let index = &self.script.index;
+        for &span in index.numbered.iter().filter(|_| !index.mentioned.contains("1")) {
+            let problem = "This is an argument of the script, not of the proc";
+            self.warn(
+                span,
+                format!("{problem}; name the proc's parameters, as in: proc p (path) {{"),
+            );
+        }
+    }
+
+    pub(super) fn line_of(&self, place: Place) -> u32 {
         let source = &self.workspace.scripts[place.script].document.program.source;
         Location::new(source, self.workspace.symbol(place).name.span).line_number()
     }
@@ -70,11 +94,27 @@ impl<'a> Linter<'a> {
     fn closest_variable(&mut self, reference: &Reference) -> Option<String> {
         let workspace = self.workspace;
         let name = &*reference.name.text;
-        let own = workspace.visible(Site::of(self.id, reference));
-        let own = own.map(|place| &*workspace.symbol(place).name.text);
+        let site = Site::of(self.id, reference);
+        // A fix must not trade one error for another.
+        let fits = |symbol: &&Symbol| match reference.role {
+            Role::Word(_) | Role::Update => {
+                symbol.value.definition().is_none() && !matches!(symbol.value, Known::Module(_))
+            }
+            _ if reference.call.is_some() => {
+                symbol.value.type_name().is_none()
+                    && symbol.kind != SymbolKind::Definition(DefinitionKind::Proc)
+            }
+            _ => true,
+        };
+        let own = workspace.visible(site).map(|place| workspace.symbol(place)).filter(fits);
+        let own = own.map(|symbol| &*symbol.name.text).filter(|name| {
+            reference.role == Role::Provided
+                || is_name(name) && workspace.variable(site, name).is_defined()
+        });
         let catalog = &workspace.catalog;
         let functions = catalog.functions().filter(|function| match reference.role {
             Role::Word(_) | Role::Provided | Role::Update => false,
+            Role::Read | Role::Shorthand if reference.call.is_none() => false,
             Role::Member(..) => {
                 function.is_free() || is_member(*function, Owner::Unknown, Access::Chain)
             }
@@ -97,12 +137,26 @@ impl<'a> Linter<'a> {
         {
             return self.error(location.span, format!("Undefined {what} '{name}'; {advice}"), None);
         }
+        if let Some(advice) = for_bash_variable(name) {
+            return self.error(location.span, format!("Undefined variable '{name}'{advice}"), None);
+        }
         let is_environment = COMMON_ENVIRONMENT.contains(&name);
+        let namesake = self.script.index.symbols.iter().position(|it| &*it.name.text == name);
+        if let Some(symbol) = namesake.filter(|_| !is_environment) {
+            let line = self.line_of(Place { script: self.id, symbol });
+            let message =
+                format!("Undefined {what} '{name}'; that of line {line} is in another scope");
+            return self.error(location.span, message, None);
+        }
         match self.closest_variable(reference).filter(|_| !is_environment) {
             None if is_capitals(name) && reference.call.is_none() => {
                 self.environment_variable(reference)
             }
-            meant => self.misspelt(location.span, format!("Undefined {what} '{name}'"), meant),
+            meant => {
+                let is_bare = reference.role == Role::Pattern { is_bare: true };
+                let meant = meant.map(|meant| if is_bare { format!("@{meant}") } else { meant });
+                self.misspelt(location.span, format!("Undefined {what} '{name}'"), meant)
+            }
         }
     }
 
@@ -126,10 +180,18 @@ impl<'a> Linter<'a> {
             // It is a Hay node, which the program that reads this file defines.
             return;
         }
-        if is_typed
-            && let Meaning::Symbol(_) | Meaning::Functions(_) =
-                workspace.in_expression(site, name).meaning
-        {
+        let is_func = match workspace.in_expression(site, name).meaning {
+            Meaning::Symbol(_) | Meaning::Functions(_) if is_typed => true,
+            // A func often wraps the program of its name.
+            Meaning::Symbol(place) => {
+                let Symbol { kind, extent, .. } = workspace.symbol(place);
+                *kind == SymbolKind::Definition(DefinitionKind::Func)
+                    && !(place.script == self.id && contains(*extent, span.start))
+                    && !is_program(name)
+            }
+            _ => false,
+        };
+        if is_func {
             let message = format!("'{name}' is not a command; for a func, write call {name}(...)");
             return self.error(span, message, None);
         }
@@ -199,25 +261,32 @@ impl<'a> Linter<'a> {
         let (other, operator) =
             if access == Access::Dot { (Access::Mutating, "->") } else { (Access::Dot, ".") };
         let functions = || workspace.catalog.functions_named(name);
-        let operator = match owner {
-            _ if functions().any(|function| is_member(function, owner, other)) => Some(operator),
-            Owner::Type(_) if functions().any(|function| function.is_free()) => Some(" => "),
-            _ => None,
-        };
-        if let Some(operator) = operator {
-            let written = if access == Access::Dot { "." } else { "->" };
-            let is_joined = self.script.text()[..span.range().start].ends_with(written.as_bytes());
-            let whole =
-                is_joined.then(|| Span { start: span.start - written.len() as u32, ..span });
-            let text = format!("{operator}{name}");
-            let message = format!("{problem}; did you mean {}?", text.trim_start());
-            return self.error(span, message, whole.map(|span| Fix { span, text }));
-        }
         let receiver_name = match receiver {
             Receiver::Reference(id) => &*self.script.index.references[id].name.text,
             _ => "x",
         };
-        if let Some(advice) = advice::for_member(owner_name, name, receiver_name, "") {
+        let advice = advice::for_member(owner_name, name, receiver_name, "");
+        let operator = match owner {
+            _ if functions().any(|function| is_member(function, owner, other)) => Some(operator),
+            Owner::Type(_) if advice.is_none() && functions().any(|it| it.is_free()) => {
+                Some(" => ")
+            }
+            _ => None,
+        };
+        if let Some(operator) = operator {
+            let written = if access == Access::Dot { "." } else { "->" };
+            let before =
+                &self.script.text()[line_start(self.script.text(), span.start)..span.range().start];
+            // Only `->` changes a value, which is what a `call` that drops the result is after.
+            let is_futile = operator != "->" && before.trim_ascii_start().starts_with(b"call ");
+            let can_fix =
+                before.ends_with(written.as_bytes()) && reference.call.is_some() && !is_futile;
+            let whole = can_fix.then(|| Span { start: span.start - written.len() as u32, ..span });
+            let text = format!("{operator}{name}");
+            let message = format!("{problem}; did you mean {}?", text.trim_start());
+            return self.error(span, message, whole.map(|span| Fix { span, text }));
+        }
+        if let Some(advice) = advice {
             return self.error(span, format!("{problem}; {advice}"), None);
         }
         let members =

@@ -1,10 +1,12 @@
 //! Signature help: which argument of which call is being typed.
 
+use std::ops::Range;
+
 use serde_json::{Value, json};
 use syntax::{Context, Span, TokenClass};
 
 use super::cursor::Cursor;
-use super::hover::{Description, markdown};
+use super::hover::Description;
 use super::{Answer, Server};
 use crate::resolve::{Found, Meaning, Owner};
 use crate::signature::{Group, Signature};
@@ -141,6 +143,7 @@ impl OpenCall<'_> {
         }
     }
 
+    /// The protocol can't say that none is active, so an argument too many stays at the last.
     fn active_parameter(&self, signature: &Signature, piped: usize) -> Option<usize> {
         let Argument { group, position, name } = self.argument;
         let params = || signature.params.iter().enumerate();
@@ -152,31 +155,39 @@ impl OpenCall<'_> {
                 in_group().nth(position).or_else(|| in_group().find(|(_, param)| param.is_rest))
             }
         };
-        found.map(|(index, _)| index)
+        found.or(in_group().next_back()).or(params().next_back()).map(|(index, _)| index)
     }
 }
 
 impl Server {
     pub(super) fn signature_help(&self, params: &Value) -> Answer {
         let Some(call) = self.cursor(params)?.open_call() else { return Ok(Value::Null) };
+        let client = &self.client;
+        let plain = |label: &str, doc: &str| json!({"label": label, "documentation": client.signature.documentation(doc)});
         let information = |(signature, doc, piped): (Signature, String, usize)| {
             let (label, ranges) = signature.label();
             let units = |offset: usize| self.encoding.length(&label.as_bytes()[..offset]);
-            let parameters =
-                ranges.iter().map(|range| json!({"label": [units(range.start), units(range.end)]}));
-            // One past the last shows that none is active.
-            let active = call.active_parameter(&signature, piped).unwrap_or(ranges.len());
-            json!({"label": label, "documentation": markdown(&doc), "parameters": Value::from_iter(parameters), "activeParameter": active})
-        };
-        let signatures: Vec<_> = match call.found.meaning {
-            Meaning::Command(command) => {
-                command.usage.lines().map(|form| json!({"label": form, "documentation": markdown(command.doc), "parameters": []})).collect()
+            let parameter = |range: Range<usize>| match client.takes_label_offsets {
+                true => json!({"label": [units(range.start), units(range.end)]}),
+                false => json!({"label": label[range]}),
+            };
+            let (mut information, active) =
+                (plain(&label, &doc), call.active_parameter(&signature, piped));
+            information["parameters"] = ranges.into_iter().map(parameter).collect();
+            if let Some(active) = active.filter(|_| client.takes_own_active_parameter) {
+                information["activeParameter"] = active.into();
             }
-            _ => call.signatures(&self.workspace).into_iter().map(information).collect(),
+            (information, active)
         };
-        let Some(first) = signatures.first() else { return Ok(Value::Null) };
-        Ok(
-            json!({"signatures": signatures, "activeSignature": 0, "activeParameter": first["activeParameter"].as_u64().unwrap_or(0)}),
-        )
+        let (signatures, actives): (Vec<_>, Vec<_>) = match call.found.meaning {
+            Meaning::Command(command) => {
+                command.usage.lines().map(|form| (plain(form, command.doc), None)).unzip()
+            }
+            _ => call.signatures(&self.workspace).into_iter().map(information).unzip(),
+        };
+        let Some(active) = actives.first() else { return Ok(Value::Null) };
+        let mut help = json!({"signatures": signatures, "activeSignature": 0});
+        active.iter().for_each(|&active| help["activeParameter"] = active.into());
+        Ok(help)
     }
 }

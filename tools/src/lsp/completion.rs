@@ -7,7 +7,7 @@ use syntax::ast::{Access, DefinitionKind};
 use syntax::{Context, Opt, Receiver, Span, TokenClass};
 
 use super::cursor::Cursor;
-use super::hover::{Description, markdown};
+use super::hover::Description;
 use super::{Answer, Server};
 use crate::catalog::Function;
 use crate::index::{Known, Symbol, SymbolKind, contains, is_name};
@@ -85,11 +85,12 @@ impl Server {
         let item =
             |(rank, (label, kind, Description { usage, doc })): (usize, (String, Kind, _))| {
                 let summary = doc.split("\n\n").next().unwrap_or_default();
+                let is_known = self.client.knows_new_kinds || !matches!(kind, Kind::Constant);
                 json!({
                     "label": label,
-                    "kind": kind as u8,
-                    "detail": usage.lines().next(),
-                    "documentation": markdown(summary),
+                    "kind": if is_known { kind } else { Kind::Variable } as u8,
+                    "detail": usage.lines().next().unwrap_or_default(),
+                    "documentation": self.client.completion.documentation(summary),
                     "sortText": format!("{rank:05}"),
                     "textEdit": {"range": range, "newText": label},
                 })

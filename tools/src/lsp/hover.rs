@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use syntax::TokenClass;
 use syntax::ast::DefinitionKind;
 
+use super::client::Format;
 use super::{Answer, Server};
 use crate::catalog::Command;
 use crate::index::{Known, SymbolKind};
@@ -59,8 +60,10 @@ impl Description {
         Description { usage, doc }
     }
 
-    fn markdown(&self) -> String {
-        format!("```ysh\n{}\n```\n\n{}", self.usage, self.doc).trim_end().into()
+    fn text(&self, format: Format) -> String {
+        let (before, after) =
+            if format == Format::Markdown { ("```ysh\n", "\n```") } else { ("", "") };
+        format!("{before}{}{after}\n\n{}", self.usage, self.doc).trim_end().into()
     }
 }
 
@@ -90,10 +93,6 @@ fn describe(workspace: &Workspace, found: &Found) -> Vec<Description> {
     }
 }
 
-pub fn markdown(text: &str) -> Value {
-    json!({"kind": "markdown", "value": text})
-}
-
 impl Server {
     pub(super) fn hover(&self, params: &Value) -> Answer {
         let cursor = self.cursor(params)?;
@@ -115,10 +114,9 @@ impl Server {
         else {
             return Ok(Value::Null);
         };
-        let text =
-            descriptions.iter().map(Description::markdown).collect::<Vec<_>>().join("\n\n---\n\n");
-        Ok(
-            json!({"contents": markdown(&text), "range": self.positions(cursor.site.script).range(span)}),
-        )
+        let format = self.client.hover;
+        let texts: Vec<_> = descriptions.iter().map(|each| each.text(format)).collect();
+        let range = self.positions(cursor.site.script).range(span);
+        Ok(json!({"contents": format.content(&texts.join("\n\n---\n\n")), "range": range}))
     }
 }

@@ -3,6 +3,7 @@
 //! Every change parses the file again, which takes milliseconds, so nothing is incremental.
 
 mod arguments;
+mod client;
 mod colour;
 mod completion;
 mod cursor;
@@ -10,6 +11,7 @@ mod edits;
 mod hover;
 mod navigation;
 mod positions;
+mod rename;
 mod transport;
 
 use std::collections::BTreeMap;
@@ -18,6 +20,7 @@ use std::io::{self, BufRead, Write};
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
 
+use self::client::Client;
 use self::positions::{Encoding, Positions, path_of, uri_of};
 use self::transport::{Refusal, next_message};
 use crate::{Catalog, Finding, ScriptId, Severity, Workspace, lint};
@@ -28,6 +31,7 @@ struct Server {
     workspace: Workspace,
     /// By URI.
     buffers: BTreeMap<String, Buffer>,
+    client: Client,
     encoding: Encoding,
     phase: Phase,
     outbox: Vec<Message>,
@@ -46,15 +50,17 @@ enum Phase {
     ShutDown,
 }
 
-/// Serves one client, and gives the status to exit with.
+/// Serves one client, and gives the status to exit with. `watch` is told of the client's process.
 pub fn serve(
     catalog: Catalog,
     input: &mut dyn BufRead,
     mut output: &mut dyn Write,
+    watch: &dyn Fn(i64),
 ) -> io::Result<i32> {
     let mut server = Server {
         workspace: Workspace::new(catalog),
         buffers: BTreeMap::new(),
+        client: Client::of(&Value::Null),
         encoding: Encoding::Utf16,
         phase: Phase::Starting,
         outbox: Vec::new(),
@@ -62,7 +68,8 @@ pub fn serve(
     while let Some(message) = next_message(input, output)? {
         match message {
             Message::Request(Request { id, method, params }) => {
-                let response = match server.answer(&method, &params) {
+                params["processId"].as_i64().into_iter().for_each(watch);
+                let response = match server.answer_with_document(&method, &params) {
                     Ok(result) => Response { id, response_result: Ok(result) },
                     Err(Refusal { code, message }) => Response::new_err(id, code as i32, message),
                 };
@@ -94,11 +101,33 @@ fn uri_in(params: &Value) -> Result<&str, Refusal> {
     params["textDocument"]["uri"].as_str().ok_or_else(|| invalid("a textDocument with a uri"))
 }
 
-fn items(list: &Value) -> impl Iterator<Item = &Value> {
+fn items(list: &Value) -> impl DoubleEndedIterator<Item = &Value> {
     list.as_array().into_iter().flatten()
 }
 
 impl Server {
+    /// A document that is not open is read from its file, and counts as open for this request.
+    fn answer_with_document(&mut self, method: &str, params: &Value) -> Answer {
+        let uri = uri_in(params).ok().filter(|_| self.phase == Phase::Running);
+        let Some(uri) = uri.filter(|uri| !self.buffers.contains_key(*uri)) else {
+            return self.answer(method, params);
+        };
+        self.workspace.refresh();
+        let path = path_of(uri);
+        if let Some(script) = self.workspace.load(&path) {
+            // It may be open under another spelling. An editor drops a file's byte-order mark.
+            let text =
+                self.open_as(script).map(|(_, open)| open.text.clone()).unwrap_or_else(|| {
+                    let bytes = std::fs::read(path).unwrap_or_default();
+                    String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').into()
+                });
+            self.buffers.insert(uri.into(), Buffer { script, text, version: Value::Null });
+        }
+        let answer = self.answer(method, params);
+        self.buffers.remove(uri);
+        answer
+    }
+
     fn answer(&mut self, method: &str, params: &Value) -> Answer {
         match (self.phase, method) {
             (Phase::Starting, "initialize") => return Ok(self.initialize(params)),
@@ -150,6 +179,8 @@ impl Server {
         let known = |offer: &Value| Encoding::NAMES.into_iter().find(|(name, _)| offer == name);
         let (encoding_name, encoding) = offered.find_map(known).unwrap_or(Encoding::NAMES[0]);
         (self.encoding, self.phase) = (encoding, Phase::Running);
+        self.client = Client::of(&params["capabilities"]);
+        let Client { prepares_rename, takes_actions, .. } = self.client;
         json!({
             "serverInfo": {"name": "ysh", "version": env!("CARGO_PKG_VERSION")},
             "capabilities": {
@@ -163,8 +194,8 @@ impl Server {
                 "documentHighlightProvider": true,
                 "documentSymbolProvider": true,
                 "workspaceSymbolProvider": true,
-                "renameProvider": {"prepareProvider": true},
-                "codeActionProvider": {"codeActionKinds": ["quickfix"]},
+                "renameProvider": if prepares_rename { json!({"prepareProvider": true}) } else { json!(true) },
+                "codeActionProvider": if takes_actions { json!({"codeActionKinds": ["quickfix"]}) } else { json!(false) },
                 "documentFormattingProvider": true,
                 "semanticTokensProvider": {"legend": colour::legend(), "full": true},
             },
@@ -173,6 +204,17 @@ impl Server {
 
     fn notice(&mut self, method: &str, params: &Value) -> Result<(), Refusal> {
         match method {
+            "initialized" if self.client.watches_files => {
+                let watchers = ["**/*.ysh", "**/yshrc"].map(|it| json!({"globPattern": it}));
+                let registration = json!({
+                    "id": "scripts",
+                    "method": "workspace/didChangeWatchedFiles",
+                    "registerOptions": {"watchers": watchers},
+                });
+                let params = json!({"registrations": [registration]});
+                let method = "client/registerCapability".into();
+                self.outbox.push(Request { id: 0.into(), method, params }.into());
+            }
             "textDocument/didOpen" => {
                 let text =
                     params["textDocument"]["text"].as_str().ok_or_else(|| invalid("a text"))?;
@@ -195,7 +237,7 @@ impl Server {
                 self.publish(|server, script| server.workspace.depends_on(script, buffer.script));
             }
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
-                self.workspace.refresh();
+                self.workspace.look_again();
                 self.publish(|_, _| true);
             }
             _ => {}
@@ -243,13 +285,15 @@ impl Server {
             let findings = lint(&mut self.workspace, script);
             let positions = self.positions(script);
             report["diagnostics"] =
-                findings.iter().map(|each| diagnostic(each, &positions)).collect();
+                findings.iter().map(|each| self.diagnostic(each, &positions)).collect();
             self.notify("textDocument/publishDiagnostics", report);
         }
     }
 
     fn buffer(&self, params: &Value) -> Result<&Buffer, Refusal> {
-        self.buffers.get(uri_in(params)?).ok_or_else(|| invalid("a document that is open"))
+        self.buffers
+            .get(uri_in(params)?)
+            .ok_or_else(|| invalid("a document that is open, or a file that can be read"))
     }
 
     fn open_as(&self, script: ScriptId) -> Option<(&String, &Buffer)> {
@@ -268,16 +312,20 @@ impl Server {
         let open = self.open_as(id).map(|(uri, _)| uri.clone());
         open.or_else(|| (!script.is_bundled()).then(|| uri_of(&script.path)))
     }
-}
 
-fn diagnostic(finding: &Finding, positions: &Positions) -> Value {
-    const ERROR: u8 = 1;
-    const WARNING: u8 = 2;
-    const UNNECESSARY: u8 = 1;
-    let (severity, tags) = match finding.severity {
-        Severity::Error => (ERROR, &[][..]),
-        Severity::Dead => (WARNING, &[UNNECESSARY][..]),
-    };
-    let range = positions.range(finding.location.span);
-    json!({"range": range, "severity": severity, "tags": tags, "source": "ysh", "message": finding.message})
+    fn diagnostic(&self, finding: &Finding, positions: &Positions) -> Value {
+        const ERROR: u8 = 1;
+        const WARNING: u8 = 2;
+        const UNNECESSARY: u8 = 1;
+        let mut diagnostic = json!({
+            "range": positions.range(finding.location.span),
+            "severity": if finding.severity == Severity::Error { ERROR } else { WARNING },
+            "source": "ysh",
+            "message": finding.message,
+        });
+        if finding.severity == Severity::Dead && self.client.fades_dead_code {
+            diagnostic["tags"] = json!([UNNECESSARY]);
+        }
+        diagnostic
+    }
 }

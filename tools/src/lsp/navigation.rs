@@ -5,7 +5,7 @@ use syntax::Span;
 use syntax::ast::DefinitionKind;
 
 use super::positions::Positions;
-use super::{Answer, Server, invalid};
+use super::{Answer, Server, invalid, items, uri_in};
 use crate::ScriptId;
 use crate::index::{
     Index, Known, MODULE, Reference, Role, ScopeKind, Symbol, SymbolKind, contains,
@@ -117,7 +117,19 @@ impl Server {
         let mut symbols: Vec<_> =
             index.symbols.iter().filter(|symbol| outline_kind(symbol).is_some()).collect();
         symbols.sort_by_key(|symbol| symbol.extent.start);
-        Ok(outline(index, &mut symbols.as_slice(), u32::MAX, &positions).into())
+        let tree = outline(index, &mut symbols.as_slice(), u32::MAX, &positions);
+        if self.client.nests_symbols {
+            return Ok(tree.into());
+        }
+        let (mut flat, mut pending) =
+            (Vec::new(), Vec::from_iter(tree.iter().rev().map(|it| (it, ""))));
+        while let Some((symbol, container)) = pending.pop() {
+            let (name, kind) = (symbol["name"].as_str().unwrap_or_default(), &symbol["kind"]);
+            let location = json!({"uri": uri_in(params)?, "range": symbol["range"]});
+            flat.push(json!({"name": name, "kind": kind, "location": location, "containerName": container}));
+            pending.extend(items(&symbol["children"]).rev().map(|child| (child, name)));
+        }
+        Ok(flat.into())
     }
 
     pub(super) fn workspace_symbols(&self, params: &Value) -> Answer {

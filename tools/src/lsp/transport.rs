@@ -27,7 +27,8 @@ pub fn next_message(
     input: &mut dyn BufRead,
     output: &mut dyn Write,
 ) -> io::Result<Option<Message>> {
-    while let Some(body) = next_body(input)? {
+    while let Some(mut body) = next_body(input)? {
+        replace_lone_surrogates(&mut body);
         let (id, code, problem) = match serde_json::from_slice::<Value>(&body) {
             Err(error) => {
                 (Value::Null, ErrorCode::ParseError, format!("The message is not JSON: {error}"))
@@ -53,6 +54,29 @@ pub fn next_message(
         output.flush()?;
     }
     Ok(None)
+}
+
+/// An editor's buffer may hold half of a UTF-16 pair, which no `String` can. U+FFFD takes as many
+/// columns in every encoding.
+fn replace_lone_surrogates(body: &mut [u8]) {
+    let unit = |text: &[u8]| match text {
+        [b'\\', b'u', digits @ ..] => {
+            u16::from_str_radix(str::from_utf8(digits.get(..4)?).ok()?, 16).ok()
+        }
+        _ => None,
+    };
+    let mut at = 0;
+    while let Some(rest) = body.get_mut(at..).filter(|rest| !rest.is_empty()) {
+        at += match (unit(rest), rest.get(6..).and_then(unit), &*rest) {
+            (Some(0xd800..0xdc00), Some(0xdc00..0xe000), _) => 12,
+            (Some(0xd800..0xe000), ..) => (rest[..6].copy_from_slice(br"\ufffd"), 6).1,
+            (.., [0xed, 0xa0..0xc0, 0x80..0xc0, ..]) => {
+                (rest[..3].copy_from_slice("\u{fffd}".as_bytes()), 3).1
+            }
+            (.., [b'\\', ..]) => 2,
+            _ => 1,
+        };
+    }
 }
 
 /// The header is looked for anywhere in a line, since the body of a message that had no length

@@ -19,19 +19,46 @@ pub enum Owner<'a> {
 
 impl Workspace {
     pub(crate) fn owner<'a>(&'a self, found: &Found<'a>) -> Owner<'a> {
+        self.owner_by(found, MOST_STEPS)
+    }
+
+    fn owner_by<'a>(&'a self, found: &Found<'a>, steps: usize) -> Owner<'a> {
         match found.meaning {
-            Meaning::Symbol(place) => match &self.symbol(place).value {
-                Known::Module(import) => {
-                    self.scripts[place.script].links[*import].map_or(Owner::Unknown, Owner::Module)
-                }
-                value if found.is_sure && !self.may_change(place) => {
-                    value.type_name().map_or(Owner::Unknown, Owner::Type)
-                }
-                _ => Owner::Unknown,
-            },
-            Meaning::Predefined("ARGV") => Owner::Type("List"),
+            Meaning::Symbol(place) if let Known::Module(import) = self.symbol(place).value => {
+                self.scripts[place.script].links[import].map_or(Owner::Unknown, Owner::Module)
+            }
             Meaning::Predefined(name @ ("std" | "io" | "vm")) => Owner::Object(name),
-            _ => Owner::Unknown,
+            _ => self.value_of(found, steps).type_name().map_or(Owner::Unknown, Owner::Type),
+        }
+    }
+
+    fn value_of(&self, found: &Found, steps: usize) -> Known {
+        match found.meaning {
+            Meaning::Symbol(place) if found.is_sure && !self.may_change(place) => {
+                self.known_within(place.script, &self.symbol(place).value, steps)
+            }
+            Meaning::Predefined("ARGV") => Known::Type("List"),
+            _ => Known::Unknown,
+        }
+    }
+
+    /// Follows names and calls to what is sure of a value.
+    pub(crate) fn known(&self, script: ScriptId, value: &Known) -> Known {
+        self.known_within(script, value, MOST_STEPS)
+    }
+
+    fn known_within(&self, script: ScriptId, value: &Known, steps: usize) -> Known {
+        let (Known::Of(id) | Known::ResultOf(id)) = *value else { return value.clone() };
+        let found = self.resolve_within(script, &self.index(script).references[id], steps / 2);
+        match (value, &found.meaning) {
+            (Known::Of(_), _) => self.value_of(&found, steps / 2),
+            (_, Meaning::Functions(all)) if found.is_sure => {
+                let mut types =
+                    all.iter().map(|it| (self.catalog.result_type)(it.builtin.name, it.reach));
+                let first = types.next().flatten();
+                first.filter(|_| types.all(|it| it == first)).map_or(Known::Unknown, Known::Type)
+            }
+            _ => Known::Unknown,
         }
     }
 
@@ -47,7 +74,8 @@ impl Workspace {
     ) -> Owner<'_> {
         match receiver {
             Receiver::Reference(id) => {
-                self.owner(&self.resolve_within(script, &self.index(script).references[id], steps))
+                let reference = &self.index(script).references[id];
+                self.owner_by(&self.resolve_within(script, reference, steps), steps)
             }
             Receiver::Type(name) => Owner::Type(name),
             Receiver::Unknown => Owner::Unknown,

@@ -100,7 +100,7 @@ impl Workspace {
         match reference.role {
             Role::Declares(symbol) => self.follow(Place { script, symbol }, steps),
             Role::Provided => self.variable(Site { scope: MODULE, offset: u32::MAX, ..site }, name),
-            Role::Command => self.command(
+            Role::Command | Role::Described => self.command(
                 site,
                 name,
                 reference.call.as_ref().is_some_and(|call| call.is_typed()),
@@ -195,7 +195,8 @@ impl Workspace {
         };
         match found.place().map(|place| &self.symbol(place).value) {
             Some(Known::Routine { may_bind, .. }) => *may_bind,
-            _ => !matches!(&*name.text, "add-hook" | "bind" | "trap"),
+            // A builtin that takes any typed arguments hands them on.
+            _ => self.catalog.command(&name.text).is_none_or(|it| it.typed.named.is_none()),
         }
     }
 
@@ -211,7 +212,7 @@ impl Workspace {
             let is_invokable = match &self.symbol(place).value {
                 Known::Routine { definition, .. } => definition.kind == DefinitionKind::Proc,
                 Known::Module(_) => true,
-                Known::Unknown | Known::Picked(_) => {
+                value if value.is_open() => {
                     is_sure = false;
                     matches!(
                         self.symbol(place).kind,
