@@ -116,6 +116,7 @@ pub fn for_member(type_name: &str, name: &str, receiver: &str, arguments: &str) 
         ("Str", "replaceAll") => format!("{subject}.replace({})", or("old, new")),
         ("Str", "format") => "the values in the string, as in \"$name has $[len(xs)]\"".to_owned(),
         ("Str" | "List", "slice" | "substring" | "substr") => format!("{r}[start:end]"),
+        ("Int" | "Float", "padStart" | "padEnd") => format!("str({r}).{name}({})", or("width")),
         ("List", "push" | "add") => format!("call {r}->append({})", or("x")),
         ("List", "append" | "extend" | "insert") => format!("call {r}->{name}({arguments})"),
         ("List", "filter") => format!("{r} => select(|x| x > 0)"),

@@ -176,6 +176,11 @@ impl Cursor<'_> {
         if flow_keyword(callee.as_bytes()).is_some() {
             return format!("Put a space between {callee} and its (");
         }
+        if self.mode.in_condition {
+            return format!(
+                "A call as a condition needs parentheses, as in: if ({callee}(...)) {{"
+            );
+        }
         let line = String::from_utf8_lossy(&self.rest()[1..]);
         let arguments =
             line.lines().next().and_then(|line| line.rsplit_once(')')).unwrap_or_default().0;
