@@ -2,7 +2,7 @@
 
 macro_rules! modules {
     ($($path:literal),*) => {
-        const MODULES: &[(&str, &[u8])] = &[$(($path, include_bytes!(concat!("../../lib/", $path)))),*];
+        pub const MODULES: &[(&str, &[u8])] = &[$(($path, include_bytes!(concat!("../../lib/", $path)))),*];
     };
 }
 

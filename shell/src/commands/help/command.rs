@@ -8,7 +8,7 @@ use crate::run::host::output_style;
 
 pub const COMMANDS: &[Command] = &[Command {
     usage: "help\nhelp LIBRARY\nhelp NAME+",
-    doc: "Explains a function, method, command or keyword, or lists those of a library or a type.
+    doc: "Explains a function, method, command, keyword, variable or module, or lists those of a library or a type.
 
 For a proc or func of your own, it shows the signature and the ### comment.
 

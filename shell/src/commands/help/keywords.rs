@@ -83,6 +83,19 @@ pub const KEYWORDS: &[(&str, &str, &str)] = &[
     ("??", "VALUE ?? OTHER", "Gives OTHER where the value is null, and evaluates it only then. It binds looser than arithmetic and tighter than comparisons.
 
     = {}?.port ?? 80"),
+    ("eggex", "/ PATTERN /\n/ PATTERN ; FLAGS /", "A regular expression in which blanks mean nothing and text is quoted. It is for ~, case and the methods of Str; as a word, it is a POSIX ERE.
+
+- `'text'` is that text, `dot` any character, and `%start` and `%end` the two ends.
+- `digit`, `space` and `word` are classes, or `d`, `s` and `w` for short. So are POSIX's, such as `alpha`, `alnum`, `upper` and `xdigit`.
+- `[a-f digit '._']` is any one of these. A `!` before the brackets, or before a class, is any other character.
+- `A B` is one after the other, `A | B` is either, and `(A)` is a group, which takes a number as a capture does.
+- `A?`, `A*`, `A+`, `A{3}` and `A{1,3}` repeat.
+- `<capture A>` is a group for `group(1)` and so on. `<capture A as name>` names it, and `<capture A as name: int>` converts it too.
+- `@name` is the Eggex or the text in a variable. A name with a capital first letter needs no `@`.
+- The flag `i` ignores case, and `reg_newline` lets `%start` and `%end` match at each line.
+
+    var version = / %start 'v'? <capture d+ as major: int> ('.' d+)* %end /
+    if ('v12.1' ~ version) { echo $[_group('major') + 1] }"),
     ("comprehension", "[ITEM for NAMES in VALUE if CONDITION]\n{[KEY]: ITEM for NAMES in VALUE if CONDITION}", "Makes a List or a Dict in a loop, with the variables that for allows.
 
     = {[key.upper()]: n * 2 for key, n in {a: 1, b: 2} if n > 1}"),

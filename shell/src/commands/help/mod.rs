@@ -2,6 +2,7 @@
 
 mod command;
 mod keywords;
+mod modules;
 mod reference;
 mod text;
 
@@ -22,12 +23,14 @@ const LIBRARIES: &[(&str, &str)] = &[
     ("check", "Functions that test values, and print them for debugging."),
     ("std", "Jsonnet's standard library, as members of `std`."),
     (BUILTIN_COMMANDS, "The commands that are built into the shell."),
-    (LANGUAGE, "The keywords of the language, and its predefined variables."),
+    (LANGUAGE, "The keywords and syntax of the language, and its predefined variables."),
+    (MODULES, "The modules under `$LIB_YSH` and `$LIB_OSH`, for `source` or `use`."),
 ];
 const BUILTIN_COMMANDS: &str = "commands";
 const LANGUAGE: &str = "keywords";
+const MODULES: &str = "modules";
 
-/// A function, a method, a builtin command or a keyword.
+/// A function, a method, a builtin command, a keyword or a module.
 pub struct Entry {
     pub library: &'static str,
     pub section: &'static str,
@@ -78,7 +81,7 @@ impl Entry {
     }
 
     pub fn is_function(&self) -> bool {
-        ![BUILTIN_COMMANDS, LANGUAGE].contains(&self.library)
+        ![BUILTIN_COMMANDS, LANGUAGE, MODULES].contains(&self.library)
     }
 
     /// The type or object that it is a member of.
@@ -129,7 +132,7 @@ pub fn entries(shell: &Shell, vm: &Vm) -> Vec<Entry> {
         .map(|(name, usage, doc)| Entry::new(LANGUAGE, "Keywords", name, usage, doc));
     let variables = special::VARIABLES.iter().filter(|it| !it.doc.is_empty());
     let variables = variables.map(|it| Entry::new(LANGUAGE, "Variables", it.name, it.name, it.doc));
-    functions.chain(commands).chain(keywords).chain(variables).collect()
+    functions.chain(commands).chain(keywords).chain(variables).chain(modules::entries()).collect()
 }
 
 /// Everything that `help` can be asked about.

@@ -1,6 +1,6 @@
 //! Help for a terminal.
 
-use builtins::excerpt::file_and_line;
+use builtins::excerpt::{file_and_line, origin_name};
 use builtins::pretty::Style;
 use expr::{Str, Value, Vm};
 
@@ -12,7 +12,7 @@ use crate::run::simple::Target;
 const WIDEST: usize = 100;
 
 const INTRODUCTION: &str = "\
-help NAME       a function, method, command or keyword: help len, help Str.split, help cd
+help NAME       a function, command, keyword or module: help len, help cd, help eggex, help args
 help TYPE       the methods of a type or an object: help List, help io
 help LIBRARY    the names in a library:
 ";
@@ -62,6 +62,9 @@ pub fn overview(entries: &[Entry], style: Style) -> String {
 /// A page for each thing that has the name.
 pub fn about(entries: &[Entry], name: &str, style: Style) -> Vec<String> {
     let name = name.strip_suffix("()").unwrap_or(name);
+    // `help $LIB_YSH/args.ysh`
+    let name = name.rsplit_once('/').filter(|_| name.starts_with("///")).map_or(name, |it| it.1);
+    let name = if name == "Eggex" { "eggex" } else { name };
     let dotted = |name: &str| name.replace("->", ".");
     let is_named = |entry: &&Entry| {
         entry.name == name.trim_start_matches("->") || dotted(&entry.full_name) == dotted(name)
@@ -95,6 +98,10 @@ pub fn own_definition(shell: &Shell, vm: &Vm, name: &Str) -> Option<String> {
         _ => return None,
     };
     let (definition, location) = (closure.definition(), closure.location());
+    if origin_name(&location.source.origin).starts_with("///") {
+        // A bundled one has a page of its own.
+        return None;
+    }
     let head = location
         .source
         .text
