@@ -38,7 +38,9 @@ pub(crate) fn comparison_failure(a: &Value, relation: &str, b: &Value) -> Error 
         Ok(text) => String::from_utf8_lossy(text.trim_ascii_end()).into_owned(),
         Err(_) => pretty::brief(value),
     };
-    Error::new(format!("Expected a {relation} b\n  a: {}\n  b: {}", show(a), show(b)))
+    let place = super::first_difference(a, b, |a, b| matches!(order::deep_equal(a, b), Ok(false)));
+    let place = place.map(|it| format!("\n  first difference at {it}")).unwrap_or_default();
+    Error::new(format!("Expected a {relation} b\n  a: {}\n  b: {}{place}", show(a), show(b)))
 }
 
 fn expect_equality(a: &Value, b: &Value, wanted: bool) -> Result<()> {

@@ -4,8 +4,10 @@ pub(crate) mod assertions;
 mod boxes;
 mod collections;
 pub(crate) mod console;
+mod difference;
 mod types;
 
+pub use difference::first_difference;
 use expr::Topic;
 
 pub static TOPICS: &[&Topic] =

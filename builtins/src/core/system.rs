@@ -76,7 +76,8 @@ fn exists(vm: &mut Vm, path: &Str) -> Result<bool> {
 /// Gives `{type, size, mtime, mode}` for a path. With `follow=false`, a link is described itself.
 ///
 /// `type` is `file`, `dir`, `link` or `other`, `size` is in bytes, `mtime` is a Float of seconds
-/// since 1970, and `mode` has only the permission bits.
+/// since 1970, and `mode` has only the permission bits. Compare `mtime` with `io.time()`, since
+/// `now()` counts milliseconds.
 ///
 ///     echo abc > notes; chmod 640 notes; ln -s notes link
 ///     stat('link') => pick('type', 'size', 'mode')  # => {type: 'file', size: 4, mode: 0o640}

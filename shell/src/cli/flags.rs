@@ -30,7 +30,7 @@ pub struct Request {
     pub lists_options: bool,
     /// Text to print in place of running anything.
     pub answer: Option<Vec<u8>>,
-    /// An editor tool to run in place of a script, and its arguments.
+    /// A tool to run in place of a script, and its arguments.
     pub tool: Option<(Str, Vec<Str>)>,
 }
 

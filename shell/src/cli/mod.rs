@@ -3,6 +3,7 @@
 //! Invariant: it only decides what to run, and nothing below uses it.
 
 mod flags;
+mod test_runner;
 #[cfg(feature = "tools")]
 mod tool;
 
@@ -67,7 +68,8 @@ fn run(shell: &Rc<Shell>, vm: &mut Vm, arguments: &[Str]) -> Result<i32> {
             b"fmt" | b"lint" | b"lsp" => tool::run(shell, vm, name, arguments),
             #[cfg(not(feature = "tools"))]
             b"fmt" | b"lint" | b"lsp" => Err(crate::run::layer::left_out("tools")),
-            _ => Err(usage("--tool takes fmt, lint, lsp, cat-em or syntax-tree")),
+            b"test" => test_runner::run(shell, vm, arguments),
+            _ => Err(usage("--tool takes fmt, lint, lsp, test, cat-em or syntax-tree")),
         };
     }
     let code = request

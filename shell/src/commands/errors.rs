@@ -44,7 +44,7 @@ One with a usage field is for the script's user: if nothing catches it, they see
     },
     Command {
         usage: "assert [EXPR]\nassert (VALUE)",
-        doc: "Fails unless the value is true. For [expected === actual] it shows both sides.
+        doc: "Fails unless the value is true. For [expected === actual] it shows both sides, and where Lists or Dicts first differ.
 
     assert [3 === len('abc')]",
         typed: Typed::ONE,
@@ -129,8 +129,11 @@ fn assert(call: &mut Call) -> Result<i32> {
                 if expr::ops::equal(&expected, &got)? {
                     return Ok(0);
                 }
-                let problem =
+                let mut problem =
                     format!("expected {}, got {}", pretty::brief(&expected), pretty::brief(&got));
+                let differ = |a: &Value, b: &Value| matches!(expr::ops::equal(a, b), Ok(false));
+                let place = builtins::check::first_difference(&expected, &got, differ);
+                problem.extend(place.map(|it| format!("; first difference at {it}")));
                 ([shown("\nLeft:  ", &expected)?, shown("Right: ", &got)?].concat(), problem)
             }
             None => match call.vm.run_in(expr, &expr.frame)? {

@@ -352,6 +352,8 @@ fn commands_of_other_shells() {
         "var words = :| -d / |\ntest @words\ntrap -p\ntrap --remove INT",
     ]);
     finds(true, &[("proc p { echo ‸${1:-a} }\np b", "of the script")]);
+    finds(true, &[("= stat('.').mtime < ‸now() - 86400", "io.time()")]);
+    passes(&["= stat('.').mtime < now() / 1000"]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The formatter, the linter and the language server, through `ysh --tool`.
+//! The formatter, the linter, the language server and the test runner, through `ysh --tool`.
 
 mod client;
 mod corpus;
@@ -6,6 +6,7 @@ mod editors;
 mod fmt;
 mod lint;
 mod protocol;
+mod runner;
 mod server;
 
 use std::fs;

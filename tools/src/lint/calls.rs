@@ -26,6 +26,10 @@ impl Linter<'_> {
         let piped = usize::from(is_chained || call.is_piped);
         let mismatch = match &found.meaning {
             Meaning::Command(command) => return self.check_command(command, call, span),
+            Meaning::Functions(_) if name == "now" && self.counts_seconds() => {
+                let problem = "now() counts milliseconds, and mtime seconds; write io.time()";
+                return self.warn(span, problem.into());
+            }
             Meaning::Functions(functions) => {
                 let each = functions.iter().map(|function| {
                     let piped = if is_chained && function.takes_receiver() { 0 } else { piped };
@@ -66,6 +70,12 @@ impl Linter<'_> {
         if let Some(Mismatch { span, problem, meant }) = mismatch {
             self.misspelt(span, problem, meant);
         }
+    }
+
+    /// Whether the script reads the times of files, and shows no sign of changing their unit.
+    fn counts_seconds(&self) -> bool {
+        let has = |text: &str| memchr::memmem::find(self.script.text(), text.as_bytes()).is_some();
+        has(".mtime") && !["000", "1e3", "e-3", ".001"].into_iter().any(has)
     }
 
     /// Code that can't be seen is unlikely to define `[`, so this needs no sure meaning.
