@@ -49,6 +49,22 @@ fn config_applies_the_patch_of_a_stage() {
 }
 
 #[test]
+fn the_examples_pass_their_own_tests() {
+    let mut ysh = Command::new(env!("CARGO_BIN_EXE_ysh"));
+    ysh.args(["--tool", "test", "--jobs", "2", "../examples"]);
+    if Command::new("git").arg("--version").output().is_err() {
+        assert!(std::env::var_os("CI").is_none(), "git is missing");
+        return eprintln!("skipped: git is missing");
+    }
+    let output = ysh.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
+    let report = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success(), "{report}{}", String::from_utf8_lossy(&output.stderr));
+    for name in ["backup", "release", "todo"] {
+        assert!(report.contains(&format!("{name}-test.ysh: ")), "{report}");
+    }
+}
+
+#[test]
 fn the_man_page_has_every_flag_of_the_usage() {
     let page = include_str!("../../packaging/ysh.1").replace("\\-", "-");
     let words: Vec<_> = page.split([' ', '\n', '"']).collect();
