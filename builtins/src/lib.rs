@@ -13,6 +13,7 @@ pub mod query;
 pub mod reflect;
 mod shape;
 pub mod stdlib;
+mod vector;
 
 use expr::{Reach, Topic};
 

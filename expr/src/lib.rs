@@ -15,6 +15,7 @@ mod host;
 pub mod item;
 pub mod limits;
 pub mod memory;
+pub mod need;
 pub mod ops;
 pub mod pattern;
 pub mod regex;

@@ -155,7 +155,7 @@ impl Decoder {
         is_last: bool,
         out: &mut String,
     ) -> Result<(), Fault> {
-        let error = match str::from_utf8(bytes) {
+        let error = match simdutf8::compat::from_utf8(bytes) {
             Ok(text) => {
                 if self.forgives && self.utf8_characters == 0 {
                     self.utf8_characters = count_wide(text);
@@ -255,7 +255,7 @@ pub fn text<'a>(bytes: &'a [u8], encoding: Option<&'static Encoding>) -> Result<
             && !text.ends_with(END_OF_FILE)
             && memchr::memchr(0, bytes).is_none()
     };
-    Ok(unify_line_ends(match str::from_utf8(bytes).ok().filter(is_plain) {
+    Ok(unify_line_ends(match simdutf8::basic::from_utf8(bytes).ok().filter(is_plain) {
         Some(text) => text.into(),
         None => Decoder::new(encoding, false).whole(bytes)?.into(),
     }))

@@ -1,11 +1,14 @@
 //! The interface that every format has.
 
+use expr::need::Need;
 use expr::{Error, Result, Value, limits, status};
 
 use super::edit::editor::Editor;
 use super::message::{Position, prefixed};
 use super::options::{Given, Options};
 use super::{data, gzip};
+use crate::json::Part;
+pub(super) use crate::json::Window;
 
 pub struct Codec {
     pub name: &'static str,
@@ -69,23 +72,6 @@ pub enum SeriesKind {
     Rows,
 }
 
-/// The text that has arrived and is still needed.
-pub(super) struct Window<'a> {
-    pub text: &'a str,
-    /// Where `text` starts in its file.
-    pub origin: Position,
-    /// Where the next value is to be looked for. What is before it may be dropped.
-    pub at: usize,
-    /// Whether the file ends with `text`.
-    pub is_complete: bool,
-}
-
-impl Window<'_> {
-    pub fn position(&self, offset: usize) -> Position {
-        self.origin.ahead(self.text, offset)
-    }
-}
-
 /// Reads a series one value at a time.
 pub(super) trait Splitter {
     /// The next value and its offset. None where the window holds no more whole ones; only then
@@ -95,6 +81,16 @@ pub(super) trait Splitter {
         window: &mut Window,
         reading: &mut Reading,
     ) -> Result<Option<(usize, Value)>>;
+
+    /// The same, but a value that is large, or slow to arrive, may come in parts. It does where
+    /// [`Reading::need`] is [streamed](Need::streamed).
+    fn part(
+        &mut self,
+        window: &mut Window,
+        reading: &mut Reading,
+    ) -> Result<Option<(usize, Part)>> {
+        Ok(self.next(window, reading)?.map(|(start, value)| (start, Part::Whole(value))))
+    }
 
     /// Adds the values in the window to `values`.
     fn collect(
@@ -127,8 +123,16 @@ pub(super) fn split_all(
 #[derive(Default)]
 pub(super) struct Reading {
     pub options: Options,
-    /// Whether the values of a series are collected.
+    /// Whether the values of a series make one List.
     pub keeps_all: bool,
+    /// Of each value. A reader may build more.
+    pub need: Need,
+    /// The rest of the value that is coming in parts is only checked.
+    pub skips_items: bool,
+    /// Every row takes the careful way.
+    pub avoids_shortcuts: bool,
+    /// For `types=true`, once every row has been seen.
+    pub kinds: Option<super::types::Kinds>,
     /// Those that have not been shown yet.
     pub warnings: Vec<String>,
     topics: Vec<&'static str>,

@@ -184,7 +184,9 @@ fn records(
     let codec = codec_to_read(path, format)?;
     let given = Given { encoding, sep, skip, header, raw, types, ..Given::default() };
     let options = options(&given, codec, format)?;
-    let pass = |mut records: Records| {
+    let need = vm.need_of_records();
+    let pass = move |records: Records| {
+        let mut records = records.needing(need.clone());
         ValueStream::once(move |vm| vm.require_io("records()").and_then(|()| records.next(vm)))
     };
     let first = Records::open(vm, path, codec, options.clone())?;

@@ -17,9 +17,11 @@ mod patch;
 mod records;
 mod save;
 mod source;
+mod types;
 
 use expr::{Result, Topic, Value};
 
+pub use crate::json::Part;
 pub use codec::{Codec, SeriesKind};
 pub(crate) use file::failed as file_failure;
 pub use file::write as replace_file;

@@ -14,6 +14,8 @@ pub struct Options {
     pub may_lack_sep: bool,
     pub skip: Option<usize>,
     pub headless: bool,
+    /// How many rows of the same List have been written.
+    pub rows_before: usize,
     pub raw: bool,
     pub types: bool,
     pub documents: bool,

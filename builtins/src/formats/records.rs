@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use expr::need::Need;
 use expr::{Error, Result, Str, Value, Vm, limits};
 
 use super::charset::Decoder;
@@ -9,6 +10,7 @@ use super::codec::{Codec, Reading, SeriesKind, Splitter, Window};
 use super::input::{BLOCK, Input};
 use super::message::{Position, prefixed, warn};
 use super::options::{Options, Traits};
+use crate::json::Part;
 
 /// `load` sees a file of this size whole, as `parse` sees a text.
 const SEEN_WHOLE: usize = 1 << 20;
@@ -32,6 +34,13 @@ pub struct Records {
     /// Found while decoding, and raised after the values before it.
     fault: Option<String>,
     is_done: bool,
+    /// The rows are the parts of one value, which has not begun.
+    table_is_next: bool,
+    /// How much text has been dropped.
+    passed: usize,
+    /// A first pass for `types=true`, which would otherwise hold the whole text.
+    survey: Option<Box<Records>>,
+    is_quiet: bool,
 }
 
 impl Records {
@@ -42,7 +51,14 @@ impl Records {
         codec: &'static Codec,
         options: Options,
     ) -> Result<Records> {
-        Ok(Records::new(Input::open(vm, path, codec)?, codec, options))
+        let mut records = Records::new(Input::open(vm, path, codec)?, codec, options.clone());
+        let is_large = records.input.size.is_some_and(|size| size > SEEN_WHOLE);
+        if options.types && is_large && records.can_start_again() && vm.optimize {
+            let options = Options { types: false, ..options };
+            let survey = Records::new(Input::open(vm, path, codec)?, codec, options);
+            records.survey = Some(Box::new(Records { is_quiet: true, ..survey }));
+        }
+        Ok(records)
     }
 
     pub fn from_reader(
@@ -70,13 +86,28 @@ impl Records {
             start: 0,
             fault: None,
             is_done: false,
+            table_is_next: false,
+            passed: 0,
+            survey: None,
+            is_quiet: false,
         }
     }
 
-    /// Makes CSV and TSV give one value, the List of their rows.
-    pub fn whole_tables(mut self) -> Records {
-        self.splitter.take_if(|_| self.codec.holds(SeriesKind::Rows));
+    /// Lets the reader leave out what is not needed of each value.
+    pub fn needing(mut self, need: Need) -> Records {
+        self.reading.need = need;
         self
+    }
+
+    /// The same for a query, to which a table is one value: the List of its rows.
+    pub fn for_query(mut self, need: Need) -> Records {
+        if !self.codec.holds(SeriesKind::Rows) {
+            return self.needing(need);
+        }
+        self.table_is_next = need.streamed().is_some_and(|(path, _)| path.is_empty());
+        self.splitter.take_if(|_| !self.table_is_next);
+        self.reading.keeps_all = true;
+        self.needing(need.item())
     }
 
     pub(super) fn named(mut self, name: &Str) -> Records {
@@ -104,16 +135,63 @@ impl Records {
 
     /// Waits for no more input than the value needs.
     pub fn next(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
-        if std::mem::replace(&mut self.is_done, true) {
-            return Ok(None);
+        if self.splitter.is_none() && !std::mem::replace(&mut self.is_done, true) {
+            return self.load(vm).map(Some);
         }
-        let Some(mut splitter) = self.splitter.take() else { return self.load(vm).map(Some) };
-        loop {
-            if let Some((start, value)) = self.look(vm, |it, reading| splitter.next(it, reading))? {
-                (self.splitter, self.start, self.is_done) = (Some(splitter), start, false);
-                return Ok(Some(value));
+        self.split(vm, usize::MAX, |splitter, window, reading| splitter.next(window, reading))
+    }
+
+    /// The same after [`Records::for_query`], but a List that the query reads in one pass may come in parts.
+    #[inline]
+    pub fn next_part(&mut self, vm: &mut Vm) -> Result<Option<Part>> {
+        if self.splitter.is_none() {
+            return Ok(self.next(vm)?.map(Part::Whole));
+        }
+        if !self.codec.holds(SeriesKind::Rows) {
+            return self.split(vm, usize::MAX, |it, window, reading| it.part(window, reading));
+        }
+        if std::mem::take(&mut self.table_is_next) {
+            // The layout is judged on the text that `load` would see.
+            self.fill(vm, if self.input.size.is_some() { SEEN_WHOLE } else { 0 })?;
+            return Ok(Some(Part::Start));
+        }
+        Ok(Some(self.next(vm)?.map_or(Part::End, Part::Item)))
+    }
+
+    /// Checks the rest of the value that is coming in parts, unless that is more than `most` bytes.
+    /// Tells whether another value may follow.
+    pub fn skip_parts(&mut self, vm: &mut Vm, most: usize) -> Result<bool> {
+        let limit = (self.passed + self.at).saturating_add(most);
+        self.reading.skips_items = true;
+        let rest = |it: &mut dyn Splitter, window: &mut Window, reading: &mut Reading| loop {
+            match it.part(window, reading)? {
+                Some((_, Part::Whole(_))) => {}
+                end => return Ok(end),
             }
-            if self.is_complete() {
+        };
+        let end = self.split(vm, limit, rest);
+        self.reading.skips_items = false;
+        end.map(|end| end.is_some())
+    }
+
+    /// Reads on until `find` has something, but not past `limit` bytes of text.
+    #[inline]
+    fn split<T>(
+        &mut self,
+        vm: &mut Vm,
+        limit: usize,
+        find: impl Fn(&mut dyn Splitter, &mut Window, &mut Reading) -> Result<Option<(usize, T)>>,
+    ) -> Result<Option<T>> {
+        self.is_done = true;
+        let Some(mut splitter) = self.splitter.take() else { return Ok(None) };
+        loop {
+            if let Some((start, found)) =
+                self.look(vm, |it, reading| find(&mut *splitter, it, reading))?
+            {
+                (self.splitter, self.start) = (Some(splitter), start);
+                return Ok(Some(found));
+            }
+            if self.is_complete() || self.passed + self.at > limit {
                 return Ok(None);
             }
             self.fill(vm, 0)?;
@@ -148,12 +226,13 @@ impl Records {
         vm: &mut Vm,
         read: impl FnOnce(&mut Window, &mut Reading) -> Result<T>,
     ) -> Result<T> {
+        self.reading.avoids_shortcuts = !vm.optimize;
         let is_complete = self.is_complete();
         let mut window = Window { text: &self.text, origin: self.origin, at: self.at, is_complete };
         let outcome = read(&mut window, &mut self.reading);
         self.at = window.at;
         let found = outcome.map_err(|error| self.failed(error))?;
-        if !self.reading.warnings.is_empty() {
+        if !self.reading.warnings.is_empty() && !self.is_quiet {
             warn(vm, &self.name, std::mem::take(&mut self.reading.warnings))?;
         }
         Ok(found)
@@ -165,6 +244,15 @@ impl Records {
 
     /// Drops the text that has been used, and reads `least` bytes, or once.
     fn fill(&mut self, vm: &mut Vm, mut least: usize) -> Result<()> {
+        if let Some(mut survey) = self.survey.take() {
+            (survey.reading.need, survey.reading.keeps_all) = (self.reading.need.clone(), true);
+            survey.fill(vm, SEEN_WHOLE)?;
+            let kinds = self.reading.kinds.insert(Default::default());
+            while let Some(row) = survey.next(vm)? {
+                kinds.admit(&row);
+            }
+            (self.reading.keeps_all, least) = (true, SEEN_WHOLE);
+        }
         if let Some(problem) = &self.fault {
             return Err(self.failed(self.origin.ahead(&self.text, self.text.len()).error(problem)));
         }
@@ -173,6 +261,7 @@ impl Records {
         if used > 0 {
             self.origin = self.origin.ahead(&self.text, used);
             self.text.drain(..used);
+            self.passed += used;
         }
         (self.at, self.start) = (self.at - used, 0);
         // A file that is one large value is looked at a few times, not once for each block.

@@ -17,6 +17,8 @@ pub(super) struct Builder {
     keys: Vec<Str>,
     recent_keys: Vec<Str>,
     recent_shapes: Vec<Option<Keys>>,
+    /// Those of the keys in the Dicts that are being skimmed.
+    pub key_hashes: Vec<u64>,
     pub saw_repeated_key: bool,
 }
 
@@ -47,6 +49,7 @@ impl Builder {
         self.items.shrink_to(SPARE_ROOM);
         self.keys.clear();
         self.keys.shrink_to(SPARE_ROOM);
+        self.key_hashes.clear();
         self.saw_repeated_key = false;
     }
 

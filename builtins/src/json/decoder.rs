@@ -9,6 +9,8 @@ use expr::{Error, Result, Str, Value};
 use super::builder::Builder;
 use super::lexer::{Lexer, Token};
 
+pub const LAST_COMMA: &str = "Nothing follows this comma; remove it, or read the text as 'jsonc'";
+
 pub(super) struct Decoder<'a> {
     pub lexer: Lexer<'a>,
     pub builder: Builder,
@@ -37,13 +39,13 @@ impl<'a> Decoder<'a> {
     }
 
     /// The next value of a stream, and where it is.
-    pub fn next_value(&mut self) -> Result<Option<(Value, Range<usize>)>> {
+    pub fn next_value(&mut self, depth: Depth) -> Result<Option<(Value, Range<usize>)>> {
         let first = self.lexer.next()?;
         if first == Token::End {
             return Ok(None);
         }
         let start = self.lexer.span.start;
-        let value = self.value(first, Depth::default())?;
+        let value = self.value(first, depth)?;
         let runs_on = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
         let is_bare = matches!(first, Token::Null | Token::Bool | Token::Int | Token::Float);
         if is_bare && self.lexer.rest().first().is_some_and(runs_on) {
@@ -91,7 +93,7 @@ impl<'a> Decoder<'a> {
 
     /// An error at the last token.
     #[cold]
-    fn wanted(&self, what: &str, got: Token) -> Error {
+    pub fn wanted(&self, what: &str, got: Token) -> Error {
         const LONGEST: usize = 24;
         let lexeme = self.lexer.lexeme();
         let found = match got {
@@ -129,9 +131,7 @@ impl<'a> Decoder<'a> {
             first = self.lexer.next()?;
             if first == closing && !self.lexer.rules.is_jsonc {
                 self.lexer.span = comma;
-                return Err(self
-                    .lexer
-                    .error("Nothing follows this comma; remove it, or read the text as 'jsonc'"));
+                return Err(self.lexer.error(LAST_COMMA));
             }
         }
         Ok(())

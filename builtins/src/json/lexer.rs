@@ -64,7 +64,7 @@ fn hex(digits: &[u8]) -> Option<u32> {
 }
 
 /// The code unit of a `\u1234` at the start of `text`.
-fn code_unit(text: &[u8]) -> Option<u32> {
+pub(super) fn code_unit(text: &[u8]) -> Option<u32> {
     hex(text.strip_prefix(b"\\u")?.get(..4)?)
 }
 

@@ -1,4 +1,4 @@
-//! Lines and columns, for messages about any data format.
+//! Places in a text of any data format, and the part of a text that a reader has at hand.
 
 use std::fmt::Display;
 
@@ -40,5 +40,22 @@ impl Position {
     #[cold]
     pub fn error(self, problem: impl Display) -> Error {
         Error::new(self.describe(problem))
+    }
+}
+
+/// The text that has arrived and is still needed.
+pub(crate) struct Window<'a> {
+    pub text: &'a str,
+    /// Where `text` starts in its file.
+    pub origin: Position,
+    /// Where the next value is to be looked for. What is before it may be dropped.
+    pub at: usize,
+    /// Whether the file ends with `text`.
+    pub is_complete: bool,
+}
+
+impl Window<'_> {
+    pub fn position(&self, offset: usize) -> Position {
+        self.origin.ahead(self.text, offset)
     }
 }

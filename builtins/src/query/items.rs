@@ -186,7 +186,7 @@ impl<'a> Items<'a> {
             }
             Ok(waiting.pop_front())
         };
-        Ok(ValueStream::once(next).into())
+        Ok(ValueStream::for_list(next).into())
     }
 
     /// The List of the items that pass a test.

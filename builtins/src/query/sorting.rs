@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::slice;
 
-use expr::{Callback, Reach, Result, Topic, Value, Vm, builtin, limits};
+use expr::{Callback, Reach, Result, Topic, Value, ValueStream, Vm, builtin, limits};
 
 use super::items::Items;
 use super::transform::results;
@@ -15,6 +15,9 @@ pub static TOPIC: Topic = Topic {
     reach: Reach::Expression,
     functions: &[SORT, SORT_BY, UNIQUE, UNIQUE_BY, REVERSE, MIN_BY, MAX_BY],
 };
+
+/// So many items are gathered before those that are not wanted are dropped.
+const LEAST_BATCH: usize = 4096;
 
 /// Items, each with its key.
 #[derive(Default)]
@@ -82,7 +85,6 @@ pub(crate) fn distinct(items: Vec<Value>) -> Result<Vec<Value>> {
 
 /// Duplicates are dropped now and then, so a Stream of few keys takes little memory.
 fn distinct_by(vm: &mut Vm, items: Items, f: Option<Callback>) -> Result<Vec<Value>> {
-    const LEAST_BATCH: usize = 4096;
     let (mut kept, mut most) = (Keyed::default(), LEAST_BATCH);
     items.each(vm, |vm, item| {
         let key = f.map_or_else(|| Ok(item.clone()), |f| vm.call(f.0, slice::from_ref(&item)))?;
@@ -118,10 +120,13 @@ fn sort(
     #[named]
     #[default(false)]
     reverse: bool,
-) -> Result<Vec<Value>> {
+) -> Result<Value> {
+    if let Some(leading) = leading(vm, items, None, reverse) {
+        return Ok(leading);
+    }
     let sorted = order::sort(reversed(items.to_vec(vm)?, reverse))?;
     digits::check_sorted(vm, sorted.len(), |at| &sorted[at])?;
-    Ok(reversed(sorted, reverse))
+    Ok(reversed(sorted, reverse).into())
 }
 
 /// Sorts as `sort()` does, by what `f` gives for each item. A List sorts by several keys.
@@ -137,13 +142,61 @@ fn sort_by(
     #[named]
     #[default(false)]
     reverse: bool,
-) -> Result<Vec<Value>> {
+) -> Result<Value> {
+    if let Some(leading) = leading(vm, items, Some(f), reverse) {
+        return Ok(leading);
+    }
     let items = items.to_vec(vm)?;
     let Keyed { items, keys } = Keyed::new(vm, items, Some(f))?;
-    let keys = reversed(keys, reverse);
-    let positions = order::sorted_positions(&keys, order::compare)?;
+    let positions = positions(vm, &keys, reverse)?;
+    Ok(order::arranged(items, &positions).into())
+}
+
+/// Where each key comes from, once they are in order.
+fn positions(vm: &mut Vm, keys: &[Value], reverse: bool) -> Result<Vec<usize>> {
+    let backwards = reverse.then(|| reversed(keys.to_vec(), true));
+    let keys = backwards.as_deref().unwrap_or(keys);
+    let mut positions = order::sorted_positions(keys, order::compare)?;
     digits::check_sorted(vm, keys.len(), |at| &keys[positions[at]])?;
-    Ok(reversed(order::arranged(reversed(items, reverse), &positions), reverse))
+    if reverse {
+        positions.reverse();
+        positions.iter_mut().for_each(|at| *at = keys.len() - 1 - *at);
+    }
+    Ok(positions)
+}
+
+/// The sorted items of a Stream, where they go straight to a slice. It holds little more than that.
+fn leading(vm: &Vm, items: Items, f: Option<Callback>, reverse: bool) -> Option<Value> {
+    let Items::Stream(stream) = items else { return None };
+    let (stream, f, call) = (stream.clone(), f.map(|f| f.0.clone()), vm.location());
+    let ahead = if reverse { Ordering::Greater } else { Ordering::Less };
+    let first = move |vm: &mut Vm, most: usize| {
+        let (mut kept, mut is_full) = (Keyed::default(), false);
+        let cut = |vm: &mut Vm, Keyed { items, keys }: Keyed| -> Result<Keyed> {
+            let positions = positions(vm, &keys, reverse)?;
+            let [items, keys] = [items, keys]
+                .map(|all| positions.iter().take(most).map(|&at| all[at].clone()).collect());
+            Ok(Keyed { items, keys })
+        };
+        let outcome = Items::Stream(&stream).each(vm, |vm, item| {
+            let key = f
+                .as_ref()
+                .map_or_else(|| Ok(item.clone()), |f| vm.call(f, slice::from_ref(&item)))?;
+            if is_full && let Some(last) = kept.keys[..most].last() {
+                digits::check_pair(vm, &key, last)?;
+                if order::compare(&key, last)? != ahead {
+                    return Ok(());
+                }
+            }
+            kept.push(key, item)?;
+            if kept.keys.len() >= most.saturating_mul(2).saturating_add(LEAST_BATCH) {
+                (kept, is_full) = (cut(vm, std::mem::take(&mut kept))?, true);
+            }
+            Ok(())
+        });
+        outcome.and_then(|()| Ok(cut(vm, kept)?.items)).map_err(|it| it.at(call.clone()))
+    };
+    vm.result_is_sliced().then(|| ValueStream::leading(first).into())
 }
 
 /// Sorts, and drops duplicates.

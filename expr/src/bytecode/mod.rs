@@ -75,6 +75,10 @@ pub(crate) struct CallSpans {
     pub named: Vec<(Str, Span)>,
     /// The result goes straight to something that reads it in one pass.
     pub is_streamed: bool,
+    /// That is a slice or an index.
+    pub is_sliced: bool,
+    /// What is read of each item, for a call of `records()`.
+    pub need: crate::need::Need,
 }
 
 /// A definition, compiled at its first call. By then the scopes around it are complete.

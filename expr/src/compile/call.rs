@@ -87,19 +87,6 @@ impl Compiler {
         }
     }
 
-    /// Evaluates what will be read in one pass, so that a call there need not make a List.
-    pub(super) fn streamed_to(&mut self, dst: Register, value: &Expr) {
-        self.expr_to(dst, value);
-        let last = self.code.ops.len() - 1;
-        match (&value.without_item().kind, &mut self.code.ops[last].op) {
-            (ExprKind::Gathered(_), Op::Path { is_streamed, .. }) => *is_streamed = true,
-            (ExprKind::Call { .. }, _) if let Some(call) = self.code.calls.get_mut(&last) => {
-                call.is_streamed = true
-            }
-            _ => {}
-        }
-    }
-
     /// Evaluates the arguments into the next free registers.
     pub(super) fn arguments(
         &mut self,
@@ -258,6 +245,8 @@ impl Compiler {
             positional,
             named: named.collect(),
             is_streamed: false,
+            is_sliced: false,
+            need: self.needs.get(&arguments.span.end).cloned().unwrap_or_default(),
         };
         self.code.calls.insert(self.here(), spans);
         self.emit(op, span);

@@ -79,6 +79,7 @@ impl Compiler {
         if !self.item_context.holds(span) {
             self.item_context = span;
         }
+        self.plan_records(expr, |analysis| analysis.visit(expr, &Default::default()));
         match &expr.kind {
             ExprKind::Null
             | ExprKind::Bool(_)
@@ -140,6 +141,7 @@ impl Compiler {
                 if let Some(Value::Int(b)) = literal(index).filter(|_| self.settings.optimize) =>
             {
                 let a = self.operand(object);
+                self.mark_sliced(object);
                 self.emit(Op::IndexInt { dst, a, b }, index.span);
             }
             ExprKind::Index { object, index } => {
@@ -148,6 +150,7 @@ impl Compiler {
             }
             ExprKind::Slice { object, start, end } => {
                 let first = self.copy_of(object);
+                self.mark_sliced(object);
                 [start, end].into_iter().for_each(|bound| self.optional(bound.as_deref(), span));
                 self.emit(Op::Slice { dst, first }, span);
             }

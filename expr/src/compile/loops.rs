@@ -5,6 +5,7 @@ use std::rc::Rc;
 use syntax::ast::{
     Command, Comprehension, Condition, Expr, ExprKind, FlowKeyword, ForClause, Iterable, Name,
 };
+use syntax::visit::Visitor;
 use syntax::{Opt, Span};
 
 use super::scan::{Contents, Effects};
@@ -115,8 +116,14 @@ impl Compiler {
         body: &Rc<Command>,
         span: Span,
     ) {
+        let has_scope = self.settings.options.has(Opt::ForLoopFrames);
         let items = match items {
-            Iterable::Expr(expr) => Items::Expr(expr),
+            Iterable::Expr(expr) => {
+                if has_scope {
+                    self.plan_records(expr, |it| it.each(names, expr, |it| it.command(body)));
+                }
+                Items::Expr(expr)
+            }
             Iterable::Words(words) => {
                 let state = self.temporaries(3);
                 self.with_temporaries(|this| this.word_list(state, words, span));
@@ -124,7 +131,7 @@ impl Compiler {
             }
         };
         let effects = Effects::of_command(body);
-        let contents = self.settings.options.has(Opt::ForLoopFrames).then(|| self.contents(body));
+        let contents = has_scope.then(|| self.contents(body));
         self.iterate(names, items, contents, span, |this| {
             this.status_is_dirty = effects.runs_commands;
             this.scope_body(body);

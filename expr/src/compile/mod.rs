@@ -12,6 +12,7 @@ mod expr;
 mod loops;
 mod path;
 mod scan;
+mod streams;
 mod variable;
 mod word;
 
@@ -66,6 +67,8 @@ struct Compiler {
     item_context: Span,
     /// Where a `select(COND)` would start the code, and so could leave it without a result.
     selecting_at: Option<u32>,
+    /// What is read of the items of each call of `records()`, by where the call ends.
+    needs: std::collections::BTreeMap<u32, crate::need::Need>,
 }
 
 pub(crate) fn fragment(fragment: &Fragment, outer: Enclosing, settings: Settings) -> Code {
@@ -84,7 +87,9 @@ pub(crate) fn fragment(fragment: &Fragment, outer: Enclosing, settings: Settings
         FragmentTree::Expr(expr) => compiler.yield_value(expr),
         FragmentTree::Query(lambda) => {
             compiler.selecting_at = Some(lambda.body.span.start);
-            lambda.result().into_iter().for_each(|expr| compiler.yield_value(expr))
+            let dst = compiler.temporary();
+            lambda.result().into_iter().for_each(|expr| compiler.result_of_query(dst, expr));
+            compiler.emit(Op::Yield { src: Some(dst) }, lambda.span);
         }
         FragmentTree::Operands(expr) => {
             let mut operands = Vec::new();
@@ -188,6 +193,7 @@ impl Compiler {
             may_split: splits_words(settings.options) || !settings.optimize,
             item_context: Span::default(),
             selecting_at: None,
+            needs: Default::default(),
             settings,
         }
     }

@@ -6,5 +6,5 @@ mod subscript;
 
 pub use arithmetic::{binary, to_int, to_number, unary};
 pub use compare::{compare, equal};
-pub(crate) use subscript::no_key;
 pub use subscript::{index, missing_key, set_index, slice};
+pub(crate) use subscript::{index_stream, no_key, slice_stream};

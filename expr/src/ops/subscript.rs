@@ -1,7 +1,9 @@
 //! Indexing and slicing.
 
+use std::ops::Range;
+
 use super::to_int;
-use crate::{Error, Map, Result, Str, Value, limits, suggestion};
+use crate::{Error, Map, Result, Str, Value, ValueStream, Vm, limits, suggestion};
 
 fn position(index: &Value, length: usize) -> Result<usize> {
     let index = to_int(index)?;
@@ -73,20 +75,54 @@ pub fn set_index(container: &Value, key: &Value, value: Value) -> Result<()> {
     Ok(())
 }
 
+fn range(start: &Value, end: &Value, length: usize) -> Result<Range<usize>> {
+    let clamp = |bound: &Value, default: usize| {
+        let index = if bound.is_defined() { to_int(bound)? } else { default as i64 };
+        let from_start = if index < 0 { index + length as i64 } else { index };
+        Ok::<_, Error>(from_start.clamp(0, length as i64) as usize)
+    };
+    let start = clamp(start, 0)?;
+    Ok(start..clamp(end, length)?.max(start))
+}
+
 /// `container[start:end]`, with `Undef` for a bound left out.
 pub fn slice(container: &Value, start: &Value, end: &Value) -> Result<Value> {
-    let range = |length: usize| {
-        let clamp = |bound: &Value, default: usize| {
-            let index = if bound.is_defined() { to_int(bound)? } else { default as i64 };
-            let from_start = if index < 0 { index + length as i64 } else { index };
-            Ok::<_, Error>(from_start.clamp(0, length as i64) as usize)
-        };
-        let start = clamp(start, 0)?;
-        Ok::<_, Error>(start..clamp(end, length)?.max(start))
-    };
     match container {
-        Value::Str(text) => Ok(text[range(text.len())?].into()),
-        Value::List(list) => Ok(list.items()[range(list.len())?].to_vec().into()),
+        Value::Str(text) => Ok(text[range(start, end, text.len())?].into()),
+        Value::List(list) => Ok(list.items()[range(start, end, list.len())?].to_vec().into()),
         _ => Err(Error::new(format!("Can't slice a value of type {}", container.type_name()))),
     }
+}
+
+/// [`slice`] of a Stream that is for a List. It reads and holds no more than it must.
+pub(crate) fn slice_stream(
+    vm: &mut Vm,
+    stream: &ValueStream,
+    start: &Value,
+    end: &Value,
+) -> Result<Value> {
+    let bound = |it: &Value| it.is_defined().then(|| to_int(it)).transpose();
+    let (most, kept) = match (bound(start)?.unwrap_or(0), bound(end)?) {
+        (start @ ..0, _) => (usize::MAX, start.unsigned_abs() as usize),
+        (start, Some(end @ 0..)) => (end as usize, (end - start).max(0) as usize),
+        _ => (usize::MAX, usize::MAX),
+    };
+    let (items, count) = stream.tail(vm, most, kept)?;
+    let (wanted, dropped) = (range(start, end, count)?, count - items.len());
+    let wanted = items.into_iter().skip(wanted.start.saturating_sub(dropped)).take(wanted.len());
+    Ok(wanted.collect::<Vec<_>>().into())
+}
+
+/// [`index`] of the same. The inner error is that of an index out of range.
+pub(crate) fn index_stream(
+    vm: &mut Vm,
+    stream: &ValueStream,
+    key: &Value,
+) -> Result<Result<Value>> {
+    let (items, count) = match to_int(key) {
+        Ok(index @ 0..) => stream.tail(vm, index as usize + 1, 1)?,
+        Ok(index) => stream.tail(vm, usize::MAX, index.unsigned_abs() as usize)?,
+        Err(error) => return Ok(Err(error)),
+    };
+    Ok(position(key, count).map(|at| items[at + items.len() - count].clone()))
 }

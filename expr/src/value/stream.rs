@@ -1,22 +1,28 @@
 //! Values that arrive one at a time.
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::snapshot::Snapshot;
 use super::{Dict, Str, Value};
-use crate::{Error, Result, Vm};
+use crate::{Error, Result, Vm, limits};
 
 type Pass = Box<dyn FnMut(&mut Vm) -> Result<Option<Value>>>;
 type Opener = Box<dyn Fn(&mut Vm) -> Result<Rc<ValueStream>>>;
+type Leading = Box<dyn Fn(&mut Vm, usize) -> Result<Vec<Value>>>;
 
 /// A Stream, such as `records()` gives. The cycle collector cannot see what its closure holds.
 pub struct ValueStream(Source);
 
 enum Source {
     Repeatable(Opener),
-    /// None once it has ended.
-    Once(RefCell<Option<Pass>>),
+    Once {
+        /// None once it has ended.
+        pass: RefCell<Option<Pass>>,
+        is_for_list: bool,
+    },
+    Leading(Leading),
     /// The state of a loop over a Dict, which scripts never see.
     Entries(Snapshot),
 }
@@ -36,7 +42,47 @@ impl Dict {
 impl ValueStream {
     /// Items that can be read only once, as from a pipe. `next` gives None at the end.
     pub fn once(next: impl FnMut(&mut Vm) -> Result<Option<Value>> + 'static) -> Rc<ValueStream> {
-        Rc::new(ValueStream(Source::Once(RefCell::new(Some(Box::new(next))))))
+        let pass = RefCell::new(Some(Box::new(next) as Pass));
+        Rc::new(ValueStream(Source::Once { pass, is_for_list: false }))
+    }
+
+    /// The same in place of a List that is used just once. It can be sliced or indexed.
+    pub fn for_list(next: impl FnMut(&mut Vm) -> Result<Option<Value>> + 'static) -> Rc<Self> {
+        let pass = RefCell::new(Some(Box::new(next) as Pass));
+        Rc::new(ValueStream(Source::Once { pass, is_for_list: true }))
+    }
+
+    /// In place of a List that is only sliced or indexed. `first` gives up to so many of its items.
+    pub fn leading(first: impl Fn(&mut Vm, usize) -> Result<Vec<Value>> + 'static) -> Rc<Self> {
+        Rc::new(ValueStream(Source::Leading(Box::new(first))))
+    }
+
+    pub fn is_for_list(&self) -> bool {
+        matches!(self.0, Source::Once { is_for_list: true, .. } | Source::Leading(_))
+    }
+
+    /// Reads up to `most` items of one that is for a List. Gives the last `kept`, and the count of all.
+    pub(crate) fn tail(
+        &self,
+        vm: &mut Vm,
+        most: usize,
+        kept: usize,
+    ) -> Result<(Vec<Value>, usize)> {
+        if let Source::Leading(first) = &self.0 {
+            let items = first(vm, most)?;
+            let count = items.len();
+            return Ok((items, count));
+        }
+        let (mut items, mut count) = (VecDeque::new(), 0);
+        while count < most
+            && let Some(item) = vm.poll().and_then(|()| self.next(vm))?
+        {
+            limits::check_items(items.len() + 1)?;
+            items.push_back(item);
+            items.drain(..items.len().saturating_sub(kept));
+            count += 1;
+        }
+        Ok((items.into(), count))
     }
 
     /// Items that each pass reads from their start, through a [`ValueStream::once`] from `open`.
@@ -59,7 +105,7 @@ impl ValueStream {
     pub fn start(self: &Rc<Self>, vm: &mut Vm) -> Result<Rc<ValueStream>> {
         match &self.0 {
             Source::Repeatable(open) => open(vm),
-            Source::Once(pass) if pass.try_borrow().is_ok_and(|pass| pass.is_none()) => {
+            Source::Once { pass, .. } if pass.try_borrow().is_ok_and(|pass| pass.is_none()) => {
                 Err(Error::new(
                     "This Stream has been read to its end; keep its items with list() to use them twice",
                 ))
@@ -70,7 +116,7 @@ impl ValueStream {
 
     /// The next item of a pass that [`ValueStream::start`] began.
     pub fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
-        let Source::Once(pass) = &self.0 else {
+        let Source::Once { pass, .. } = &self.0 else {
             return Err(Error::new("This Stream has not been started"));
         };
         let mut pass = pass

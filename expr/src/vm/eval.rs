@@ -5,6 +5,8 @@ use std::rc::Rc;
 use syntax::ast::{Command, Expr, Program};
 
 use super::Vm;
+use crate::item::Library;
+use crate::need::{Analysis, Plan};
 use crate::{Frame, Map, Quotation, Result, Str, Value};
 
 /// Names to bind while a quotation runs.
@@ -27,7 +29,16 @@ impl Vm {
         self.run::<Value>(code, frame, &[])
     }
 
-    /// The same for a query. None if it starts with `select(COND)`, and that turns the item away.
+    /// What a query will read of its input, if it runs in `frame`.
+    pub fn plan_query(&self, query: &Quotation, frame: &Frame) -> Plan {
+        let variable = |name: &syntax::ast::Name| frame.lookup(&Str::from(&*name.text));
+        let analysis = Analysis::new(Library { topics: self.topics(), variable: &variable });
+        let query = query.expression().filter(|_| self.optimize);
+        query.map(|query| analysis.query(query)).unwrap_or_default()
+    }
+
+    /// [`Vm::run_in`] for a query, which may give a Stream in place of a List. None if it starts
+    /// with `select(COND)`, and that turns the item away.
     pub fn run_query(&mut self, query: &Quotation, frame: &Frame) -> Result<Option<Value>> {
         self.run_in(query, frame).map(|it| Some(it).filter(|it| !crate::item::is_nothing(it)))
     }

@@ -195,8 +195,11 @@ impl Vm {
             }
             (Value::Obj(_), _) => self.index(container, key),
             (Value::Dict(dict), Value::Str(key)) => Ok(dict.get(key).into()),
+            (Value::Stream(stream), Value::Str(_) | Value::Int(_)) if stream.is_for_list() => {
+                Ok(ops::index_stream(self, stream, key)?.ok().into())
+            }
             (_, Value::Str(_) | Value::Int(_)) => Ok(ops::index(container, key).ok().into()),
-            _ => ops::index(container, key),
+            _ => self.index(container, key),
         }
     }
 
@@ -213,6 +216,7 @@ impl Vm {
                 .get(key)
                 .or_else(|| self.unprinted_entry(dict, key))
                 .ok_or_else(|| ops::no_key(key, &self.missing_key_hint(dict, key, false))),
+            Value::Stream(stream) if stream.is_for_list() => ops::index_stream(self, stream, key)?,
             _ => ops::index(container, key),
         }
     }

@@ -57,7 +57,7 @@ impl Walk {
             }
             Ok(waiting.pop_front())
         };
-        ValueStream::once(next).into()
+        ValueStream::for_list(next).into()
     }
 
     /// Every place is found in the original, before any is changed.

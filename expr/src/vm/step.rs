@@ -192,6 +192,13 @@ impl Vm {
                 let operands = (0..*count).map(|index| r.take(first.plus(index))).collect();
                 (dst, super::path::Walk { site: site.clone(), operands }.run(self, *is_streamed)?)
             }
+            Op::Slice { dst, first }
+                if let Value::Stream(stream) = r.get(*first)
+                    && stream.is_for_list() =>
+            {
+                let (stream, start, end) = (stream.clone(), first.plus(1), first.plus(2));
+                (dst, ops::slice_stream(self, &stream, &own(&start), &own(&end))?)
+            }
             Op::Slice { dst, first } => {
                 (dst, ops::slice(r.get(*first), r.get(first.plus(1)), r.get(first.plus(2)))?)
             }

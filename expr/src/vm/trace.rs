@@ -58,8 +58,24 @@ impl Vm {
     /// Whether what the running builtin gives is read in one pass, and by nothing else. Only then
     /// may it give a Stream in place of a List.
     pub fn result_is_streamed(&self) -> bool {
-        let top = self.stack.activations().last();
-        top.and_then(|top| top.code().calls.get(&top.position())).is_some_and(|it| it.is_streamed)
+        self.running_call().is_some_and(|call| call.is_streamed)
+    }
+
+    /// Whether it goes straight to a slice or an index, which take [`ValueStream::leading`] too.
+    ///
+    /// [`ValueStream::leading`]: crate::ValueStream::leading
+    pub fn result_is_sliced(&self) -> bool {
+        self.running_call().is_some_and(|call| call.is_sliced)
+    }
+
+    /// What is read of each item, where the running builtin is `records()`.
+    pub fn need_of_records(&self) -> crate::need::Need {
+        self.running_call().map(|call| call.need.clone()).unwrap_or_default()
+    }
+
+    fn running_call(&self) -> Option<&crate::bytecode::CallSpans> {
+        let top = self.stack.activations().last()?;
+        top.code().calls.get(&top.position())
     }
 
     /// For ops, which always run in an activation.

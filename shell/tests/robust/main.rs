@@ -17,5 +17,6 @@ mod read_ahead;
 mod script;
 mod shortcuts;
 mod signals;
+mod streaming;
 mod text;
 mod workers;

@@ -1,6 +1,7 @@
 //! The values of one file, or of standard input.
 
-use builtins::formats::{Codec, Lines, Records, Traits};
+use builtins::formats::{Codec, Lines, Part, Records, Traits};
+use expr::need::Need;
 use expr::{Error, Result, Str, Value, Vm, limits, status};
 
 use super::failures::{own_failure, with_note};
@@ -23,13 +24,13 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn open(vm: &mut Vm, path: &Str, request: &Request) -> Result<Input> {
+    pub fn open(vm: &mut Vm, path: &Str, request: &Request, need: Need) -> Result<Input> {
         let (codec, is_raw) = (request.format_of(path), request.has("-R"));
         let reader = if is_raw {
             Lines::open(vm, path).map(|lines| Reader::Lines(Box::new(lines)))
         } else {
             let records = Records::open(vm, path, codec, request.options(codec, Side::From)?);
-            records.map(|records| Reader::Values(Box::new(records.whole_tables())))
+            records.map(|records| Reader::Values(Box::new(records.for_query(need))))
         };
         Ok(Input {
             reader: reader.map_err(own_failure)?,
@@ -41,12 +42,33 @@ impl Input {
     }
 
     pub fn next(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
-        let is_guessed = std::mem::take(&mut self.is_guessed);
         let value = match &mut self.reader {
             Reader::Values(records) => records.next(vm),
             Reader::Lines(lines) => lines.next(vm).map(|line| line.map(Value::Str)),
         };
-        value.map_err(|error| match error.failure() {
+        self.explained(value)
+    }
+
+    /// In place of [`Input::next`], where the need may be streamed.
+    #[inline]
+    pub fn next_part(&mut self, vm: &mut Vm) -> Result<Option<Part>> {
+        let Reader::Values(records) = &mut self.reader else {
+            return Ok(self.next(vm)?.map(Part::Whole));
+        };
+        let part = records.next_part(vm);
+        self.explained(part)
+    }
+
+    /// See [`Records::skip_parts`].
+    pub fn skip_parts(&mut self, vm: &mut Vm, most: usize) -> Result<bool> {
+        let Reader::Values(records) = &mut self.reader else { return Ok(false) };
+        records.skip_parts(vm, most).map_err(own_failure)
+    }
+
+    #[inline]
+    fn explained<T>(&mut self, outcome: Result<T>) -> Result<T> {
+        let is_guessed = std::mem::take(&mut self.is_guessed);
+        outcome.map_err(|error| match error.failure() {
             Some(failure) if is_guessed && failure.code == status::CODEC => {
                 own_failure(with_note(error, "if it isn't JSON, name its format with --from"))
             }
@@ -58,12 +80,20 @@ impl Input {
         if let Reader::Values(records) = &self.reader { Some(records.traits()) } else { None }
     }
 
-    /// Says which value the query was working on.
-    pub fn blame(&self, error: Error) -> Error {
-        let line = match &self.reader {
+    /// Where the last value starts.
+    pub fn line(&self) -> usize {
+        match &self.reader {
             Reader::Values(records) => records.line(),
             Reader::Lines(lines) => lines.count,
-        };
+        }
+    }
+
+    /// Says which value the query was working on.
+    pub fn blame(&self, error: Error) -> Error {
+        self.blame_line(error, self.line())
+    }
+
+    pub fn blame_line(&self, error: Error, line: usize) -> Error {
         let hint = if self.is_text_by_name { ", read as text for want of --from" } else { "" };
         with_note(error, format_args!("for the value at {}:{line}{hint}", self.name))
     }

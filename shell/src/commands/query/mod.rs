@@ -7,6 +7,7 @@ mod request;
 mod results;
 mod running;
 mod saving;
+mod streaming;
 
 use std::fmt::Write;
 use std::rc::Rc;
@@ -72,7 +73,7 @@ fn from_script(call: &mut Call) -> Result<i32> {
         _ => return Err(call.usage("needs one expression in parentheses, as in: query (.name)")),
     };
     request.check().map_err(|problem| call.usage(problem))?;
-    run(&mut Query::new(call.shell, call.vm, &request, &code, false)?, call.vm)
+    run(&mut Query::new(call.shell, call.vm, &Rc::new(request), &code, false)?, call.vm)
 }
 
 /// `words` starts with `-q`, to which more flags may be joined.
@@ -92,6 +93,7 @@ pub fn from_command_line(shell: &Shell, vm: &mut Vm, words: &[Str]) -> Result<i3
     }
     let first = if request.operands.is_empty() { ".".into() } else { request.operands.remove(0) };
     request.check().map_err(|problem| usage(&problem))?;
+    let request = Rc::new(request);
     let with_hint = |error| match !request.has("-f") && sys::path(&first).is_file() {
         true => with_note(error, format_args!("the expression comes first: ysh -q . {first}")),
         false => error,

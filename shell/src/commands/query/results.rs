@@ -22,6 +22,8 @@ pub struct Results {
     columns: Map,
     /// The rows for `table`, whose widths depend on them all.
     rows: Vec<Value>,
+    /// The items of a result are known to be rows with the same columns.
+    pub has_one_shape: bool,
 }
 
 /// Any other value is one row.
@@ -52,6 +54,7 @@ impl Results {
             has_rows: false,
             columns: Map::new(),
             rows: Vec::new(),
+            has_one_shape: false,
         })
     }
 
@@ -69,6 +72,37 @@ impl Results {
         };
         let text = self.encoded(codec, result)?;
         self.options.doubts.show(vm).map(|()| text)
+    }
+
+    /// Whether a List can be written an item at a time.
+    pub fn takes_items(&self) -> bool {
+        self.format.is_none_or(|codec| {
+            codec.holds(SeriesKind::Lines) || codec.holds(SeriesKind::Rows) && self.has_one_shape
+        })
+    }
+
+    /// The text of an item that has `before` others before it.
+    pub fn item(&mut self, vm: &mut Vm, item: Value, before: usize) -> Result<Vec<u8>> {
+        if self.is_raw && self.format.is_none() {
+            return self.line(&item, 0);
+        }
+        self.options.rows_before = before;
+        let text = self.text(vm, &vec![item].into());
+        self.options.rows_before = 0;
+        let mut text = text?;
+        if self.format.is_none() {
+            text.truncate(text.len() - self.end_of_items().len());
+            text[0] = if before == 0 { b'[' } else { b',' };
+        }
+        Ok(text)
+    }
+
+    pub fn end_of_items(&self) -> &'static [u8] {
+        match self.options.space {
+            _ if self.is_raw || self.format.is_some() => b"",
+            Some(0) => b"]\n",
+            _ => b"\n]\n",
+        }
     }
 
     fn encoded(&mut self, codec: &Codec, result: &Value) -> Result<Vec<u8>> {

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use builtins::formats::{Draft, SeriesKind};
+use expr::need::Need;
 use expr::{Error, Map, Result, Str, Stream, Value, Vm, limits, status};
 use syntax::ast::{Access, ExprKind};
 
@@ -52,7 +53,7 @@ fn ends_in_mutation(code: &Value) -> bool {
 fn edit(query: &mut Query, vm: &mut Vm, path: &Str) -> Result<bool> {
     let is_dry = query.request.has("--dry-run");
     let _lock = if is_dry { None } else { lock(vm, path)? };
-    let mut input = query.open(vm, path)?;
+    let mut input = query.open(vm, path, Need::All)?;
     let values = if query.request.has("-s") {
         edit_together(query, vm, &mut input)?
     } else {

@@ -4,9 +4,10 @@ use expr::{Result, Value};
 
 use crate::formats::charset;
 use crate::formats::codec::{Reading, Splitter, Window};
+use crate::formats::input::BLOCK;
 use crate::formats::message::repeated_key;
 use crate::formats::options::Options;
-use crate::json::{Dialect, Reader, Rules};
+use crate::json::{Dialect, Part, Reader, Rules, Walker};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -30,35 +31,64 @@ impl Kind {
 pub fn read(bytes: &[u8], kind: Kind, reading: &mut Reading) -> Result<Value> {
     let text = charset::text(bytes, reading.options.encoding)?;
     let mut values = Values::new(kind, &reading.options);
-    let value = values.0.only_value(text.as_bytes())?;
+    let value = values.reader.only_value(text.as_bytes())?;
     values.report(reading);
     Ok(value)
 }
 
-pub struct Values(Reader);
+pub struct Values {
+    reader: Reader,
+    /// Within a value that comes in parts.
+    walker: Option<Walker>,
+    has_begun: bool,
+}
 
 impl Values {
     pub fn new(kind: Kind, options: &Options) -> Values {
-        Values(Reader::new(kind.rules(options)))
+        Values { reader: Reader::new(kind.rules(options)), walker: None, has_begun: false }
     }
 
     #[inline]
     fn report(&self, reading: &mut Reading) {
-        if let Some((key, position)) = &self.0.repeated_key {
+        if let Some((key, position)) = &self.reader.repeated_key {
             reading.warn("key", || repeated_key(key, *position));
         }
     }
 }
 
 impl Splitter for Values {
+    #[inline]
     fn next(
         &mut self,
         window: &mut Window,
         reading: &mut Reading,
     ) -> Result<Option<(usize, Value)>> {
-        let found =
-            self.0.next_value(window.text, &mut window.at, window.origin, window.is_complete);
+        let found = self.reader.next_value(window, &reading.need, 0);
         self.report(reading);
+        found
+    }
+
+    fn part(
+        &mut self,
+        window: &mut Window,
+        reading: &mut Reading,
+    ) -> Result<Option<(usize, Part)>> {
+        if self.walker.is_none() {
+            if let Some((start, value)) = self.next(window, reading)? {
+                self.has_begun = true;
+                return Ok(Some((start, Part::Whole(value))));
+            }
+            // Among many values, one that is merely cut by the end of a block is waited for.
+            if !self.has_begun || window.text.len() - window.at >= BLOCK {
+                self.walker = Walker::entering(&mut self.reader, window, &reading.need);
+            }
+        }
+        let Some(walker) = &mut self.walker else { return Ok(None) };
+        let found = walker.next(&mut self.reader, window, reading.skips_items);
+        self.report(reading);
+        if let Ok(Some((_, Part::Whole(_) | Part::End))) = found {
+            (self.walker, self.has_begun) = (None, true);
+        }
         found
     }
 }

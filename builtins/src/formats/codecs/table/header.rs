@@ -1,5 +1,6 @@
 //! What the top of a table says about its rows.
 
+use expr::need::{Field, Need};
 use expr::{Error, Keys, Map, Result, Str, Value};
 
 use super::formula;
@@ -19,6 +20,8 @@ pub struct Header {
     pub columns: Vec<usize>,
     /// None where rows are Lists.
     pub keys: Option<Keys>,
+    /// The keys that are needed, if not all are, and their columns.
+    picked: Option<(Keys, Vec<usize>)>,
 }
 
 impl Header {
@@ -36,6 +39,7 @@ impl Header {
             is_raw: reading.options.raw,
             columns: row.filled().collect(),
             keys: None,
+            picked: None,
             layout,
             row,
         };
@@ -105,8 +109,32 @@ impl Header {
         Ok(())
     }
 
+    /// Leaves out of each row the columns that are not needed.
+    pub fn pick(&mut self, need: &Need) {
+        let Some(keys) = self.keys.as_ref().filter(|_| !self.has_unnamed_columns()) else { return };
+        let is_there = |field: &Field| !field.is_required || keys.names().contains(&field.name);
+        let fields = match need {
+            Need::Type => &[][..],
+            Need::Fields(fields) if fields.iter().all(is_there) => fields,
+            _ => return,
+        };
+        let named = keys.names().iter().cloned().zip(self.columns.iter().copied());
+        let (names, columns): (Vec<_>, _) =
+            named.filter(|(name, _)| fields.iter().any(|it| it.name == *name)).unzip();
+        self.picked = Keys::new(names).map(|keys| (keys, columns));
+    }
+
+    /// The keys of a row's Dict, and the column of each.
     #[inline]
-    fn unguarded(&self, text: Str) -> Str {
+    pub fn shape(&self) -> Option<(&Keys, &[usize])> {
+        match &self.picked {
+            Some((keys, columns)) => Some((keys, columns)),
+            None => self.keys.as_ref().map(|keys| (keys, &self.columns[..])),
+        }
+    }
+
+    #[inline]
+    pub fn unguarded(&self, text: Str) -> Str {
         formula::unguarded(&text).filter(|_| !self.is_raw).map(Str::new).unwrap_or(text)
     }
 
@@ -123,14 +151,14 @@ impl Header {
     /// The Dict, or the List, of a row. Its cells are left empty.
     #[inline]
     pub fn record(&self, row: &mut Row, window: &Window) -> Result<Value> {
-        let Some(keys) = &self.keys else {
+        let Some((keys, columns)) = self.shape() else {
             let cells = row.cells.iter_mut().map(|cell| self.take_text(cell).into());
             return Ok(cells.collect::<Vec<Value>>().into());
         };
         if row.cells.len() != self.width() {
             return Err(self.ragged(row, window));
         }
-        let cells = self.columns.iter().map(|&at| self.take_text(&mut row.cells[at]).into());
+        let cells = columns.iter().map(|&at| self.take_text(&mut row.cells[at]).into());
         Ok(Map::with_keys(keys, cells.collect()).into())
     }
 

@@ -5,9 +5,9 @@ mod formula;
 mod header;
 mod layout;
 mod patch;
+mod plain;
 mod read;
 mod rows;
-mod types;
 mod write;
 
 use crate::formats::codec::{Codec, Editing, Series, SeriesKind};

@@ -1,11 +1,11 @@
 //! From rows to Dicts, one at a time.
 
-use expr::{Keys, Map, Result, Value};
+use expr::{Keys, Result, Value};
 
 use super::doubts;
 use super::header::Header;
+use super::plain::PlainRow;
 use super::rows::Row;
-use super::types::Kind;
 use crate::formats::charset;
 use crate::formats::codec::{self, Reading, Splitter, Window};
 use crate::formats::message::Position;
@@ -24,9 +24,8 @@ pub fn read(bytes: &[u8], usual_separator: u8, reading: &mut Reading) -> Result<
 pub struct Table {
     usual_separator: u8,
     header: Option<Header>,
-    /// For each cell of a row, with `types=true`.
-    kinds: Vec<Kind>,
     row: Row,
+    plain: PlainRow,
     wanted_bytes: usize,
     /// The offset of the last row, if it looks like a total. It becomes a position before the window moves.
     total: Option<usize>,
@@ -42,11 +41,12 @@ impl Table {
     #[cold]
     fn begin(&mut self, window: &mut Window, reading: &mut Reading) -> Result<()> {
         let is_enough = window.is_complete || window.text.len() >= SAMPLE_BYTES;
-        if reading.options.types && !window.is_complete {
+        let lacks_kinds = reading.options.types && reading.kinds.is_none();
+        if lacks_kinds && !window.is_complete {
             return Ok(());
         }
         let mut trial = Reading::new(reading.options.clone());
-        let header = match Header::read(window, self.usual_separator, &mut trial) {
+        let mut header = match Header::read(window, self.usual_separator, &mut trial) {
             Ok(Some(header)) => header,
             Err(error) if is_enough => return Err(error),
             _ => return Ok(()),
@@ -71,37 +71,17 @@ impl Table {
         }
         reading.warnings.append(&mut trial.warnings);
         window.at = header.first_row();
-        if reading.options.types {
+        header.pick(&reading.need);
+        if lacks_kinds {
+            let kinds = reading.kinds.insert(Default::default());
             for row in header.rows(window, window.at) {
-                let mut row = row?;
-                self.kinds.resize(self.kinds.len().max(row.cells.len()), Kind::Unknown);
-                let cells = self.kinds.iter_mut().zip(&mut row.cells);
-                cells.for_each(|(kind, cell)| kind.admit(&header.take_text(cell)));
+                header.record(&mut row?, window).iter().for_each(|record| kinds.admit(record));
             }
         }
         reading.options.traits.columns =
             header.keys.iter().flat_map(Keys::names).cloned().collect();
         self.header = Some(header);
         Ok(())
-    }
-
-    fn typed(&self, header: &Header, record: Value) -> Value {
-        match (&record, &header.keys) {
-            (Value::Dict(row), Some(keys)) => {
-                let kinds = header.columns.iter().map(|&column| self.kinds[column]);
-                let cells =
-                    kinds.zip(row.map().values()).map(|(it, cell)| it.convert(cell)).collect();
-                Map::with_keys(keys, cells).into()
-            }
-            (Value::List(row), _) => self
-                .kinds
-                .iter()
-                .zip(row.iter())
-                .map(|(it, cell)| it.convert(&cell))
-                .collect::<Vec<_>>()
-                .into(),
-            _ => record,
-        }
     }
 
     #[cold]
@@ -133,6 +113,28 @@ impl Splitter for Table {
         if self.header.is_none() {
             self.begin(window, reading)?;
         }
+        let Some(header) = &self.header else { return Ok(None) };
+        let found = match (!reading.avoids_shortcuts).then(|| self.plain.record(header, window)) {
+            Some(found @ Some(_)) => {
+                (self.total, self.total_position) = (None, None);
+                found
+            }
+            _ => self.next_with_care(window, reading)?,
+        };
+        Ok(match &reading.kinds {
+            Some(kinds) => found.map(|(start, record)| (start, kinds.convert(record))),
+            None => found,
+        })
+    }
+}
+
+impl Table {
+    #[inline(never)]
+    fn next_with_care(
+        &mut self,
+        window: &mut Window,
+        reading: &mut Reading,
+    ) -> Result<Option<(usize, Value)>> {
         let Some(header) = &mut self.header else { return Ok(None) };
         let mut rows = header.rows(window, window.at);
         let is_found = rows.read(&mut self.row)?;
@@ -149,10 +151,6 @@ impl Splitter for Table {
         if header.has_unnamed_columns() {
             header.admit(&self.row)?;
         }
-        let record = header.record(&mut self.row, window)?;
-        Ok(Some(match &self.header {
-            Some(header) if !self.kinds.is_empty() => (self.row.start, self.typed(header, record)),
-            _ => (self.row.start, record),
-        }))
+        Ok(Some((self.row.start, header.record(&mut self.row, window)?)))
     }
 }

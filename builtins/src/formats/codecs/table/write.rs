@@ -19,8 +19,9 @@ pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Ve
         doubts: options.doubts.clone(),
         has_header,
     };
+    let numbered = (options.rows_before..).zip(rows.iter());
     if holds_lists {
-        for (index, row) in rows.iter().enumerate() {
+        for (index, row) in numbered {
             let cells = data::as_list(row, format_args!("Row {index}"))?.iter().enumerate();
             let cells = cells.map(|(at, cell)| writer.text(&cell, at.to_string().as_bytes()));
             writer.row(&in_row(index, cells.collect())?, index == 0)?;
@@ -32,10 +33,10 @@ pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Ve
         let names = columns.iter().map(|name| writer.text(&name.into(), name));
         writer.row(&names.collect::<Result<Vec<_>>>()?, true)?;
     }
-    for (index, row) in rows.iter().enumerate() {
+    for (index, row) in numbered {
         let row = data::as_dict(row, "A row")?;
         let cells = columns.iter().map(|name| writer.text(&row.get(name).into(), name));
-        writer.row(&in_row(index, cells.collect())?, writer.out.0.is_empty())?;
+        writer.row(&in_row(index, cells.collect())?, index == 0 && !has_header)?;
     }
     Ok(writer.out.0)
 }

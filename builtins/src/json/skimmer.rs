@@ -1,0 +1,224 @@
+//! Builds only what is needed of plain JSON, and checks the rest.
+//!
+//! It gives up on whatever is unusual or wrong, so the other readers alone decide what a text means
+//! and word its errors.
+
+use std::hash::BuildHasher;
+
+use expr::need::{Field, Need};
+use expr::{List, Map, Str, Value};
+
+use super::builder::Builder;
+use super::plain;
+use crate::vector::{Lanes, WIDTH};
+
+const DEEPEST: usize = 64;
+/// With so many digits, an integer fits an Int, and with an exponent of two digits, a Float.
+const SAFE_DIGITS: usize = 18;
+/// The keys of a larger Dict are compared by sorting.
+const FEW_KEYS: usize = 64;
+
+/// What is needed of the value that `text` starts with, and its length.
+#[inline]
+pub(super) fn decode(text: &str, need: &Need, builder: &mut Builder) -> Option<(Value, usize)> {
+    let mut skimmer = Skimmer { text, bytes: text.as_bytes(), builder };
+    let end = skimmer.value(0, need, 0)?;
+    Some((builder.pop_item()?, end))
+}
+
+/// Each method takes the offset at which something starts, and gives the one after it.
+struct Skimmer<'a> {
+    text: &'a str,
+    bytes: &'a [u8],
+    builder: &'a mut Builder,
+}
+
+impl Skimmer<'_> {
+    /// The next byte that is no blank, and its offset.
+    #[inline(always)]
+    fn mark(&self, mut at: usize) -> Option<(u8, usize)> {
+        loop {
+            match *self.bytes.get(at)? {
+                b' ' | b'\n' | b'\t' | b'\r' => at += 1,
+                byte => return Some((byte, at)),
+            }
+        }
+    }
+
+    /// Leaves the value in the builder.
+    fn value(&mut self, at: usize, need: &Need, depth: usize) -> Option<usize> {
+        let opened = self.builder.open();
+        let (value, end) = match (*self.bytes.get(at)?, need) {
+            (b'{', Need::Fields(fields)) => {
+                let end = self.fields(at, fields, depth)?;
+                (self.builder.close_dict(opened), end)
+            }
+            (b'[', Need::Items { each, .. }) => {
+                let end = self.members(at, b']', |this, at| this.value(at, each, depth + 1))?;
+                (self.builder.close_list(opened), end)
+            }
+            (b'{', Need::Type) => (Map::new().into(), self.skip(at, depth)?),
+            (b'[', Need::Type) => (List::default().into(), self.skip(at, depth)?),
+            (b'"', _) if let (end, false) = self.string(at)? => {
+                (Str::part(self.bytes, at + 1..end - 1).into(), end)
+            }
+            _ => plain::decode(&self.text[at..], self.builder).map(|it| (it.0, at + it.1))?,
+        };
+        self.builder.push_item(value).ok().map(|()| end)
+    }
+
+    #[inline(always)]
+    fn fields(&mut self, at: usize, fields: &[Field], depth: usize) -> Option<usize> {
+        let mut lacking = fields.iter().filter(|field| field.is_required).count();
+        let end = self.entries(at, |this, key, at| {
+            let Some(field) = fields.iter().find(|field| field.name.as_bytes() == key) else {
+                return this.skip(at, depth + 1);
+            };
+            lacking = lacking.checked_sub(field.is_required.into())?;
+            this.builder.push_key(key);
+            this.value(at, &field.need, depth + 1)
+        })?;
+        (lacking == 0).then_some(end)
+    }
+
+    #[inline(always)]
+    fn skip(&mut self, at: usize, depth: usize) -> Option<usize> {
+        let word = |word: &[u8]| self.bytes[at..].starts_with(word).then_some(at + word.len());
+        match self.bytes[at] {
+            b'"' => self.string(at).map(|(end, _)| end),
+            b'0'..=b'9' => self.number(at),
+            b'-' => self.number(at + 1),
+            b't' => word(b"true"),
+            b'f' => word(b"false"),
+            b'n' => word(b"null"),
+            _ => self.skip_container(at, depth),
+        }
+    }
+
+    fn skip_container(&mut self, at: usize, depth: usize) -> Option<usize> {
+        match self.bytes[at] {
+            _ if depth >= DEEPEST => None,
+            b'[' => self.members(at, b']', |this, at| this.skip(at, depth + 1)),
+            b'{' => self.entries(at, |this, _, at| this.skip(at, depth + 1)),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn members(
+        &mut self,
+        at: usize,
+        closer: u8,
+        mut member: impl FnMut(&mut Self, usize) -> Option<usize>,
+    ) -> Option<usize> {
+        let (first, mut at) = self.mark(at + 1)?;
+        if first == closer {
+            return Some(at + 1);
+        }
+        loop {
+            let end = member(self, at)?;
+            match self.mark(end)? {
+                (b',', comma) => at = self.mark(comma + 1)?.1,
+                (byte, at) => return (byte == closer).then_some(at + 1),
+            }
+        }
+    }
+
+    /// `entry` gets each key, and the offset of its value. Gives up if a key may come twice.
+    #[inline(always)]
+    fn entries(
+        &mut self,
+        at: usize,
+        mut entry: impl FnMut(&mut Self, &[u8], usize) -> Option<usize>,
+    ) -> Option<usize> {
+        let (first, bytes, mut seen) = (self.builder.key_hashes.len(), self.bytes, 0u64);
+        let end = self.members(at, b'}', |this, at| {
+            let (b'"', (end, false)) = (bytes[at], this.string(at)?) else { return None };
+            let (b':', colon) = this.mark(end)? else { return None };
+            let key = &bytes[at + 1..end - 1];
+            let (hash, hashes) = (hash_of(key), &mut this.builder.key_hashes);
+            let may_repeat = seen & 1 << (hash % 64) != 0 && hashes.len() - first <= FEW_KEYS;
+            if may_repeat && hashes[first..].contains(&hash) {
+                return None;
+            }
+            seen |= 1 << (hash % 64);
+            hashes.push(hash);
+            let value = this.mark(colon + 1)?.1;
+            entry(this, key, value)
+        })?;
+        let hashes = &mut self.builder.key_hashes;
+        let has_repeat = hashes.len() - first > FEW_KEYS && has_repeat(&mut hashes[first..]);
+        hashes.truncate(first);
+        (!has_repeat).then_some(end)
+    }
+
+    /// Tells too whether it has an escape.
+    #[inline(always)]
+    fn string(&self, start: usize) -> Option<(usize, bool)> {
+        let (mut at, mut has_escape) = (start + 1, false);
+        loop {
+            let marks = Lanes::at(self.bytes, at).controls_or(b'"', b'\\');
+            if marks == 0 {
+                at += WIDTH;
+                continue;
+            }
+            at += marks.trailing_zeros() as usize;
+            match self.bytes.get(at)? {
+                b'"' => return Some((at + 1, has_escape)),
+                b'\\' => (at, has_escape) = (self.escape(at)?, true),
+                _ => return None,
+            }
+        }
+    }
+
+    fn escape(&self, at: usize) -> Option<usize> {
+        let unit = |at| super::lexer::code_unit(self.bytes.get(at..)?);
+        match self.bytes.get(at + 1)? {
+            b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't' => Some(at + 2),
+            _ => match unit(at)? {
+                0xd800..0xdc00 => (0xdc00..0xe000).contains(&unit(at + 6)?).then_some(at + 12),
+                0xdc00..0xe000 => None,
+                _ => Some(at + 6),
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn digits(&self, start: usize, most: usize) -> Option<usize> {
+        let mut end = start;
+        while self.bytes.get(end)?.is_ascii_digit() {
+            end += 1;
+        }
+        (1..=most).contains(&(end - start)).then_some(end)
+    }
+
+    /// After any sign.
+    #[inline(always)]
+    fn number(&self, start: usize) -> Option<usize> {
+        let most = if *self.bytes.get(start)? == b'0' { 1 } else { SAFE_DIGITS + 1 };
+        let mut end = self.digits(start, most)?;
+        if end - start > SAFE_DIGITS && self.bytes[start..end] > b"9223372036854775807"[..] {
+            return None;
+        }
+        if self.bytes[end] == b'.' {
+            end = self.digits(end + 1, usize::MAX)?;
+        }
+        if self.bytes[end] | 0x20 == b'e' {
+            let has_sign = matches!(self.bytes.get(end + 1)?, b'+' | b'-');
+            end = self.digits(end + 1 + usize::from(has_sign), 2)?;
+        }
+        Some(end)
+    }
+}
+
+/// Keys that are chosen to collide only send their value to the other readers.
+#[inline(always)]
+fn hash_of(key: &[u8]) -> u64 {
+    foldhash::fast::FixedState::default().hash_one(key)
+}
+
+#[cold]
+fn has_repeat(hashes: &mut [u64]) -> bool {
+    hashes.sort_unstable();
+    hashes.windows(2).any(|pair| pair[0] == pair[1])
+}
