@@ -16,6 +16,12 @@ impl Lanes {
         Lanes(u8x16::from_array(rest.first_chunk().copied().unwrap_or_else(|| padded(rest))))
     }
 
+    /// A bit for each byte that is this one.
+    #[inline(always)]
+    pub fn equal_to(self, byte: u8) -> u32 {
+        self.0.simd_eq(u8x16::splat(byte)).to_bitmask()
+    }
+
     /// A bit for each byte that is a control character, or one of the two.
     #[inline(always)]
     pub fn controls_or(self, first: u8, second: u8) -> u32 {

@@ -92,6 +92,12 @@ pub(super) trait Splitter {
         Ok(self.next(window, reading)?.map(|(start, value)| (start, Part::Whole(value))))
     }
 
+    /// Reads some of the next values, if that is quick and can't fail, and tells how many. They go
+    /// to the start of `few`, with their offsets, and may use again what is there.
+    fn next_few(&mut self, _: &mut Window, _: &Reading, _few: &mut Vec<(usize, Value)>) -> usize {
+        0
+    }
+
     /// Adds the values in the window to `values`.
     fn collect(
         &mut self,
@@ -100,8 +106,11 @@ pub(super) trait Splitter {
         values: &mut Vec<Value>,
     ) -> Result<()> {
         reading.keeps_all = true;
+        let mut few = Vec::new();
         while let Some((_, value)) = self.next(window, reading)? {
             limits::push(values, value)?;
+            self.next_few(window, reading, &mut few);
+            few.drain(..).try_for_each(|(_, value)| limits::push(values, value))?;
         }
         Ok(())
     }

@@ -41,6 +41,9 @@ pub struct Records {
     /// A first pass for `types=true`, which would otherwise hold the whole text.
     survey: Option<Box<Records>>,
     is_quiet: bool,
+    /// Values that were read together, with their offsets.
+    few: Vec<(usize, Value)>,
+    unread: std::ops::Range<usize>,
 }
 
 impl Records {
@@ -90,6 +93,8 @@ impl Records {
             passed: 0,
             survey: None,
             is_quiet: false,
+            few: Vec::new(),
+            unread: 0..0,
         }
     }
 
@@ -134,7 +139,32 @@ impl Records {
     }
 
     /// Waits for no more input than the value needs.
+    #[inline]
     pub fn next(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
+        match self.next_if_ready() {
+            None => self.read_next(vm),
+            ready => Ok(ready),
+        }
+    }
+
+    /// The next row of a table, if it has been read with the last.
+    #[inline(always)]
+    pub fn next_if_ready(&mut self) -> Option<Value> {
+        let (start, value) = &self.few[self.unread.next()?];
+        self.start = *start;
+        Some(value.clone())
+    }
+
+    fn read_next(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
+        if let Some(splitter) = &mut self.splitter {
+            let (text, origin, at) = (&*self.text, self.origin, self.at);
+            let mut window = Window { text, origin, at, is_complete: false };
+            self.unread = 0..splitter.next_few(&mut window, &self.reading, &mut self.few);
+            self.at = window.at;
+        }
+        if !self.unread.is_empty() {
+            return Ok(self.next_if_ready());
+        }
         if self.splitter.is_none() && !std::mem::replace(&mut self.is_done, true) {
             return self.load(vm).map(Some);
         }

@@ -67,10 +67,10 @@ impl Kinds {
         }
     }
 
-    pub fn convert(&self, row: Value) -> Value {
+    pub fn convert(&self, row: &Value) -> Value {
         let convert = |(kind, cell): (&Kind, &Value)| kind.convert(cell);
         let kinds = self.0.iter().chain(std::iter::repeat(&Kind::Text));
-        match &row {
+        match row {
             Value::Dict(row) if let Some(keys) = row.map().shared_keys() => {
                 Map::with_keys(&keys, kinds.zip(row.map().values()).map(convert).collect()).into()
             }

@@ -38,10 +38,11 @@ impl Skimmer<'_> {
     #[inline(always)]
     fn mark(&self, mut at: usize) -> Option<(u8, usize)> {
         loop {
-            match *self.bytes.get(at)? {
-                b' ' | b'\n' | b'\t' | b'\r' => at += 1,
-                byte => return Some((byte, at)),
+            let byte = *self.bytes.get(at)?;
+            if byte > b' ' || byte != b' ' && !matches!(byte, b'\n' | b'\t' | b'\r') {
+                return Some((byte, at));
             }
+            at += 1;
         }
     }
 
@@ -136,12 +137,12 @@ impl Skimmer<'_> {
             let (b'"', (end, false)) = (bytes[at], this.string(at)?) else { return None };
             let (b':', colon) = this.mark(end)? else { return None };
             let key = &bytes[at + 1..end - 1];
-            let (hash, hashes) = (hash_of(key), &mut this.builder.key_hashes);
-            let may_repeat = seen & 1 << (hash % 64) != 0 && hashes.len() - first <= FEW_KEYS;
+            let (hash, hashes) = (hash_of(bytes, at + 1..end - 1), &mut this.builder.key_hashes);
+            let may_repeat = seen & 1 << (hash >> 58) != 0 && hashes.len() - first <= FEW_KEYS;
             if may_repeat && hashes[first..].contains(&hash) {
                 return None;
             }
-            seen |= 1 << (hash % 64);
+            seen |= 1 << (hash >> 58);
             hashes.push(hash);
             let value = this.mark(colon + 1)?.1;
             entry(this, key, value)
@@ -213,8 +214,12 @@ impl Skimmer<'_> {
 
 /// Keys that are chosen to collide only send their value to the other readers.
 #[inline(always)]
-fn hash_of(key: &[u8]) -> u64 {
-    foldhash::fast::FixedState::default().hash_one(key)
+fn hash_of(bytes: &[u8], key: std::ops::Range<usize>) -> u64 {
+    match bytes[key.start..].first_chunk() {
+        Some(word) if key.len() < 8 => (u64::from_le_bytes(*word) << (63 - 8 * key.len()) << 1)
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15),
+        _ => foldhash::fast::FixedState::default().hash_one(&bytes[key]),
+    }
 }
 
 #[cold]

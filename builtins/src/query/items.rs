@@ -1,6 +1,5 @@
 //! The input of a query, and the one way in which functions pass over it.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -177,14 +176,19 @@ impl<'a> Items<'a> {
             self.each(vm, |vm, item| step(vm, item, &mut made))?;
             return Ok(made.into());
         }
-        let (mut cursor, mut waiting, call) = (self.cursor(vm)?, VecDeque::new(), vm.location());
+        let (mut cursor, call) = (self.cursor(vm)?, vm.location());
         let next = move |vm: &mut Vm| {
-            while waiting.is_empty() {
-                let Some(item) = syntax::stack::with_room(|| cursor.next(vm))? else { break };
-                step(vm, item, &mut made).map_err(|error| error.at(call.clone()))?;
-                waiting.extend(made.drain(..));
-            }
-            Ok(waiting.pop_front())
+            // What is left over waits in reverse.
+            let fill = || {
+                while made.is_empty()
+                    && let Some(item) = cursor.next(vm)?
+                {
+                    step(vm, item, &mut made).map_err(|error| error.at(call.clone()))?;
+                    made.reverse();
+                }
+                Ok(made.pop())
+            };
+            syntax::stack::with_room(fill)
         };
         Ok(ValueStream::for_list(next).into())
     }

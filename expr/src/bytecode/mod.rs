@@ -88,6 +88,8 @@ pub(crate) struct Routine {
     pub outer: Enclosing,
     /// By whether unquoted words are split.
     pub codes: [OnceCell<Box<Code>>; 2],
+    /// The key, if this is the lambda `.key`. For a Dict that has it, no code need run.
+    pub only_reads: Option<Str>,
 }
 
 impl Routine {

@@ -387,6 +387,14 @@ impl Compiler {
             source: self.code.source.clone(),
             outer,
             codes: Default::default(),
+            only_reads: match definition.result().map(|result| &result.kind) {
+                Some(ExprKind::Attribute { object, access: Access::Dot, name })
+                    if object.is_item() && definition.is_of_item() && self.settings.optimize =>
+                {
+                    Some(Str::from(&*name.text))
+                }
+                _ => None,
+            },
         };
         self.emit(Op::NewClosure { dst, defaults, routine: Rc::new(routine) }, span);
     }

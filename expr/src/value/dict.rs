@@ -78,6 +78,13 @@ impl Dict {
         if value.holds_others() { self.map_mut() } else { self.unwatched_map_mut() }
     }
 
+    /// Its values, to be overwritten, if it has just these keys and nothing else refers to it.
+    #[inline]
+    pub fn recycled(&mut self, keys: &super::Keys) -> Option<&mut [Value]> {
+        let map = Rc::get_mut(&mut self.0).filter(|cell| !cell.watched.get())?.map.get_mut();
+        map.keys.as_ref().is_some_and(|own| Rc::ptr_eq(own, &keys.0)).then_some(&mut map.values)
+    }
+
     pub fn to_map(&self) -> Map {
         self.map().clone()
     }

@@ -83,10 +83,20 @@ pub(super) fn collect(
     Ok(arguments)
 }
 
+/// What the commonest callback of all, `.key`, gives for a Dict.
+#[inline(always)]
+fn read_by(callee: &Value, arguments: &[Value]) -> Option<Value> {
+    let (Value::Func(lambda), [Value::Dict(item)]) = (callee, arguments) else { return None };
+    item.get(lambda.routine.only_reads.as_ref()?)
+}
+
 impl Vm {
     /// Calls any callable value.
     #[inline]
     pub fn call(&mut self, callee: &Value, arguments: &[Value]) -> Result<Value> {
+        if let Some(entry) = read_by(callee, arguments) {
+            return Ok(entry);
+        }
         let result = self.call_value(callee, arguments, &[], None)?;
         if is_nothing(&result) {
             Err(Error::new(syntax::advice::MISPLACED_SELECT))
@@ -98,6 +108,9 @@ impl Vm {
     /// The same for a callback that may start with `select(COND)`. None if that turns the item away.
     #[inline]
     pub fn call_selecting(&mut self, callee: &Value, arguments: &[Value]) -> Result<Option<Value>> {
+        if let entry @ Some(_) = read_by(callee, arguments) {
+            return Ok(entry);
+        }
         self.call_value(callee, arguments, &[], None)
             .map(|it| Some(it).filter(|it| !is_nothing(it)))
     }

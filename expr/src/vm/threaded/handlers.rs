@@ -107,8 +107,12 @@ pub(crate) fn handler_for(op: &Op) -> Handler {
                 s.give(dst, has_key.map(|has_key| Held::bool(has_key == (*op == CompareOp::In))))
             }
             Op::Compare { op, dst, a, b } => {
-                let answer = fast::ints(r.get(*a), r.get(*b))
-                    .and_then(|(a, b)| fast::compare_ints(*op, a, b));
+                let answer = match (r.get(*a), r.get(*b), op) {
+                    (Value::Str(a), Value::Str(b), CompareOp::Equal | CompareOp::NotEqual) => {
+                        Some((a == b) == (*op == CompareOp::Equal))
+                    }
+                    (a, b, _) => fast::ints(a, b).and_then(|(a, b)| fast::compare_ints(*op, a, b)),
+                };
                 let answer = answer.filter(|_| s.vm.optimize);
                 s.give(dst, answer.map(Held::bool))
             }

@@ -59,6 +59,12 @@ impl Input {
         self.explained(part)
     }
 
+    /// See [`Records::next_if_ready`].
+    #[inline(always)]
+    pub fn next_if_ready(&mut self) -> Option<Value> {
+        if let Reader::Values(records) = &mut self.reader { records.next_if_ready() } else { None }
+    }
+
     /// See [`Records::skip_parts`].
     pub fn skip_parts(&mut self, vm: &mut Vm, most: usize) -> Result<bool> {
         let Reader::Values(records) = &mut self.reader else { return Ok(false) };

@@ -40,7 +40,7 @@ struct State {
 }
 
 impl State {
-    #[inline]
+    #[inline(never)]
     fn next_item(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
         let Some((paths, request, need)) = &mut self.later else {
             return Ok(if let Some(Part::Item(item)) = self.input.next_part(vm)? {
@@ -110,6 +110,9 @@ impl Feed {
         (state.is_open, state.first_line) = (true, Some(state.input.line()));
         let items = ValueStream::for_list(move |vm| {
             let state = &mut *feed.0.borrow_mut();
+            if let ready @ Some(_) = state.input.next_if_ready() {
+                return Ok(ready);
+            }
             let item = state.next_item(vm);
             state.is_open = matches!(item, Ok(Some(_)));
             item.map_err(|fault| {

@@ -4,7 +4,7 @@ use expr::{Keys, Result, Value};
 
 use super::doubts;
 use super::header::Header;
-use super::plain::PlainRow;
+use super::plain::PlainRows;
 use super::rows::Row;
 use crate::formats::charset;
 use crate::formats::codec::{self, Reading, Splitter, Window};
@@ -25,7 +25,7 @@ pub struct Table {
     usual_separator: u8,
     header: Option<Header>,
     row: Row,
-    plain: PlainRow,
+    plain: PlainRows,
     wanted_bytes: usize,
     /// The offset of the last row, if it looks like a total. It becomes a position before the window moves.
     total: Option<usize>,
@@ -113,28 +113,6 @@ impl Splitter for Table {
         if self.header.is_none() {
             self.begin(window, reading)?;
         }
-        let Some(header) = &self.header else { return Ok(None) };
-        let found = match (!reading.avoids_shortcuts).then(|| self.plain.record(header, window)) {
-            Some(found @ Some(_)) => {
-                (self.total, self.total_position) = (None, None);
-                found
-            }
-            _ => self.next_with_care(window, reading)?,
-        };
-        Ok(match &reading.kinds {
-            Some(kinds) => found.map(|(start, record)| (start, kinds.convert(record))),
-            None => found,
-        })
-    }
-}
-
-impl Table {
-    #[inline(never)]
-    fn next_with_care(
-        &mut self,
-        window: &mut Window,
-        reading: &mut Reading,
-    ) -> Result<Option<(usize, Value)>> {
         let Some(header) = &mut self.header else { return Ok(None) };
         let mut rows = header.rows(window, window.at);
         let is_found = rows.read(&mut self.row)?;
@@ -151,6 +129,26 @@ impl Table {
         if header.has_unnamed_columns() {
             header.admit(&self.row)?;
         }
-        Ok(Some((self.row.start, header.record(&mut self.row, window)?)))
+        let record = header.record(&mut self.row, window)?;
+        Ok(Some((self.row.start, reading.kinds.iter().fold(record, |row, it| it.convert(&row)))))
+    }
+
+    fn next_few(
+        &mut self,
+        window: &mut Window,
+        reading: &Reading,
+        few: &mut Vec<(usize, Value)>,
+    ) -> usize {
+        let Some(header) = self.header.as_ref().filter(|_| !reading.avoids_shortcuts) else {
+            return 0;
+        };
+        let count = self.plain.read(header, window, few);
+        if count > 0 {
+            (self.total, self.total_position) = (None, None);
+        }
+        if let Some(kinds) = &reading.kinds {
+            few[..count].iter_mut().for_each(|(_, row)| *row = kinds.convert(row));
+        }
+        count
     }
 }
