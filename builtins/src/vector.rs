@@ -17,6 +17,7 @@ impl Lanes {
     }
 
     /// A bit for each byte that is this one.
+    #[cfg(feature = "formats")]
     #[inline(always)]
     pub fn equal_to(self, byte: u8) -> u32 {
         self.0.simd_eq(u8x16::splat(byte)).to_bitmask()

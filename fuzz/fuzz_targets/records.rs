@@ -2,13 +2,14 @@
 
 #![no_main]
 
+use std::cell::RefCell;
 use std::io::Read;
 use std::rc::Rc;
 
 use builtins::formats::{self, Options, Part, Records};
 use builtins::order::deep_equal;
 use expr::need::{Field, Need};
-use expr::{Map, Result, Value, Vm};
+use expr::{Host, Map, Result, Stream, Value, Vm};
 
 /// Gives its text a few bytes at a time.
 struct Pieces(std::io::Cursor<Vec<u8>>, usize);
@@ -37,19 +38,12 @@ fn needs() -> [Need; 7] {
     ]
 }
 
-fn read(
-    format: &str,
-    text: &[u8],
-    piece: usize,
-    need: &Need,
-    optimize: bool,
-) -> Result<Vec<Value>> {
-    let mut vm = Vm::without_host(&[]);
-    vm.optimize = optimize;
+fn read(vm: &mut Vm, format: &str, text: &[u8], piece: usize, need: &Need) -> Result<Vec<Value>> {
+    vm.optimize = !matches!(need, Need::All);
     let reader = Box::new(Pieces(std::io::Cursor::new(text.to_vec()), piece));
     let records = Records::from_reader("in", reader, formats::named(format)?, Options::default());
     let (mut records, mut values, mut items) = (records.for_query(need.clone()), vec![], vec![]);
-    while let Some(part) = records.next_part(&mut vm)? {
+    while let Some(part) = records.next_part(vm)? {
         match part {
             Part::Whole(value) => values.push(value),
             Part::Start => items.clear(),
@@ -84,26 +78,37 @@ fn agrees(part: &Value, whole: &Value, need: &Need) -> bool {
     }
 }
 
+/// Drops the warnings.
+struct Quiet;
+
+impl Host for Quiet {
+    fn write(&self, _: &mut Vm, _: Stream, _: &[u8]) -> Result<()> {
+        Ok(())
+    }
+}
+
+thread_local! {
+    static VM: RefCell<Vm> = RefCell::new(Vm::new(Rc::new(Quiet), Vec::new(), Map::new()));
+}
+
+// The last byte picks the format, the need and the size of the pieces.
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let piece = 1 + input.len() % 23;
-    // What bytes that are not UTF-8 mean, and a table's layout, depend on how much is seen at once.
-    let whole_table = str::from_utf8(input).is_ok().then_some(("csv", usize::MAX));
-    for (format, piece) in
-        [("json", piece), ("json", usize::MAX), ("json8", piece)].into_iter().chain(whole_table)
-    {
-        let careful = read(format, input, piece, &Need::All, false);
-        for need in needs() {
-            match (read(format, input, piece, &need, true), &careful) {
-                (Ok(parts), Ok(wholes)) => assert!(
-                    parts.len() == wholes.len()
-                        && parts.iter().zip(wholes).all(|(a, b)| agrees(a, b, &need)),
-                    "{format}: {parts:?} {wholes:?}"
-                ),
-                (Err(error), Ok(_)) => {
-                    assert!(error.failure().unwrap().message.contains("comes twice"), "{error:?}")
-                }
-                (parts, Err(error)) => assert!(parts.is_err(), "{format}: {error:?}"),
-            }
+    let Some((&choice, text)) = input.split_last() else { return };
+    let (choice, whole) = (usize::from(choice), usize::MAX);
+    let need = &needs()[choice % 7];
+    // A table's layout depends on how much of it is seen at once.
+    let ways = [("json", 1 + choice / 8), ("json", whole), ("json8", 5), ("csv", whole)];
+    let (format, piece) = ways[choice % 4];
+    let run = |need| VM.with_borrow_mut(|vm| read(vm, format, text, piece, need));
+    match (run(need), run(&Need::All)) {
+        (Ok(parts), Ok(wholes)) => assert!(
+            parts.len() == wholes.len()
+                && parts.iter().zip(&wholes).all(|(a, b)| agrees(a, b, need)),
+            "{format}: {parts:?} {wholes:?}"
+        ),
+        (Err(error), Ok(_)) => {
+            assert!(error.failure().unwrap().message.contains("comes twice"), "{error:?}")
         }
+        (parts, Err(error)) => assert!(parts.is_err(), "{format}: {error:?}"),
     }
 });

@@ -8,6 +8,11 @@
 //! # Ok::<(), shell::ScriptError>(())
 //! ```
 
+#![cfg_attr(
+    not(all(feature = "prompt", feature = "tools")),
+    allow(dead_code, unused_imports, reason = "the lower layers serve those that are left out")
+)]
+
 pub mod cli;
 mod commands;
 mod embed;

@@ -189,3 +189,6 @@ pub fn lambda_for(text: &str, dots: &[usize]) -> String {
     }
     format!("|x| {lambda}")
 }
+
+pub const BLOCK_IN_CONDITION: &str =
+    "and braces after a condition are the body of its if or while; use try, then 'if failed'";

@@ -138,7 +138,7 @@ impl Input {
             return Ok(());
         };
         // The script may have written to this very file.
-        vm.host().settle(vm)?;
+        if self.size.is_some() { vm.host().flush(vm) } else { vm.host().settle(vm) }?;
         if self.block.is_empty() {
             // Most files are small. Those in /proc claim to be empty.
             self.block = vec![0; self.size.map_or(BLOCK, |size| size.clamp(BLOCK / 16, BLOCK))];

@@ -3,9 +3,23 @@
 use expr::{Error, Result, Str, suggestion};
 
 use super::codec::Codec;
-use super::codecs::{env, ini, json, plain, properties, table, toml, urlencoded, xml, yaml};
+#[cfg(feature = "formats")]
+use super::codecs::{env, ini, properties, table, toml, urlencoded, xml, yaml};
+use super::codecs::{json, plain};
 use super::message::shown;
 
+#[cfg(not(feature = "formats"))]
+pub static CODECS: [&Codec; 7] = [
+    &json::JSON,
+    &json::JSON8,
+    &json::NDJSON,
+    &plain::TEXT,
+    &plain::BYTES,
+    &json::JSONC,
+    &plain::TABLE,
+];
+
+#[cfg(feature = "formats")]
 pub static CODECS: [&Codec; 16] = [
     &json::JSON,
     &json::JSON8,
@@ -29,7 +43,18 @@ pub static CODECS: [&Codec; 16] = [
 pub static DEFAULT: &Codec = &json::JSON;
 
 /// Found only by a file's name.
-static DIALECTS: [&Codec; 2] = [&ini::UNINDENTED, &ini::GIT];
+static DIALECTS: &[&Codec] = &[
+    #[cfg(feature = "formats")]
+    &ini::UNINDENTED,
+    #[cfg(feature = "formats")]
+    &ini::GIT,
+];
+
+/// Ends a message about a format that was not found.
+pub const LEFT_OUT: &str = match cfg!(feature = "formats") {
+    true => "",
+    false => "; this ysh was built without the feature 'formats', so it has only JSON and text",
+};
 
 /// By name, by extension, or by a content type such as `application/ld+json; charset=utf-8`.
 pub fn find(format: &str) -> Option<&'static Codec> {
@@ -52,7 +77,7 @@ pub fn named(format: &str) -> Result<&'static Codec> {
         if hint.is_empty() {
             hint = format!("; the formats are {}", names.join(", "));
         }
-        Error::argument("format", format_args!("{} is unknown{hint}", shown(format)))
+        Error::argument("format", format_args!("{} is unknown{hint}{LEFT_OUT}", shown(format)))
     })
 }
 
@@ -68,10 +93,11 @@ pub fn for_path(path: &[u8]) -> Result<&'static Codec> {
         _ => whole.strip_suffix(pattern).is_some_and(|folder| folder.ends_with('/')),
     };
     let by_extension = CODECS.iter().find(|codec| codec.extensions.contains(&extension));
-    let by_name = || CODECS.iter().chain(&DIALECTS).find(|codec| codec.file_names.iter().any(fits));
+    let by_name = || CODECS.iter().chain(DIALECTS).find(|codec| codec.file_names.iter().any(fits));
     by_extension.or_else(by_name).copied().ok_or_else(|| {
         let path = Str::new(path);
-        let problem = format!("'{path}' doesn't show a format; pass one, as in format='json'");
+        let problem =
+            format!("'{path}' doesn't show a format; pass one, as in format='json'{LEFT_OUT}");
         Error::argument("path", problem)
     })
 }

@@ -1,5 +1,7 @@
 //! The `formats` library: read and write data formats. `docs/formats.md` has each one's mapping.
 
+#![cfg_attr(not(feature = "formats"), allow(dead_code, reason = "it serves the other formats"))]
+
 mod charset;
 mod codec;
 mod codecs;
@@ -26,7 +28,7 @@ pub use codec::{Codec, SeriesKind};
 pub(crate) use file::failed as file_failure;
 pub use file::write as replace_file;
 pub use lines::Lines;
-pub use list::{DEFAULT, dialect_for, find, for_path, named};
+pub use list::{DEFAULT, LEFT_OUT, dialect_for, find, for_path, named};
 pub use options::{Options, Traits};
 pub use records::Records;
 pub use save::Draft;

@@ -23,7 +23,10 @@ impl Position {
         let text = text.as_ref();
         let before = &text[..offset.min(text.len())];
         let line_end = if memchr::memchr(b'\n', text).is_some() { b'\n' } else { b'\r' };
-        let count = |line: &[u8]| line.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
+        // Counting in bytes lets the compiler use vector instructions.
+        let starts = |run: &[u8]| run.iter().map(|&byte| u8::from(byte & 0xc0 != 0x80)).sum::<u8>();
+        let count =
+            |line: &[u8]| line.chunks(224).map(|run| usize::from(starts(run))).sum::<usize>();
         match memchr::memrchr(line_end, before) {
             None => Position { column: self.column + count(before), ..self },
             Some(last) => Position {

@@ -28,11 +28,6 @@ pub(super) struct Flat {
     widest: usize,
 }
 
-fn is_identifier(text: &[u8]) -> bool {
-    text.first().is_some_and(|first| !first.is_ascii_digit())
-        && text.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
-}
-
 /// `'text'` where that needs no escapes, or else `b'text'`.
 fn quoted(text: &Str) -> String {
     let needs_escape = |character: char| character.is_control() || "'\\".contains(character);
@@ -140,7 +135,7 @@ impl Notation for Flat {
     }
 
     fn key(writer: &mut Writer<Self>, key: &Str) -> Result<()> {
-        if is_identifier(key) { writer.put(key) } else { writer.put(quoted(key)) }
+        if syntax::names::is_name(key) { writer.put(key) } else { writer.put(quoted(key)) }
     }
 
     fn cycle(writer: &mut Writer<Self>, _: &Value, [opening, closing]: [u8; 2]) -> Result<()> {

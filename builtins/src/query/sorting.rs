@@ -121,8 +121,8 @@ fn sort(
     #[default(false)]
     reverse: bool,
 ) -> Result<Value> {
-    if let Some(leading) = leading(vm, items, None, reverse) {
-        return Ok(leading);
+    if let Some(sorted) = for_slice(vm, items, None, reverse) {
+        return Ok(sorted);
     }
     let sorted = order::sort(reversed(items.to_vec(vm)?, reverse))?;
     digits::check_sorted(vm, sorted.len(), |at| &sorted[at])?;
@@ -143,8 +143,8 @@ fn sort_by(
     #[default(false)]
     reverse: bool,
 ) -> Result<Value> {
-    if let Some(leading) = leading(vm, items, Some(f), reverse) {
-        return Ok(leading);
+    if let Some(sorted) = for_slice(vm, items, Some(f), reverse) {
+        return Ok(sorted);
     }
     let items = items.to_vec(vm)?;
     let Keyed { items, keys } = Keyed::new(vm, items, Some(f))?;
@@ -165,38 +165,61 @@ fn positions(vm: &mut Vm, keys: &[Value], reverse: bool) -> Result<Vec<usize>> {
     Ok(positions)
 }
 
-/// The sorted items of a Stream, where they go straight to a slice. It holds little more than that.
-fn leading(vm: &Vm, items: Items, f: Option<Callback>, reverse: bool) -> Option<Value> {
+/// The sorted items of a Stream, where they go straight to a slice.
+fn for_slice(vm: &Vm, items: Items, f: Option<Callback>, reverse: bool) -> Option<Value> {
     let Items::Stream(stream) = items else { return None };
     let (stream, f, call) = (stream.clone(), f.map(|f| f.0.clone()), vm.location());
-    let ahead = if reverse { Ordering::Greater } else { Ordering::Less };
-    let first = move |vm: &mut Vm, most: usize| {
-        let (mut kept, mut is_full) = (Keyed::default(), false);
-        let cut = |vm: &mut Vm, Keyed { items, keys }: Keyed| -> Result<Keyed> {
-            let positions = positions(vm, &keys, reverse)?;
-            let [items, keys] = [items, keys]
-                .map(|all| positions.iter().take(most).map(|&at| all[at].clone()).collect());
-            Ok(Keyed { items, keys })
-        };
-        let outcome = Items::Stream(&stream).each(vm, |vm, item| {
-            let key = f
-                .as_ref()
-                .map_or_else(|| Ok(item.clone()), |f| vm.call(f, slice::from_ref(&item)))?;
-            if is_full && let Some(last) = kept.keys[..most].last() {
-                digits::check_pair(vm, &key, last)?;
-                if order::compare(&key, last)? != ahead {
-                    return Ok(());
-                }
-            }
-            kept.push(key, item)?;
-            if kept.keys.len() >= most.saturating_mul(2).saturating_add(LEAST_BATCH) {
-                (kept, is_full) = (cut(vm, std::mem::take(&mut kept))?, true);
-            }
-            Ok(())
-        });
-        outcome.and_then(|()| Ok(cut(vm, kept)?.items)).map_err(|it| it.at(call.clone()))
+    let part = move |vm: &mut Vm, most: usize, kept: usize| {
+        let end = if most < usize::MAX { End::First(most) } else { End::Last(kept) };
+        let found = sorted_end(vm, Items::Stream(&stream), f.as_ref(), reverse, end);
+        found.map(|(items, count)| (items, count.min(most))).map_err(|it| it.at(call.clone()))
     };
-    vm.result_is_sliced().then(|| ValueStream::leading(first).into())
+    vm.result_is_sliced().then(|| ValueStream::sliced(part).into())
+}
+
+#[derive(Clone, Copy)]
+enum End {
+    First(usize),
+    Last(usize),
+}
+
+/// So many items from one end of the sorted ones, and the count of all. It holds few others.
+fn sorted_end(
+    vm: &mut Vm,
+    items: Items,
+    f: Option<&Value>,
+    reverse: bool,
+    end: End,
+) -> Result<(Vec<Value>, usize)> {
+    let (End::First(wanted) | End::Last(wanted)) = end;
+    let cut = |vm: &mut Vm, Keyed { items, keys }: Keyed| -> Result<Keyed> {
+        let dropped = if let End::Last(_) = end { keys.len().saturating_sub(wanted) } else { 0 };
+        let positions = positions(vm, &keys, reverse)?.into_iter().skip(dropped).take(wanted);
+        let [items, keys] =
+            [items, keys].map(|all| positions.clone().map(|at| all[at].clone()).collect());
+        Ok(Keyed { items, keys })
+    };
+    let ahead = if reverse { Ordering::Greater } else { Ordering::Less };
+    // The key at the inner edge of those that were kept at the last cut.
+    let (mut kept, mut edge, mut count) = (Keyed::default(), None, 0);
+    items.each(vm, |vm, item| {
+        let key = f.map_or_else(|| Ok(item.clone()), |f| vm.call(f, slice::from_ref(&item)))?;
+        count += 1;
+        if let Some(edge) = &edge {
+            digits::check_pair(vm, &key, edge)?;
+            if (order::compare(&key, edge)? == ahead) == matches!(end, End::Last(_)) {
+                return Ok(());
+            }
+        }
+        kept.push(key, item)?;
+        if kept.keys.len() >= wanted.saturating_mul(2).saturating_add(LEAST_BATCH) {
+            kept = cut(vm, std::mem::take(&mut kept))?;
+            edge =
+                if let End::Last(_) = end { kept.keys.first() } else { kept.keys.last() }.cloned();
+        }
+        Ok(())
+    })?;
+    Ok((cut(vm, kept)?.items, count))
 }
 
 /// Sorts, and drops duplicates.

@@ -10,7 +10,7 @@ use crate::{Error, Result, Vm, limits};
 
 type Pass = Box<dyn FnMut(&mut Vm) -> Result<Option<Value>>>;
 type Opener = Box<dyn Fn(&mut Vm) -> Result<Rc<ValueStream>>>;
-type Leading = Box<dyn Fn(&mut Vm, usize) -> Result<Vec<Value>>>;
+type Sliced = Box<dyn Fn(&mut Vm, usize, usize) -> Result<(Vec<Value>, usize)>>;
 
 /// A Stream, such as `records()` gives. The cycle collector cannot see what its closure holds.
 pub struct ValueStream(Source);
@@ -22,7 +22,7 @@ enum Source {
         pass: RefCell<Option<Pass>>,
         is_for_list: bool,
     },
-    Leading(Leading),
+    Sliced(Sliced),
     /// The state of a loop over a Dict, which scripts never see.
     Entries(Snapshot),
 }
@@ -52,13 +52,16 @@ impl ValueStream {
         Rc::new(ValueStream(Source::Once { pass, is_for_list: true }))
     }
 
-    /// In place of a List that is only sliced or indexed. `first` gives up to so many of its items.
-    pub fn leading(first: impl Fn(&mut Vm, usize) -> Result<Vec<Value>> + 'static) -> Rc<Self> {
-        Rc::new(ValueStream(Source::Leading(Box::new(first))))
+    /// In place of a List that is only sliced or indexed. Given `most` and `kept`, `part` takes
+    /// the first `most` items, and gives at least the last `kept` of those, and their count.
+    pub fn sliced(
+        part: impl Fn(&mut Vm, usize, usize) -> Result<(Vec<Value>, usize)> + 'static,
+    ) -> Rc<Self> {
+        Rc::new(ValueStream(Source::Sliced(Box::new(part))))
     }
 
     pub fn is_for_list(&self) -> bool {
-        matches!(self.0, Source::Once { is_for_list: true, .. } | Source::Leading(_))
+        matches!(self.0, Source::Once { is_for_list: true, .. } | Source::Sliced(_))
     }
 
     /// Reads up to `most` items of one that is for a List. Gives the last `kept`, and the count of all.
@@ -68,10 +71,8 @@ impl ValueStream {
         most: usize,
         kept: usize,
     ) -> Result<(Vec<Value>, usize)> {
-        if let Source::Leading(first) = &self.0 {
-            let items = first(vm, most)?;
-            let count = items.len();
-            return Ok((items, count));
+        if let Source::Sliced(part) = &self.0 {
+            return part(vm, most, kept);
         }
         let (mut items, mut count) = (VecDeque::new(), 0);
         while count < most

@@ -61,9 +61,9 @@ impl Vm {
         self.running_call().is_some_and(|call| call.is_streamed)
     }
 
-    /// Whether it goes straight to a slice or an index, which take [`ValueStream::leading`] too.
+    /// Whether it goes straight to a slice or an index, which take [`ValueStream::sliced`] too.
     ///
-    /// [`ValueStream::leading`]: crate::ValueStream::leading
+    /// [`ValueStream::sliced`]: crate::ValueStream::sliced
     pub fn result_is_sliced(&self) -> bool {
         self.running_call().is_some_and(|call| call.is_sliced)
     }

@@ -1,6 +1,7 @@
 //! The shell's child processes, in jobs.
 
 use nix::errno::Errno;
+use nix::sys::wait::WaitPidFlag;
 use nix::unistd::Pid;
 
 use crate::sys::family;
@@ -137,6 +138,8 @@ pub struct Children {
     pub inherited: Vec<Job>,
     /// Processes that nothing waits for, which only need reaping.
     adopted: Vec<Process>,
+    /// Those that the shell has started, if it also takes in the orphans of its descendants.
+    own: Option<std::collections::HashSet<Pid>>,
     is_prepared: bool,
     highest_number: usize,
     /// A job that failed was dropped from the table to make room, and no one has waited for all since.
@@ -189,6 +192,17 @@ impl Children {
         self.watch();
     }
 
+    /// From now on, no descendant leaves the family when its parent ends.
+    pub fn adopt_orphans(&mut self) {
+        crate::sys::platform::adopt_orphans();
+        self.own = Some(Default::default());
+        self.watch();
+    }
+
+    pub fn note_started(&mut self, pid: Pid) {
+        self.own.iter_mut().for_each(|own| _ = own.insert(pid));
+    }
+
     /// From now on, a child's end interrupts a wait.
     pub fn watch(&mut self) {
         _ = signals::set(libc::SIGCHLD, Disposition::Caught);
@@ -204,6 +218,9 @@ impl Children {
             let mut all = self.adopted.iter_mut().chain(newest_first);
             match all.find(|process| process.pid == Some(pid) && !process.state.has_ended()) {
                 Some(process) => _ = process.update(FLAGS),
+                None if self.own.as_ref().is_some_and(|own| !own.contains(&pid)) => {
+                    _ = nix::sys::wait::waitpid(pid, WaitPidFlag::from_bits(FLAGS))
+                }
                 // It is in the foreground, and hides the news of the others.
                 None => {
                     let in_jobs = self.jobs.iter_mut().flat_map(|job| &mut job.processes);

@@ -178,6 +178,7 @@ impl Shell {
         let pid = self.start_program(vm, &words[0], |file| {
             with_fallback(file, words, |file, argv| {
                 spawn::spawn(&sys::c_string(file), &argv, &env, wiring)
+                    .inspect(|pid| self.children.borrow_mut().note_started(*pid))
             })
         })?;
         self.trace_process(vm, || format!("command {pid}: {}", quote_words(words)));

@@ -81,6 +81,7 @@ impl Shell {
                     .into_iter()
                     .for_each(|group| _ = nix::unistd::setpgid(child, group));
                 drop(blocked);
+                self.children.borrow_mut().note_started(child);
                 self.trace_process(vm, || format!("{} {child}", fork.what));
                 Ok(child)
             }
@@ -175,7 +176,7 @@ impl Shell {
         let wiring = Wiring { group: job.group, ..Wiring::default() };
         self.children.borrow_mut().watch();
         let pid = self.fork(vm, Fork { what: "timeout", wiring, ..Fork::default() }, |vm| {
-            sys::platform::adopt_orphans();
+            self.children.borrow_mut().adopt_orphans();
             work(vm)
         })?;
         job.add(pid);

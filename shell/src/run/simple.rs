@@ -125,7 +125,15 @@ impl Shell {
     ) -> Result<i32> {
         let with_block = || {
             let command = self.commands.find(&invocation.words[0])?;
-            (command.kind == Kind::WithBlock && !invocation.typed.is_empty()).then_some(command)
+            // No program of that name takes so few words, so the block was taken for a body.
+            let has_lost_block = || match invocation.words {
+                [_] => vm.is_in_condition(),
+                [_, word] => vm.is_in_condition() && word.first().is_some_and(u8::is_ascii_digit),
+                _ => false,
+            };
+            let is_meant = command.kind == Kind::WithBlock
+                && (!invocation.typed.is_empty() || has_lost_block());
+            is_meant.then_some(command)
         };
         match target.or_else(|| with_block().map(Target::Builtin)) {
             Some(Target::Proc(closure, receiver)) => {

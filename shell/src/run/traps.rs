@@ -175,7 +175,7 @@ impl Shell {
         self.run_hook(vm, Event::Err, vm.option(Opt::Errtrace))
     }
 
-    /// Returns the status to exit with, which only `exit` in the trap changes.
+    /// Returns the status to exit with, which `exit` in the trap changes, or a fatal error after a success.
     pub fn run_exit_trap(&self, vm: &mut Vm, status: i32) -> i32 {
         let Some(code) = self.traps.code(Event::Exit) else { return status };
         _ = self.traps.set(Event::Exit, None);
@@ -185,7 +185,11 @@ impl Shell {
         match self.flush(vm).and(outcome) {
             Ok(()) => status,
             Err(error) if matches!(error.kind(), Unwind::Exit(_)) => self.report(vm, error),
-            Err(error) => (self.report(vm, error), status).1,
+            Err(error) => {
+                let is_fatal = error.failure().is_some_and(|it| it.cause == expr::Cause::Fatal);
+                let own = self.report(vm, error);
+                if is_fatal && status == 0 { own } else { status }
+            }
         }
     }
 

@@ -28,6 +28,8 @@ const STAGES: &[&str] = &[
     "X[2:]",
     "sortBy(X, -int(.n))[1:4]",
     "sortBy(X, .k, reverse=true)[:3]",
+    "sortBy(X, .k)[-4:-1]",
+    "[sortBy(X, .n, reverse=true)[-2]]",
     "groupBy(X, .k)[][0]",
 ];
 const ENDS: &[&str] = &[

@@ -95,9 +95,7 @@ impl Linter<'_> {
                 || call.is_tested && call.words().len() <= needed)
         {
             let hint = match call.is_tested {
-                true => {
-                    "and braces after a condition are the body of its if or while; use try, then 'if failed'"
-                }
+                true => syntax::advice::BLOCK_IN_CONDITION,
                 false => "which starts on the same line",
             };
             return self.error(span, format!("'{name}' needs a block, {hint}"), None);

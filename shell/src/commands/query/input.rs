@@ -1,6 +1,6 @@
 //! The values of one file, or of standard input.
 
-use builtins::formats::{Codec, Lines, Part, Records, Traits};
+use builtins::formats::{Codec, LEFT_OUT, Lines, Part, Records, Traits};
 use expr::need::Need;
 use expr::{Error, Result, Str, Value, Vm, limits, status};
 
@@ -76,7 +76,8 @@ impl Input {
         let is_guessed = std::mem::take(&mut self.is_guessed);
         outcome.map_err(|error| match error.failure() {
             Some(failure) if is_guessed && failure.code == status::CODEC => {
-                own_failure(with_note(error, "if it isn't JSON, name its format with --from"))
+                let note = format_args!("if it isn't JSON, name its format with --from{LEFT_OUT}");
+                own_failure(with_note(error, note))
             }
             _ => own_failure(error),
         })

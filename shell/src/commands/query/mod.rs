@@ -3,6 +3,7 @@
 mod failures;
 mod input;
 mod names;
+mod printing;
 mod request;
 mod results;
 mod running;

@@ -139,9 +139,7 @@ impl Request {
     }
 
     fn bind(&mut self, flag: &Str, name: &Str, text: &Str) -> Result<(), String> {
-        let is_name = name.first().is_some_and(|first| !first.is_ascii_digit())
-            && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_');
-        if !is_name {
+        if !syntax::names::is_name(name) {
             return Err(format!("needs a variable's name after {flag}, got '{name}'"));
         }
         let value = if *flag == *"--arg" {

@@ -72,7 +72,7 @@ impl Pass<'_> {
             .iter()
             .any(|code| code.as_bytes() == self.written(part));
         if is_plain
-            && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+            && name.bytes().all(syntax::names::is_name_byte)
             && self.vm.shell_variable(&name.into()).is_none()
             && self.vm.env_var(name).is_none()
         {

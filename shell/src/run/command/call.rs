@@ -235,7 +235,13 @@ impl<'a> Call<'a> {
     }
 
     pub fn required_block(&self) -> Result<&'a Rc<Quotation>> {
-        self.block()?.ok_or_else(|| self.usage("needs a block"))
+        self.block()?.ok_or_else(|| match self.vm.is_in_condition() {
+            true => {
+                let problem = format_args!("needs a block, {}", syntax::advice::BLOCK_IN_CONDITION);
+                self.usage(problem).cause(expr::Cause::Runtime)
+            }
+            false => self.usage("needs a block"),
+        })
     }
 
     /// Runs a block in the scope that it was written in. Returns its status.
