@@ -394,7 +394,6 @@ fn traps_and_subshells() {
     finds(
         true,
         &[
-            ("proc p { var lock = 'a'; trap --add EXIT { echo $‸lock } }\np", "is local"),
             ("for name in a b { trap --add INT { echo $[‸name] } }", "is local"),
             ("trap --add EXIT { echo a }\n‸trap --add INT EXIT { echo b }", "Line 1 adds"),
             ("trap --add INT { echo a }\nif (1) { ‸trap --add SIGINT { echo b } }", "for INT"),
@@ -406,6 +405,7 @@ fn traps_and_subshells() {
             ("var n = 0\nfork { setvar ‸n += 1 }\nwait\necho $n", "subshell"),
         ],
     );
+    finds(false, &[("proc p { var lock = 'a'; trap --add EXIT { echo $‸lock } }\np", "is local")]);
     finds(false, &[("timeout 5 { echo 1 | json read (&‸x) }\n= x", "subshell")]);
     passes(&[
         "var lock = 'a'\nproc p { trap --add EXIT { var own = 1; echo $lock $own } }\np",
