@@ -1,7 +1,7 @@
 //! Field splitting, as POSIX defines it for `$IFS`.
 
-use expr::Str;
 use expr::char_class::first_char;
+use expr::{Result, Str};
 
 pub const DEFAULT: &[u8] = b" \t\n";
 
@@ -22,49 +22,73 @@ pub fn fields<'a>(text: &'a [u8], ifs: &'a [u8], escapes: bool) -> impl Iterator
     std::iter::from_fn(move || (!splitter.rest.is_empty()).then(|| splitter.field()))
 }
 
-/// Exactly `count` texts, as `read` gives to its variables: a field each, and the rest to the last.
-pub fn shares<'a>(
-    text: &'a [u8],
-    ifs: &'a [u8],
+/// Gives each of `names` its text, as `read` does: a field each, and the rest to the last.
+#[inline]
+pub fn share_out(
+    text: &[u8],
+    ifs: &[u8],
     escapes: bool,
-    count: usize,
-) -> impl Iterator<Item = Str> + 'a {
+    names: &[Str],
+    mut give: impl FnMut(&Str, Str) -> Result<()>,
+) -> Result<()> {
+    let Some((last, others)) = names.split_last() else { return Ok(()) };
     let mut splitter = Splitter::new(text, ifs, escapes);
     splitter.skip_white_space();
-    (1..=count).map(move |number| {
-        let (rest, field) = (splitter.rest, splitter.field());
-        if number < count || splitter.rest.is_empty() {
-            return field;
-        }
-        let whole = Splitter::new(rest, b"", escapes).field();
-        let trailing = whole.iter().rev().take_while(|byte| splitter.is_white(byte)).count();
-        Str::new(&whole[..(whole.len() - trailing).max(field.len())])
-    })
+    others.iter().try_for_each(|name| give(name, splitter.field()))?;
+    let (rest, field) = (splitter.rest, splitter.field());
+    if splitter.rest.is_empty() {
+        return give(last, field);
+    }
+    let unescaped = escapes.then(|| Splitter::new(rest, b"", true).field());
+    let whole = unescaped.as_deref().unwrap_or(rest);
+    let trailing = whole.iter().rev().take_while(|byte| splitter.is_white(byte)).count();
+    give(last, Str::new(&whole[..(whole.len() - trailing).max(field.len())]))
+}
+
+/// What a byte is to a [`Splitter`].
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Plain,
+    White,
+    Separator,
+    /// It escapes, or it may start a separator of several bytes.
+    Doubtful,
 }
 
 struct Splitter<'a> {
     rest: &'a [u8],
     ifs: &'a [u8],
-    /// A bit for each ASCII byte of `ifs`.
-    ascii: u128,
+    roles: [Role; 256],
     escapes: bool,
 }
 
 impl<'a> Splitter<'a> {
+    #[inline(always)]
     fn new(rest: &'a [u8], ifs: &'a [u8], escapes: bool) -> Splitter<'a> {
-        let ascii =
-            ifs.iter().filter(|byte| byte.is_ascii()).fold(0, |bits, byte| bits | 1 << byte);
-        Splitter { rest, ifs, ascii, escapes }
+        let mut roles = [Role::Plain; 256];
+        if escapes {
+            roles[usize::from(b'\\')] = Role::Doubtful;
+        }
+        for &byte in ifs {
+            match byte {
+                b' ' | b'\t' | b'\n' => roles[usize::from(byte)] = Role::White,
+                ..0x80 => roles[usize::from(byte)] = Role::Separator,
+                _ => roles[0x80..].fill(Role::Doubtful),
+            }
+        }
+        Splitter { rest, ifs, roles, escapes }
+    }
+
+    fn role(&self, byte: &u8) -> Role {
+        self.roles[usize::from(*byte)]
     }
 
     fn is_white(&self, byte: &u8) -> bool {
-        matches!(byte, b' ' | b'\t' | b'\n') && self.ascii >> byte & 1 == 1
+        self.role(byte) == Role::White
     }
 
-    /// Passes over ASCII that neither separates nor escapes.
     fn skip_plain(&mut self) {
-        let stops = self.ascii | u128::from(self.escapes) << b'\\';
-        let is_plain = |byte: &&u8| byte.is_ascii() && stops >> *byte & 1 == 0;
+        let is_plain = |byte: &&u8| self.role(byte) == Role::Plain;
         self.rest = &self.rest[self.rest.iter().take_while(is_plain).count()..];
     }
 
@@ -78,11 +102,14 @@ impl<'a> Splitter<'a> {
         unit
     }
 
+    #[inline(always)]
     fn is_at_separator(&self) -> bool {
         let is_next = |at: usize| first_unit(&self.ifs[at..]) == first_unit(self.rest);
-        self.rest.first().is_some_and(|first| match first.is_ascii() {
-            true => self.ascii >> first & 1 == 1,
-            false => self.ifs.iter().enumerate().any(|(at, byte)| byte == first && is_next(at)),
+        self.rest.first().is_some_and(|first| match self.role(first) {
+            Role::Doubtful => {
+                self.ifs.iter().enumerate().any(|(at, byte)| byte == first && is_next(at))
+            }
+            role => role != Role::Plain,
         })
     }
 

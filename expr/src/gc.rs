@@ -21,6 +21,9 @@ use crate::{Dict, Frame, List, Place, Value, memory};
 const LEAST_ALLOWANCE: isize = 2_000;
 const LEAST_GROWTH: isize = 2 << 20;
 const GROWTH_FOR_A_CONTAINER: isize = 128;
+/// Most containers die young. So the newest are looked at in rounds of this many, while they are
+/// still in the cache, and only those that last count towards a collection.
+const ROUND: usize = 64;
 const DROP_DEPTH: usize = 64;
 
 enum Watched {
@@ -35,6 +38,8 @@ thread_local! {
     static POSTPONED: ManuallyDrop<RefCell<Vec<Box<dyn Any>>>> = const { ManuallyDrop::new(RefCell::new(Vec::new())) };
     static ALLOWANCE: Cell<isize> = const { Cell::new(LEAST_ALLOWANCE) };
     static DUE_AT_LEVEL: Cell<isize> = const { Cell::new(LEAST_GROWTH) };
+    /// How many at the end of `WATCHED` are new.
+    static YOUNG: Cell<usize> = const { Cell::new(0) };
     static DEPTH: Cell<usize> = const { Cell::new(0) };
     static HAS_POSTPONED: Cell<bool> = const { Cell::new(false) };
 }
@@ -42,8 +47,11 @@ thread_local! {
 /// Garbage piles up only while new cycles are made, so this is the one place that asks.
 fn watch(container: Watched) {
     WATCHED.with(|watched| watched.borrow_mut().push(container));
-    ALLOWANCE.set(if memory::level() > DUE_AT_LEVEL.get() { -1 } else { ALLOWANCE.get() - 1 });
-    if ALLOWANCE.get() < 0 {
+    YOUNG.set(YOUNG.get() + 1);
+    if memory::level() > DUE_AT_LEVEL.get() {
+        ALLOWANCE.set(-1);
+    }
+    if ALLOWANCE.get() < 0 || YOUNG.get() >= ROUND {
         crate::request_poll();
     }
 }
@@ -162,13 +170,69 @@ impl Graph {
     }
 }
 
+/// How many references to `frame` these values hold by way of what nothing else holds. A func that
+/// was defined in a scope is such a reference, and mostly the only one left. It looks only nearby.
+fn references_to(frame: &Frame, values: &[Value], levels: usize) -> usize {
+    const NEARBY: usize = 16;
+    let within = |values: &[Value]| match levels {
+        0 => 0,
+        _ => references_to(frame, values, levels - 1),
+    };
+    let through = |value: &Value| match value {
+        _ if value.count().is_none_or(|count| count.get() > 1) => 0,
+        Value::Func(func) if func.frame.id() == frame.id() => 1,
+        Value::Func(func) if Rc::strong_count(&func.frame.0) == 1 => {
+            let is_parent = func.frame.0.parent.as_ref().is_some_and(|it| it.id() == frame.id());
+            usize::from(is_parent) + within(func.frame.closed_values())
+        }
+        Value::List(list) => list.0.items.try_borrow().map_or(0, |items| within(&items)),
+        Value::Dict(dict) => dict.0.map.try_borrow().map_or(0, |map| within(&map.values)),
+        _ => 0,
+    };
+    values.iter().take(NEARBY).map(through).sum()
+}
+
+impl Watched {
+    /// Whether it is freed, if need be by emptying a frame that only holds itself.
+    fn is_gone(&self) -> bool {
+        match self {
+            Watched::List(list) => list.strong_count() == 0,
+            Watched::Dict(dict) => dict.strong_count() == 0,
+            Watched::Frame(weak) => weak.upgrade().map(Frame).is_none_or(|frame| {
+                let within = references_to(&frame, frame.closed_values(), 3);
+                let is_garbage = weak.strong_count() == within + 1;
+                if is_garbage {
+                    frame.clear();
+                }
+                is_garbage
+            }),
+        }
+    }
+}
+
+fn sweep_young() {
+    // A drop may run an embedder's code, which may add to the watched.
+    let mut young = WATCHED.with(|watched| {
+        let mut watched = watched.borrow_mut();
+        let first = watched.len() - YOUNG.take();
+        watched.split_off(first)
+    });
+    young.retain(|each| !each.is_gone());
+    ALLOWANCE.set(ALLOWANCE.get() - young.len() as isize);
+    WATCHED.with(|watched| watched.borrow_mut().append(&mut young));
+}
+
 pub(crate) fn collect_if_due() {
+    if YOUNG.get() >= ROUND {
+        sweep_young();
+    }
     if ALLOWANCE.get() < 0 {
         collect();
     }
 }
 
 pub(crate) fn collect() {
+    YOUNG.set(0);
     let room = WATCHED.with(|watched| 2 * watched.borrow().len());
     let mut graph =
         Graph { nodes: Vec::with_capacity(room), positions: HashMap::with_capacity(room) };

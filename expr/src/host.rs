@@ -277,6 +277,17 @@ pub trait Host: Any {
         Ok(())
     }
 
+    /// [`Host::run_simple`] for a command without redirects or bindings. The variable that has its
+    /// name is `_proc`, or else there is none.
+    fn run_plain(
+        &self,
+        vm: &mut Vm,
+        invocation: Invocation,
+        _proc: Option<Rc<Closure>>,
+    ) -> Result<i32> {
+        self.run_simple(vm, invocation)
+    }
+
     /// Whether the builtin command `name` may be run without [`Host::run_simple`]: no shell
     /// function or Hay node hides it, and no trap watches. Procs and options are the VM's to check.
     fn runs_plainly(&self, _name: &Str) -> bool {

@@ -6,6 +6,7 @@ extern crate self as expr;
 
 pub mod builtin;
 mod bytecode;
+pub mod bytes;
 pub mod char_class;
 mod compile;
 mod error;

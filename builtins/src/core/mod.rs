@@ -2,6 +2,7 @@
 
 mod convert;
 mod dicts;
+mod fields;
 pub mod hash;
 mod lists;
 mod matching;

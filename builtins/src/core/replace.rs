@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use expr::char_class::first_char;
-use expr::regex::Match;
+use expr::regex::{Eggex, Match};
 use expr::{Bindings, Error, Map, Result, Str, Value, Vm, builtin, limits};
+use syntax::ast::{ExprKind, Part, PartKind};
 
 use super::matching::{Unconverted, named};
-use super::substring::{Sought, limit, matches, occurrences};
+use super::substring::{Sought, each_match, limit, occurrences};
 
 /// Replaces each place where `pattern`, a Str or an Eggex, is found, or only the first `count`.
 ///
@@ -30,7 +31,7 @@ pub(super) fn replace(
     if !matches!(replacement, Value::Str(_) | Value::Expr(_)) {
         return Err(Error::argument_type("replacement", "a Str or an Expr", replacement));
     }
-    let mut editor = Editor { original: s, copied: 0, edited: None };
+    let mut editor = Editor { original: s, copied: 0, edited: Vec::new() };
     match pattern {
         _ if count == 0 => {}
         Sought::Text(old) => {
@@ -45,11 +46,19 @@ pub(super) fn replace(
             }
         }
         Sought::Eggex(eggex) => {
-            for found in matches(s, eggex, "pattern")?.take(limit(count)) {
-                let found = found?;
-                editor.put(found.span(), &substitute(vm, replacement, |vm| groups(vm, &found))?)?;
-                vm.poll()?;
-            }
+            let needs_groups = matches!(replacement, Value::Expr(_));
+            let template = template(replacement, eggex).filter(|_| vm.optimize);
+            each_match(s, eggex, "pattern", count, needs_groups, |span, found| {
+                match (replacement, found, template) {
+                    (Value::Str(new), ..) => editor.put(span, new)?,
+                    (_, Some(found), Some(parts)) if editor.fill(parts, found)? => {}
+                    (_, Some(found), _) => {
+                        editor.put(span, &substitute(vm, replacement, |vm| groups(vm, found))?)?
+                    }
+                    (_, None, _) => unreachable!("an Expr needs the groups"),
+                }
+                vm.poll()
+            })?
         }
     }
     editor.finish()
@@ -98,27 +107,76 @@ fn groups(vm: &mut Vm, found: &Match) -> Result<Bindings> {
     Ok(Bindings { dollar0, positional: Some(positional), vars: Some(vars) })
 }
 
+/// The parts of `^"..."`, unless a conversion func must run for each match.
+fn template<'a>(replacement: &'a Value, eggex: &Eggex) -> Option<&'a [Part]> {
+    if let Value::Expr(quotation) = replacement
+        && let ExprKind::Sub(part) = &quotation.expression()?.kind
+        && let PartKind::DoubleQuoted(parts) = &part.kind
+    {
+        return eggex.converters().is_empty().then_some(parts);
+    }
+    None
+}
+
+/// What a part of a template gives, if it is written out or only names a group.
+#[inline]
+fn text_of<'a>(part: &'a Part, found: &'a Match) -> Option<&'a [u8]> {
+    let capture = match &part.kind {
+        PartKind::Literal(text) | PartKind::Quoted(text) => return Some(text),
+        PartKind::Var(sub) if sub.is_bare() => match sub.name.text.as_bytes() {
+            [digit @ b'0'..=b'9'] => found.capture((digit - b'0').into())?,
+            name => named(found, name)?,
+        },
+        _ => return None,
+    };
+    Some(&found.text()[capture.span.unwrap_or_default()])
+}
+
 /// Makes a copy of a Str with changes, which come in order.
 struct Editor<'a> {
     original: &'a Str,
     copied: usize,
-    edited: Option<Vec<u8>>,
+    /// It has no room until the first change.
+    edited: Vec<u8>,
 }
 
 impl Editor<'_> {
-    #[inline]
-    fn put(&mut self, span: Range<usize>, new: &[u8]) -> Result<()> {
-        let edited =
-            self.edited.get_or_insert_with(|| Vec::with_capacity(self.original.len() + 32));
-        limits::extend(edited, &self.original[self.copied..span.start])?;
+    #[inline(always)]
+    fn copy_to(&mut self, end: usize) -> Result<()> {
+        if self.edited.capacity() == 0 {
+            self.edited = Vec::with_capacity(self.original.len() + 32);
+        }
+        let start = std::mem::replace(&mut self.copied, end);
+        limits::extend(&mut self.edited, &self.original[start..end])
+    }
+
+    #[inline(always)]
+    fn put(&mut self, span: Range<usize>, new: &Str) -> Result<()> {
+        self.copy_to(span.start)?;
         self.copied = span.end;
-        limits::extend(edited, new)
+        new.append_to(&mut self.edited)
+    }
+
+    /// Puts a template in a match's place. Says false, and puts nothing, if it needs the VM.
+    fn fill(&mut self, parts: &[Part], found: &Match) -> Result<bool> {
+        self.copy_to(found.span().start)?;
+        let length = self.edited.len();
+        for part in parts {
+            let Some(text) = text_of(part, found) else {
+                self.edited.truncate(length);
+                return Ok(false);
+            };
+            limits::extend(&mut self.edited, text)?;
+        }
+        self.copied = found.span().end;
+        Ok(true)
     }
 
     #[inline]
-    fn finish(self) -> Result<Str> {
-        let Some(mut edited) = self.edited else { return Ok(self.original.clone()) };
-        limits::extend(&mut edited, &self.original[self.copied..])?;
-        Ok(edited.into())
+    fn finish(mut self) -> Result<Str> {
+        if self.edited.capacity() == 0 {
+            return Ok(self.original.clone());
+        }
+        self.copy_to(self.original.len()).map(|()| self.edited.into())
     }
 }

@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
+use expr::bytes::position;
 use expr::char_class::first_char;
 use expr::regex::{Anchor, Match, Needle};
 use expr::{Error, Reach, Result, Str, Topic, Value, builtin, limits};
 
+use super::fields::split_at_bytes;
 use super::padding::{PAD_END, PAD_START};
 use super::replace::REPLACE;
-use super::substring::{Sought, limit, matches, matches_nothing, occurrences, offset, position};
+use super::substring::{Sought, each_match, limit, matches_nothing, occurrences, offset};
 use super::trim::{TRIM, TRIM_END, TRIM_START};
 
 pub(super) static METHODS: Topic = super::topic(
@@ -155,10 +157,11 @@ fn left_match(
 ///     'a1é22'.findAll('[0-9]*')  # => ['1', '22']
 #[builtin]
 fn find_all(s: &Str, pattern: Needle) -> Result<Vec<Value>> {
-    let (mut texts, mut from) = (Vec::new(), 0);
-    while let Some(found) = match_at(s, pattern, from as i64, Anchor::From)? {
-        from = found.span().end;
-        match found.span() {
+    let blamed = |error: Error| error.blaming("pattern");
+    let (search, mut texts, mut from) = (pattern.search_in(s).map_err(blamed)?, Vec::new(), 0);
+    while let Some(span) = search.span_from(from).map_err(blamed)? {
+        from = span.end;
+        match span {
             span if span.is_empty() => from += first_char(&s[from..]).map_or(1, char::len_utf8),
             span => limits::push(&mut texts, Str::part(s, span).into())?,
         }
@@ -181,55 +184,13 @@ fn words(s: &[u8], most: usize) -> Result<Vec<Value>> {
 }
 
 #[inline]
-fn pieces(s: &[u8], separators: impl Iterator<Item = Result<Range<usize>>>) -> Result<Vec<Value>> {
+fn pieces(s: &[u8], separators: impl Iterator<Item = Range<usize>>) -> Result<Vec<Value>> {
     let (mut pieces, mut start) = (Vec::with_capacity(4), 0);
     for separator in separators {
-        let separator = separator?;
         limits::push(&mut pieces, Str::part(s, start..separator.start).into())?;
         start = separator.end;
     }
     limits::push(&mut pieces, s[start..].into())?;
-    Ok(pieces)
-}
-
-/// One bit for each byte that is `sep`.
-fn marks_one_by_one(bytes: &[u8], sep: u8) -> u64 {
-    bytes.iter().rfold(0, |found, &byte| found << 1 | u64::from(byte == sep))
-}
-
-#[inline(always)]
-fn marks(bytes: &[u8; 16], sep: u8) -> u64 {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 has SSE2, and the load is of these 16 bytes.
-    unsafe {
-        use std::arch::x86_64::{
-            _mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8,
-        };
-        let same = _mm_cmpeq_epi8(_mm_loadu_si128(bytes.as_ptr().cast()), _mm_set1_epi8(sep as i8));
-        u64::from(_mm_movemask_epi8(same) as u16)
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    marks_one_by_one(bytes, sep)
-}
-
-#[inline]
-fn split_at_byte(s: &[u8], sep: u8) -> Result<Vec<Value>> {
-    let (mut pieces, mut start) = (Vec::with_capacity(8), 0);
-    // A whole block is marked first, so that the only branch to guess is the number of pieces.
-    for (index, block) in s.chunks(64).enumerate() {
-        let (parts, tail) = block.as_chunks();
-        let last = match block.last_chunk() {
-            Some(part) => marks(part, sep) >> (16 - tail.len()),
-            None => marks_one_by_one(tail, sep),
-        };
-        let mut found = parts.iter().rfold(last, |found, part| found << 16 | marks(part, sep));
-        while found != 0 {
-            let end = 64 * index + found.trailing_zeros() as usize;
-            limits::push(&mut pieces, Str::part(s, start..end).into())?;
-            (start, found) = (end + 1, found & (found - 1));
-        }
-    }
-    limits::push(&mut pieces, Str::part(s, start..s.len()).into())?;
     Ok(pieces)
 }
 
@@ -249,19 +210,26 @@ fn split(
     #[default(-1)]
     count: i64,
 ) -> Result<Vec<Value>> {
-    let Some(sep) = sep else { return words(s, limit(count)) };
+    let sep = match sep {
+        Some(sep) => sep,
+        None if count < 0 => return split_at_bytes(s, *b" \t\n\x0b\x0c\r", false),
+        None => return words(s, limit(count)),
+    };
     match sep {
         _ if s.is_empty() => Ok(Vec::new()),
         Sought::Text(sep) if sep.is_empty() => Err(Error::argument("sep", "can't be empty")),
-        Sought::Text(sep) if sep.len() == 1 && count < 0 => split_at_byte(s, sep[0]),
-        Sought::Text(sep) => pieces(s, occurrences(s, sep).take(limit(count)).map(Ok)),
+        Sought::Text(sep) if sep.len() == 1 && count < 0 => split_at_bytes(s, [sep[0]], true),
+        Sought::Text(sep) => pieces(s, occurrences(s, sep).take(limit(count))),
         Sought::Eggex(eggex) => {
-            let spans = matches(s, eggex, "sep")?.take(limit(count)).map(|found| {
-                Some(found?.span())
-                    .filter(|span| !span.is_empty())
-                    .ok_or_else(|| matches_nothing("sep"))
-            });
-            pieces(s, spans)
+            let (mut pieces, mut start) = (Vec::with_capacity(8), 0);
+            each_match(s, eggex, "sep", count, false, |span, _| {
+                if span.is_empty() {
+                    return Err(matches_nothing("sep"));
+                }
+                let piece = std::mem::replace(&mut start, span.end)..span.start;
+                limits::push(&mut pieces, Str::part(s, piece).into())
+            })?;
+            limits::push(&mut pieces, s[start..].into()).map(|()| pieces)
         }
     }
 }
@@ -280,7 +248,7 @@ fn lines(
     if eol.is_empty() {
         return Err(Error::argument("eol", "can't be empty"));
     }
-    let mut lines = pieces(s, occurrences(s, eol).map(Ok))?;
+    let mut lines = pieces(s, occurrences(s, eol))?;
     lines.pop_if(|last| !last.is_truthy());
     Ok(lines)
 }
@@ -318,23 +286,4 @@ pub(crate) fn upper(s: &Str) -> Result<Str> {
 pub(crate) fn lower(s: &Str) -> Result<Str> {
     s.with_short_case_flipped(b'A')
         .map_or_else(|| recased(s, <[u8]>::make_ascii_lowercase, str::to_lowercase), Ok)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn splitting_at_a_byte_agrees_with_the_standard_library() {
-        for (sep, other) in [(b' ', b'!'), (0, 0x80), (0xff, 0)] {
-            for bits in (1..1u32 << 19).step_by(37) {
-                let byte = |at| if bits >> at & 1 == 1 { sep } else { other };
-                let text =
-                    (0..bits.ilog2()).map(byte).collect::<Vec<u8>>().repeat(1 + bits as usize % 9);
-                let pieces = split_at_byte(&text, sep).unwrap();
-                let pieces = pieces.iter().map(|piece| piece.stringify().unwrap());
-                assert!(pieces.eq(text.split(|&byte| byte == sep).map(Str::new)), "{text:?}");
-            }
-        }
-    }
 }

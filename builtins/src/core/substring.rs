@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use expr::builtin::FromArgument;
+use expr::bytes::{find_byte, position};
 use expr::regex::{Anchor, Eggex, Match, Needle};
 use expr::{Error, Result, Str, Value};
 
@@ -60,20 +61,6 @@ pub(super) fn limit(count: i64) -> usize {
     usize::try_from(count).unwrap_or(usize::MAX)
 }
 
-/// In a short text, a plain loop is done before a vectorised search has started.
-#[inline]
-pub(super) fn position(text: &[u8], part: &[u8]) -> Option<usize> {
-    const SHORT: usize = 32;
-    match part {
-        [only] if text.len() <= SHORT => text.iter().position(|byte| byte == only),
-        [only] => memchr::memchr(*only, text),
-        [first, ..] if text.len() <= SHORT => {
-            text.windows(part.len()).position(|window| window[0] == *first && window == part)
-        }
-        _ => memchr::memmem::find(text, part),
-    }
-}
-
 /// Each place where `part`, which is not empty, is in `text`, without overlaps.
 #[inline]
 pub(super) fn occurrences<'a>(
@@ -88,23 +75,36 @@ pub(super) fn occurrences<'a>(
     })
 }
 
-/// Each match that starts before the end of `s` is reached. One that makes no progress is an error.
-pub(super) fn matches<'a>(
-    s: &'a Str,
-    eggex: &'a Rc<Eggex>,
+/// Gives `take` the first `count` matches that start before the end of `s`; each with its groups,
+/// if it `needs_groups`. One that makes no progress is an error.
+#[inline(always)]
+pub(super) fn each_match(
+    s: &Str,
+    eggex: &Rc<Eggex>,
     param: &'static str,
-) -> Result<impl Iterator<Item = Result<Match>> + 'a> {
-    if s.contains(&0) {
+    count: i64,
+    needs_groups: bool,
+    mut take: impl FnMut(Range<usize>, Option<&Match>) -> Result<()>,
+) -> Result<()> {
+    if find_byte(0, s).is_some() {
         return Err(Error::argument("s", "can't hold a NUL byte when an Eggex divides it"));
     }
-    let mut end = 0;
-    Ok(std::iter::from_fn(move || {
-        let next = (end < s.len()).then(|| Needle::Eggex(eggex).find(s, Anchor::From(end)))?;
-        Some(next.transpose()?.and_then(|found| {
-            let previous = std::mem::replace(&mut end, found.span().end);
-            if end == previous { Err(matches_nothing(param)) } else { Ok(found) }
-        }))
-    }))
+    if s.is_empty() || count == 0 {
+        return Ok(());
+    }
+    let (search, mut end, mut left) = (Needle::Eggex(eggex).search_in(s)?, 0, limit(count));
+    while end < s.len() && left > 0 {
+        let found = if needs_groups { search.match_from(end)? } else { None };
+        let span =
+            if needs_groups { found.as_ref().map(Match::span) } else { search.span_from(end)? };
+        let Some(span) = span else { break };
+        if span.end == end {
+            return Err(matches_nothing(param));
+        }
+        (end, left) = (span.end, left - 1);
+        take(span, found.as_ref())?;
+    }
+    Ok(())
 }
 
 pub(super) fn matches_nothing(param: &'static str) -> Error {

@@ -1,7 +1,9 @@
 //! Functions that make and join the words of a command.
 
-use expr::{Error, Reach, Result, Topic, Value, Vm, builtin, limits};
+use expr::bytes::find_byte;
+use expr::{Error, List, Reach, Result, Topic, Value, Vm, builtin, limits};
 
+use super::fields::split_at_bytes;
 use crate::ifs;
 use crate::query::items::Items;
 use crate::query::text::to_json;
@@ -51,8 +53,8 @@ pub(super) fn join(
 ///     split(u' a \tb\n')  # => ['a', 'b']
 ///     split('a,,b', ',')  # => ['a', '', 'b']
 #[builtin]
-fn split(vm: &mut Vm, s: &[u8], ifs: Option<&[u8]>) -> Result<Vec<Value>> {
-    let variable = vm.variable(&"IFS".into());
+fn split(vm: &mut Vm, s: &[u8], ifs: Option<&[u8]>) -> Result<List> {
+    let variable = vm.defined_variable(&"IFS".into());
     let separators = match (ifs, &variable) {
         (Some(given), _) => given,
         (None, Some(Value::Str(variable))) => variable,
@@ -61,18 +63,21 @@ fn split(vm: &mut Vm, s: &[u8], ifs: Option<&[u8]>) -> Result<Vec<Value>> {
             return Err(Error::new(format!("IFS should be a Str, got {}", other.type_name())));
         }
     };
+    if vm.optimize && separators == ifs::DEFAULT && find_byte(b'\\', s).is_none() {
+        return split_at_bytes(s, *b" \t\n", false).map(List::new);
+    }
     let mut fields = Vec::new();
     for field in ifs::fields(s, separators, true) {
         limits::push(&mut fields, field.into())?;
     }
-    Ok(fields)
+    Ok(List::new(fields))
 }
 
 /// Splits a Str as the shell splits words: the same as `split()`.
 ///
 ///     shSplit(r' x  y\ z')  # => ['x', 'y z']
 #[builtin]
-fn sh_split(vm: &mut Vm, s: &[u8], ifs: Option<&[u8]>) -> Result<Vec<Value>> {
+fn sh_split(vm: &mut Vm, s: &[u8], ifs: Option<&[u8]>) -> Result<List> {
     split(vm, s, ifs)
 }
 

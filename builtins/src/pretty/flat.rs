@@ -30,7 +30,7 @@ pub(super) struct Flat {
 
 /// `'text'` where that needs no escapes, or else `b'text'`.
 fn quoted(text: &Str) -> String {
-    let needs_escape = |character: char| character.is_control() || "'\\".contains(character);
+    let needs_escape = |character: char| character.is_control() || matches!(character, '\'' | '\\');
     match text.to_str() {
         Some(plain) if !plain.contains(needs_escape) => format!("'{plain}'"),
         _ => {

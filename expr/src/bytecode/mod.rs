@@ -86,6 +86,7 @@ pub(crate) struct Routine {
     pub definition: Rc<Definition>,
     pub source: Rc<Source>,
     pub outer: Enclosing,
+    pub has_defaults: bool,
     /// By whether unquoted words are split.
     pub codes: [OnceCell<Box<Code>>; 2],
     /// The key, if this is the lambda `.key`. For a Dict that has it, no code need run.

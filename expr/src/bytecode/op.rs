@@ -377,10 +377,11 @@ pub(crate) enum Op {
         member: Box<Member>,
     },
 
-    /// The arguments follow the callee, and become the first registers of a func.
+    /// The arguments, from `first` on, become the first registers of a func.
     Call {
         dst: Register,
         callee: Register,
+        first: Register,
         count: u32,
     },
     /// The same for a global, with no register for the callee.

@@ -219,8 +219,11 @@ pub(crate) struct CommandSite {
     pub words: Pieces,
     pub first_argument: Register,
     pub arguments: Box<[ArgumentKind]>,
-    /// For a plain `echo` or `write`, the global that a proc of that name would be.
-    pub printer: Option<Rc<Global>>,
+    /// The global that a proc of its name would be, if no local can be and it has no redirect or
+    /// binding.
+    pub global: Option<Rc<Global>>,
+    /// It is an `echo` or a `write` with only words.
+    pub only_prints: bool,
 }
 
 pub(crate) struct PathSite {

@@ -222,13 +222,12 @@ impl Compiler {
                 Op::CallGlobal { dst, first, count, global }
             }
             _ if is_plain => {
-                self.call_operands(
-                    operands(Some(function), Passing::Value),
-                    dst,
-                    None::<fn(_) -> _>,
-                    span,
-                );
-                Op::Call { dst, callee, count }
+                let may_change = arguments.values().any(|it| Effects::of_expr(it).escapes);
+                let callee =
+                    if may_change { self.copy_of(function) } else { self.operand(function) };
+                let first = self.free;
+                self.call_operands(operands(None, Passing::Value), dst, None::<fn(_) -> _>, span);
+                Op::Call { dst, callee, first, count }
             }
             _ => {
                 self.copy_of(function);

@@ -10,6 +10,7 @@ use syntax::visit::{walk_assignments, walk_redirects, walk_shell};
 
 use super::call::Passing;
 use super::scan::has_process_subs;
+use super::word::constant_word;
 use super::{Compiler, Embedder};
 use crate::Str;
 use crate::bytecode::{ArgumentKind, Binding, CommandSite, FragmentTree, Op, Storage};
@@ -130,16 +131,11 @@ impl Compiler {
         }
     }
 
-    /// The global that could hide a plain `echo` or `write`, if no local can.
-    fn printer(&self, simple: &SimpleCommand) -> Option<Rc<Global>> {
-        let name =
-            simple.words.first()?.literal().filter(|name| matches!(*name, b"echo" | b"write"))?;
-        let is_plain = simple.env.is_empty()
-            && simple.redirects.is_empty()
-            && simple.arguments.is_none()
-            && simple.block.is_none();
-        match self.resolve(&name.into()) {
-            Storage::Global(global) if is_plain => Some(global),
+    fn global_of(&self, simple: &SimpleCommand) -> Option<Rc<Global>> {
+        match self.resolve(&constant_word(simple.words.first()?)?) {
+            Storage::Global(global) if simple.env.is_empty() && simple.redirects.is_empty() => {
+                Some(global)
+            }
             _ => None,
         }
     }
@@ -184,8 +180,11 @@ impl Compiler {
             command: simple.clone(),
             words,
             first_argument,
+            only_prints: matches!(name, Some(b"echo" | b"write"))
+                && simple.arguments.is_none()
+                && simple.block.is_none(),
             arguments: arguments.into(),
-            printer: self.printer(simple),
+            global: self.global_of(simple),
         };
         self.emit(Op::Run { site: Box::new(site) }, span);
 

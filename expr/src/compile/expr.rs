@@ -375,7 +375,8 @@ impl Compiler {
     pub(super) fn closure(&mut self, dst: Register, definition: &Rc<Definition>) {
         let (defaults, span) = (self.free, definition.name.span);
         let params = || definition.signature.iter().flat_map(Signature::params);
-        if params().any(|param| param.default.is_some()) {
+        let has_defaults = params().any(|param| param.default.is_some());
+        if has_defaults {
             params().for_each(|param| self.optional(param.default.as_ref(), span));
         }
         // A shell function sees its callers' variables, which no layout can describe.
@@ -386,6 +387,7 @@ impl Compiler {
             definition: definition.clone(),
             source: self.code.source.clone(),
             outer,
+            has_defaults,
             codes: Default::default(),
             only_reads: match definition.result().map(|result| &result.kind) {
                 Some(ExprKind::Attribute { object, access: Access::Dot, name })

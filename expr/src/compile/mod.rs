@@ -330,6 +330,7 @@ impl Compiler {
             names.extend_from_slice(arriving);
             names.extend(contents.declared.keys().filter(|name| !arriving.contains(name)).cloned());
         }
+        names.iter().for_each(crate::frame::note_variable);
         let first = self.temporaries(names.len().max(arriving.len()) as u32);
         self.depth += 1;
         let outer = self.scope.clone();

@@ -7,12 +7,14 @@
 
 mod layout;
 mod module;
+mod names;
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 pub(crate) use layout::{Enclosing, Layout};
 pub(crate) use module::{Global, Module};
+pub(crate) use names::{may_be_variable, note_variable};
 
 use crate::{Error, Map, Result, Str, Value, gc};
 
@@ -29,13 +31,19 @@ pub(crate) struct FrameData {
     /// outlives one read or write.
     pub slots: Cell<*mut Value>,
     closed: Cell<Vec<Value>>,
-    /// Variables made at run time.
-    extras: RefCell<Map>,
-    constants: RefCell<Vec<Str>>,
+    /// Few frames have any, and a closure's should be quick to make.
+    extras: RefCell<Option<Box<Extras>>>,
     /// `setvar` does not reach past this frame.
     is_sealed: bool,
     is_open: Cell<bool>,
     is_watched: Cell<bool>,
+}
+
+/// Variables made at run time.
+#[derive(Default)]
+struct Extras {
+    variables: Map,
+    constants: Vec<Str>,
 }
 
 /// Where a variable was found.
@@ -56,7 +64,7 @@ impl Slot {
         match self {
             // SAFETY: see the variant.
             Slot::Static(value) => Some(unsafe { (**value).clone() }),
-            Slot::Extra(frame) => frame.0.extras.borrow().get(name).cloned(),
+            Slot::Extra(frame) => frame.0.extras.borrow().as_ref()?.variables.get(name).cloned(),
             Slot::Global(_, global) => global.get(),
         }
     }
@@ -77,13 +85,16 @@ impl Slot {
     pub fn freeze(&self, name: &Str) {
         match self {
             Slot::Static(_) => {}
-            Slot::Extra(frame) => frame.0.constants.borrow_mut().push(name.clone()),
+            Slot::Extra(frame) => {
+                frame.0.extras.borrow_mut().get_or_insert_default().constants.push(name.clone())
+            }
             Slot::Global(_, global) => global.readonly.set(true),
         }
     }
 }
 
 impl Frame {
+    #[inline]
     fn new(
         module: Rc<Module>,
         parent: Option<Frame>,
@@ -99,7 +110,6 @@ impl Frame {
             slots: Cell::new(slots.unwrap_or_default()),
             closed: Cell::default(),
             extras: RefCell::default(),
-            constants: RefCell::default(),
             is_sealed,
             is_watched: Cell::new(false),
         }))
@@ -132,8 +142,10 @@ impl Frame {
             let take = |index| unsafe { self.0.slots.get().add(index).replace(Value::Undef) };
             let mut values: Vec<Value> = (0..count).map(take).collect();
             self.0.slots.set(values.as_mut_ptr());
+            if values.iter().any(Value::holds_others) {
+                self.watch();
+            }
             self.0.closed.set(values);
-            self.watch();
         }
     }
 
@@ -166,7 +178,12 @@ impl Frame {
     }
 
     fn static_slot(&self, name: &Str) -> Option<*mut Value> {
-        Some(self.0.slots.get().wrapping_add(self.0.layout.as_ref()?.position(name)?))
+        let position = self.0.layout.as_ref()?.position(name)?;
+        // A write to the slot may close a cycle.
+        if !self.0.is_open.get() {
+            self.watch();
+        }
+        Some(self.0.slots.get().wrapping_add(position))
     }
 
     fn static_values(&self) -> &[Value] {
@@ -188,7 +205,10 @@ impl Frame {
         match self.static_slot(name) {
             // SAFETY: see `slots`.
             Some(slot) => unsafe { (*slot).is_defined() }.then_some(Slot::Static(slot)),
-            None => self.0.extras.borrow().contains(name).then(|| Slot::Extra(self.clone())),
+            None => {
+                let is_extra = self.0.extras.borrow().as_ref()?.variables.contains(name);
+                is_extra.then(|| Slot::Extra(self.clone()))
+            }
         }
     }
 
@@ -213,13 +233,14 @@ impl Frame {
     }
 
     fn set_extra(&self, name: &Str, value: Value) -> Result<()> {
-        if self.0.constants.borrow().contains(name) {
+        let mut extras = self.0.extras.borrow_mut();
+        let Extras { variables: extras, constants } = &mut **extras.get_or_insert_default();
+        if constants.contains(name) {
             return Err(readonly(name));
         }
         if value.holds_others() {
             self.watch();
         }
-        let mut extras = self.0.extras.borrow_mut();
         if !value.is_defined() {
             if extras.remove(name).is_some() {
                 self.0.module.unshadow(name);
@@ -258,7 +279,8 @@ impl Frame {
             return self.0.module.variables();
         }
         let extras = self.0.extras.borrow();
-        let all = self.static_names().iter().zip(self.static_values()).chain(extras.iter());
+        let extras = extras.iter().flat_map(|extras| extras.variables.iter());
+        let all = self.static_names().iter().zip(self.static_values()).chain(extras);
         all.filter(|(_, value)| value.is_defined())
             .map(|(name, value)| (name.clone(), value.clone()))
             .collect()
@@ -278,10 +300,16 @@ impl Frame {
     /// The references that this frame holds; the stack holds those in open slots.
     pub(crate) fn each_owned(&self, visit: &mut dyn FnMut(&Value)) {
         self.0.parent.iter().for_each(|parent| visit(&Value::Frame(parent.clone())));
-        if !self.0.is_open.get() {
-            self.static_values().iter().for_each(&mut *visit);
+        self.closed_values().iter().for_each(&mut *visit);
+        if let Ok(Some(extras)) = self.0.extras.try_borrow().as_deref() {
+            extras.variables.values().for_each(visit);
         }
-        self.0.extras.try_borrow().iter().flat_map(|extras| extras.values()).for_each(visit);
+    }
+
+    /// The variables that the compiler knew of, once the frame holds them itself.
+    #[inline]
+    pub(crate) fn closed_values(&self) -> &[Value] {
+        if self.0.is_open.get() { &[] } else { self.static_values() }
     }
 
     /// Empties a frame that is garbage, and so is closed.
@@ -295,15 +323,17 @@ impl Frame {
 }
 
 impl FrameData {
-    fn take_extras(&self) -> Map {
-        let extras = self.extras.take();
-        extras.keys().for_each(|name| self.module.unshadow(name));
-        extras
+    #[inline]
+    fn take_extras(&self) -> Option<Box<Extras>> {
+        let extras = self.extras.take()?;
+        extras.variables.keys().for_each(|name| self.module.unshadow(name));
+        Some(extras)
     }
 }
 
 impl Drop for FrameData {
     fn drop(&mut self) {
-        gc::drop_nested((self.take_extras(), self.closed.take(), self.parent.take()));
+        gc::drop_nested((self.take_extras(), self.parent.take()));
+        crate::value::drop_items(self.closed.take());
     }
 }

@@ -66,6 +66,7 @@ impl Module {
 
     pub fn global(&self, name: &Str) -> Rc<Global> {
         let create = || {
+            super::note_variable(name);
             Rc::new(Global {
                 name: name.clone(),
                 value: UnsafeCell::new(Value::Undef),

@@ -136,8 +136,24 @@ fn contains(key: &Value, container: &Value) -> Result<bool> {
     }
 }
 
-fn matches_glob(text: &Value, pattern: &Value) -> Result<bool> {
+/// A VM remembers the match.
+#[inline(never)]
+fn matches_regex(vm: Option<&mut Vm>, text: &Value, pattern: &Value) -> Result<bool> {
+    let found = crate::regex::search(text, pattern)?;
+    let matched = found.is_some();
+    if let Some(vm) = vm {
+        // An assignment would hold the new match on the stack while it dropped the old, and stall.
+        drop(std::mem::replace(&mut vm.registers.last_match, found));
+    }
+    Ok(matched)
+}
+
+#[inline(never)]
+fn matches_glob(vm: &mut Vm, text: &Value, pattern: &Value) -> Result<bool> {
     match (text, pattern) {
+        (Value::Str(text), Value::Str(pattern)) if vm.optimize => {
+            Ok(vm.globs.matches(pattern, text))
+        }
         (Value::Str(text), Value::Str(pattern)) => Ok(Pattern::new(pattern).matches(text)),
         _ => Err(Error::new(format!(
             "Expected Str ~~ Str, got {} ~~ {}",
@@ -169,14 +185,9 @@ pub fn compare(vm: &mut Vm, op: CompareOp, left: &Value, right: &Value) -> Resul
         CompareOp::IsNot => Ok(!identical(left, right)),
         CompareOp::In => contains(left, right),
         CompareOp::NotIn => Ok(!contains(left, right)?),
-        CompareOp::Matches => {
-            let found = crate::regex::search(left, right)?;
-            let matched = found.is_some();
-            vm.registers.last_match = found;
-            Ok(matched)
-        }
-        CompareOp::NotMatches => Ok(crate::regex::search(left, right)?.is_none()),
-        CompareOp::Globs => matches_glob(left, right),
-        CompareOp::NotGlobs => Ok(!matches_glob(left, right)?),
+        CompareOp::Matches => matches_regex(Some(vm), left, right),
+        CompareOp::NotMatches => Ok(!matches_regex(None, left, right)?),
+        CompareOp::Globs => matches_glob(vm, left, right),
+        CompareOp::NotGlobs => Ok(!matches_glob(vm, left, right)?),
     }
 }

@@ -86,6 +86,7 @@ fn range(start: &Value, end: &Value, length: usize) -> Result<Range<usize>> {
 }
 
 /// `container[start:end]`, with `Undef` for a bound left out.
+#[inline]
 pub fn slice(container: &Value, start: &Value, end: &Value) -> Result<Value> {
     match container {
         Value::Str(text) => Ok(text[range(start, end, text.len())?].into()),

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use memchr::memmem;
 
+use crate::Str;
 use parse::{Member, Token, Unit};
 use run::{Direction, Program};
 
@@ -16,7 +17,12 @@ pub struct Pattern {
     tokens: Vec<Token>,
     ignores_case: bool,
     affixed: Option<Affixed>,
+    /// It has no groups, and heeds case.
+    is_simple: bool,
 }
+
+/// Up to this length, trying each place for a star is quicker than following every path at once.
+const SHORT_TEXT: usize = 256;
 
 /// The commonest patterns, which a substring search can match: `text`, `*text`, `text*`, `*text*`.
 struct Affixed {
@@ -50,23 +56,45 @@ impl Affixed {
 impl Pattern {
     pub fn new(pattern: &[u8]) -> Pattern {
         let tokens = parse::tokens(pattern);
-        Pattern { affixed: Affixed::of(&tokens), tokens, ignores_case: false }
+        let is_simple = !tokens.iter().any(|token| matches!(token, Token::Open(_)));
+        Pattern { affixed: Affixed::of(&tokens), tokens, ignores_case: false, is_simple }
     }
 
     pub fn ignoring_case(self) -> Pattern {
-        Pattern { ignores_case: true, affixed: None, ..self }
+        Pattern { ignores_case: true, affixed: None, is_simple: false, ..self }
     }
 
     pub fn matches(&self, text: &[u8]) -> bool {
         match &self.affixed {
             Some(affixed) if affixed.star_before => self.match_suffix(text, true) == Some(0),
             Some(_) => self.match_prefix(text, true) == Some(text.len()),
+            None if self.is_simple && text.len() <= SHORT_TEXT => self.matches_simply(text),
             // A star at one end takes whatever is left, so only the other end need be read.
             None => match &self.tokens[..] {
                 [.., Token::Star] => self.match_prefix(text, false).is_some(),
                 [Token::Star, ..] => self.match_suffix(text, false).is_some(),
                 _ => self.match_prefix(text, true) == Some(text.len()),
             },
+        }
+    }
+
+    /// At a mismatch, the last star takes one more character. No earlier one could do better.
+    fn matches_simply(&self, mut text: &[u8]) -> bool {
+        let (mut tokens, mut last_star) = (&self.tokens[..], None);
+        loop {
+            match (tokens.split_off_first(), Unit::first(text)) {
+                (None, None) => return true,
+                (Some(Token::Star), _) => last_star = Some((tokens, text)),
+                (Some(token), Some(unit)) if token.accepts(unit, false) => {
+                    text = &text[unit.len()..]
+                }
+                _ => {
+                    let Some((after, left)) = last_star else { return false };
+                    let Some(unit) = Unit::first(left) else { return false };
+                    (tokens, text) = (after, &left[unit.len()..]);
+                    last_star = Some((tokens, text));
+                }
+            }
         }
     }
 
@@ -115,6 +143,27 @@ impl Pattern {
 
     fn program(&self, direction: Direction) -> Program<'_> {
         Program { tokens: &self.tokens, ignores_case: self.ignores_case, direction }
+    }
+}
+
+/// The patterns that were last used, so that a loop parses each only once.
+#[derive(Default)]
+pub(crate) struct Recent(Vec<(Str, Pattern)>);
+
+impl Recent {
+    #[inline]
+    pub fn matches(&mut self, pattern: &Str, text: &[u8]) -> bool {
+        const MOST: usize = 32;
+        if let Some((_, parsed)) = self.0.iter().find(|(known, _)| known == pattern) {
+            return parsed.matches(text);
+        }
+        if self.0.len() == MOST {
+            self.0.clear();
+        }
+        let parsed = Pattern::new(pattern);
+        let answer = parsed.matches(text);
+        self.0.extend((pattern.len() <= SHORT_TEXT).then(|| (Str::new(pattern), parsed)));
+        answer
     }
 }
 

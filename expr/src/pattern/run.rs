@@ -217,25 +217,30 @@ impl Program<'_> {
 
     fn read(&self, thread: Thread, unit: Unit) -> Option<Thread> {
         let (token, next) = self.ahead(thread.state)?;
-        let in_any_case = |test: &dyn Fn(Unit) -> bool| match unit {
-            Unit::Char(character) if self.ignores_case => {
-                test(unit) || cases(character).into_iter().map(Unit::Char).any(test)
-            }
-            _ => test(unit),
-        };
-        let is_read = match token {
-            Token::Star => return Some(thread),
-            Token::Literal(literal) => in_any_case(&|unit| unit == *literal),
-            Token::Set { negated, members } => {
-                in_any_case(&|unit| members.iter().any(|member| member.contains(unit))) != *negated
-            }
+        let state = if let Token::Star = token { thread.state } else { next };
+        token.accepts(unit, self.ignores_case).then_some(Thread { state, ..thread })
+    }
+}
+
+impl Token {
+    #[inline(always)]
+    pub(super) fn accepts(&self, unit: Unit, ignores_case: bool) -> bool {
+        let is_named = |unit| match self {
+            Token::Literal(literal) => unit == *literal,
+            Token::Set { members, .. } => members.iter().any(|member| member.contains(unit)),
             _ => true,
         };
-        is_read.then_some(Thread { state: next, ..thread })
+        let in_other_case = || match unit {
+            Unit::Char(character) => cases(character).into_iter().map(Unit::Char).any(is_named),
+            Unit::Byte(_) => false,
+        };
+        (is_named(unit) || ignores_case && in_other_case())
+            != matches!(self, Token::Set { negated: true, .. })
     }
 }
 
 impl Member {
+    #[inline]
     fn contains(&self, unit: Unit) -> bool {
         match (self, unit) {
             (Member::Range(low, high), _) => (*low..=*high).contains(&unit),

@@ -30,7 +30,7 @@ fn each_construct_matches_what_it_should() {
 #[test]
 fn prefixes_suffixes_and_searches_agree_with_trying_every_substring() {
     let pieces =
-        ["a", "b", "é", "*", "*", "?", "[ab]", "!(", "*(", "+(", "?(", "@(", "|", ")", ")"];
+        ["a", "b", "é", "*", "*", "?", "[ab]", "[!a]", "!(", "*(", "+(", "?(", "@(", "|", ")", ")"];
     let mut seed = 7u32;
     let mut pick = |choices: &[&str], most: usize| -> String {
         let mut random = |bound: usize| {
@@ -42,7 +42,8 @@ fn prefixes_suffixes_and_searches_agree_with_trying_every_substring() {
     for _ in 0..10_000 {
         let (source, text) = (pick(&pieces, 8), pick(&["a", "b", "é"], 6));
         let pattern = Pattern::new(source.as_bytes());
-        let general = Pattern { affixed: None, ..Pattern::new(source.as_bytes()) };
+        let general =
+            Pattern { affixed: None, is_simple: false, ..Pattern::new(source.as_bytes()) };
         let cuts = || (0..=text.len()).filter(|&cut| text.is_char_boundary(cut));
         let bytes = text.as_bytes();
         let ends = |start| {

@@ -1,6 +1,7 @@
 //! Compiled regexes, and the cache of them.
 
 use std::cell::{Cell, OnceCell, RefCell};
+use std::ops::Range;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
@@ -29,6 +30,8 @@ thread_local! {
 pub(super) struct Regex {
     ere: Str,
     flags: Flags,
+    /// It matches its own text and nothing else, so it need not even be parsed.
+    is_literal: bool,
     /// The name of each group after the whole match, once it has been parsed.
     pub names: OnceCell<Vec<Option<Box<str>>>>,
     straight: OnceCell<Option<Straight>>,
@@ -37,6 +40,11 @@ pub(super) struct Regex {
 
 /// A search of a longer text must cost no more than the part that it looks at.
 const SHORT_TEXT: usize = 256;
+
+fn is_literal(ere: &[u8]) -> bool {
+    let is_plain = |byte: &u8| matches!(byte, b' '..=b'~') && !br"\.[]()*+?{}|^$".contains(byte);
+    (1..=SHORT_TEXT).contains(&ere.len()) && ere.iter().all(is_plain)
+}
 
 impl Regex {
     pub fn cached(ere: &Str, flags: Flags) -> Rc<Regex> {
@@ -49,6 +57,7 @@ impl Regex {
                 Rc::new(Regex {
                     ere: ere.clone(),
                     flags,
+                    is_literal: flags == Flags::default() && is_literal(ere),
                     names: OnceCell::new(),
                     straight: OnceCell::new(),
                     engines: RefCell::default(),
@@ -90,40 +99,67 @@ impl Regex {
         Error::with_code(status::USAGE, format!("Invalid regex {start}{more} ({problem})"))
     }
 
-    #[inline]
-    pub fn find(&self, text: &Str, anchor: Anchor) -> Result<Option<Slots>> {
-        let is_ascii = text.len() <= SHORT_TEXT && text.is_ascii();
-        let alphabet = if is_ascii { Alphabet::Ascii } else { Alphabet::Unicode };
+    #[inline(always)]
+    pub fn alphabet_for(&self, text: &[u8]) -> Alphabet {
+        let is_ascii = !self.is_literal && text.len() <= SHORT_TEXT && text.is_ascii();
+        if is_ascii { Alphabet::Ascii } else { Alphabet::Unicode }
+    }
+
+    /// Gives the whole match, and fills in its groups if they are asked for.
+    #[inline(always)]
+    pub fn find(
+        &self,
+        text: &[u8],
+        anchor: Anchor,
+        alphabet: Alphabet,
+        mut slots: Option<&mut Slots>,
+    ) -> Result<Option<Range<usize>>> {
         match anchor {
             Anchor::From(start) | Anchor::At(start) if start > text.len() => Ok(None),
-            Anchor::From(start) => self.run(&Input::new(text).range(start..), alphabet),
-            Anchor::End => self.run(&Input::new(text), alphabet),
+            Anchor::From(start) | Anchor::At(start) if self.is_literal => {
+                let skipped = match anchor {
+                    Anchor::At(_) => text[start..].starts_with(&self.ere).then_some(0),
+                    _ => crate::bytes::position(&text[start..], &self.ere),
+                };
+                Ok(skipped.map(|skipped| start + skipped..start + skipped + self.ere.len()))
+            }
+            Anchor::From(start)
+                if alphabet == Alphabet::Ascii
+                    && let Some(found) =
+                        self.straight().and_then(|it| it.find_lone_run(text, start)) =>
+            {
+                Ok(found)
+            }
+            Anchor::From(start) => self.run(&Input::new(text).range(start..), alphabet, slots),
+            Anchor::End => self.run(&Input::new(text), alphabet, slots),
             Anchor::At(start) => {
-                let mut found =
-                    self.run(&Input::new(&text[start..]).anchored(Anchored::Yes), alphabet)?;
-                for slot in found.iter_mut().flatten() {
+                let input = Input::new(&text[start..]).anchored(Anchored::Yes);
+                let found = self.run(&input, alphabet, slots.as_deref_mut())?;
+                for slot in slots.into_iter().flatten() {
                     *slot = slot.and_then(|offset| NonMaxUsize::new(start + offset.get()));
                 }
-                Ok(found)
+                Ok(found.map(|span| start + span.start..start + span.end))
             }
         }
     }
 
-    pub(super) fn run(&self, input: &Input, alphabet: Alphabet) -> Result<Option<Slots>> {
-        if alphabet == Alphabet::Ascii
-            && let Some(Ok(found)) = self.straight().map(|straight| straight.find(input))
-        {
-            return Ok(found);
-        }
-        if input.haystack().len() > SHORT_TEXT
-            && let Some(Ok(found)) = self.straight().map(|straight| straight.find_in_any(input))
+    pub(super) fn run(
+        &self,
+        input: &Input,
+        alphabet: Alphabet,
+        mut slots: Option<&mut Slots>,
+    ) -> Result<Option<Range<usize>>> {
+        let is_ascii = alphabet == Alphabet::Ascii;
+        if (is_ascii || input.haystack().len() > SHORT_TEXT)
+            && let Some(straight) = self.straight()
+            && let Ok(found) = straight.find(input, is_ascii, slots.as_deref_mut())
         {
             return Ok(found);
         }
         let engine = &mut self.engines.borrow_mut()[alphabet as usize];
         Ok(match engine {
-            Some(engine) => engine.find(input),
-            None => engine.insert(self.compile(alphabet)?).find(input),
+            Some(engine) => engine.find(input, slots),
+            None => engine.insert(self.compile(alphabet)?).find(input, slots),
         })
     }
 }

@@ -1,5 +1,7 @@
 //! POSIX matching on automata that prefer the first alternative, not the longest.
 
+use std::ops::Range;
+
 use regex_automata::hybrid::dfa::{self, DFA};
 use regex_automata::nfa::thompson::pikevm::{self, PikeVM};
 use regex_automata::nfa::thompson::{self, NFA};
@@ -17,6 +19,7 @@ pub(super) struct Engine {
     cache: meta::Cache,
     /// None where the first match is the one wanted, or always the longest.
     longest: Option<Longest>,
+    /// As [`Slots`], with the whole match first.
     slots: Slots,
 }
 
@@ -56,16 +59,17 @@ impl Engine {
         self.first.memory_usage() + self.longest.as_ref().map_or(0, |it| it.cache.memory_usage())
     }
 
-    #[inline]
-    pub fn find(&mut self, input: &Input) -> Option<Slots> {
-        self.slots.fill(None);
-        self.first.search_slots_with(&mut self.cache, input, &mut self.slots)?;
-        let (start, end) = (self.slots[0]?.get(), self.slots[1]?.get());
+    #[inline(never)]
+    pub fn find(&mut self, input: &Input, groups: Option<&mut Slots>) -> Option<Range<usize>> {
+        let slots = if groups.is_some() { &mut self.slots } else { &mut self.slots[..2] };
+        slots.fill(None);
+        self.first.search_slots_with(&mut self.cache, input, slots)?;
+        let (start, end) = (slots[0]?.get(), slots[1]?.get());
         if let Some(longest) = self.longest.as_mut().filter(|_| end < input.end()) {
-            let from_start = input.clone().range(start..).anchored(Anchored::Yes);
-            longest.extend(&from_start, end, &mut self.slots);
+            longest.extend(&input.clone().range(start..).anchored(Anchored::Yes), end, slots);
         }
-        Some(self.slots.clone())
+        groups.into_iter().for_each(|groups| *groups = slots[2..].into());
+        Some(start..slots[1]?.get())
     }
 }
 

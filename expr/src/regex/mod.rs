@@ -21,6 +21,7 @@ use regex_automata::util::primitives::NonMaxUsize;
 
 use crate::builtin::FromArgument;
 use crate::{Error, Result, Str, Value};
+use classes::Alphabet;
 use compiled::Regex;
 pub use eggex::Eggex;
 
@@ -62,25 +63,68 @@ impl<'a> FromArgument<'a> for Needle<'a> {
     }
 }
 
-impl Needle<'_> {
+impl<'a> Needle<'a> {
     /// The leftmost match, as long as it can be unless the pattern has a lazy repeat.
+    #[inline(always)]
     pub fn find(self, text: &Str, anchor: Anchor) -> Result<Option<Match>> {
-        let at_end = anchor == Anchor::End;
+        self.search_for(text, anchor == Anchor::End)?.into_match(anchor)
+    }
+
+    /// For finding one match after another.
+    #[inline]
+    pub fn search_in(self, text: &'a Str) -> Result<Search<'a>> {
+        self.search_for(text, false)
+    }
+
+    #[inline(always)]
+    fn search_for(self, text: &'a Str, at_end: bool) -> Result<Search<'a>> {
         let (regex, eggex) = match self {
             Needle::Eggex(eggex) => (eggex.regex(at_end)?, Some(eggex)),
             Needle::Ere(ere) => (Regex::cached(ere, Flags { at_end, ..Flags::default() }), None),
         };
-        let slots = regex.find(text, anchor)?;
-        Ok(slots.map(|slots| Match { text: text.clone(), slots, regex, eggex: eggex.cloned() }))
+        Ok(Search { text, alphabet: regex.alphabet_for(text), regex, eggex })
     }
 }
 
-/// The start and the end of each group of an ERE, the whole match first.
+/// A pattern, and the text that it is sought in.
+#[derive(Clone)]
+pub struct Search<'a> {
+    text: &'a Str,
+    alphabet: Alphabet,
+    regex: Rc<Regex>,
+    eggex: Option<&'a Rc<Eggex>>,
+}
+
+impl Search<'_> {
+    /// Where the first match from `start` on lies. That is quicker to find than its groups.
+    #[inline(always)]
+    pub fn span_from(&self, start: usize) -> Result<Option<Range<usize>>> {
+        self.regex.find(self.text, Anchor::From(start), self.alphabet, None)
+    }
+
+    #[inline]
+    pub fn match_from(&self, start: usize) -> Result<Option<Match>> {
+        self.clone().into_match(Anchor::From(start))
+    }
+
+    #[inline(always)]
+    fn into_match(self, anchor: Anchor) -> Result<Option<Match>> {
+        let mut slots = Slots::default();
+        let span = self.regex.find(self.text, anchor, self.alphabet, Some(&mut slots))?;
+        Ok(span.map(|span| {
+            let (regex, eggex) = (self.regex, self.eggex.cloned());
+            Match { text: self.text.clone(), span, slots, regex, eggex }
+        }))
+    }
+}
+
+/// The start and the end of each group of an ERE, after the whole match.
 type Slots = Box<[Option<NonMaxUsize>]>;
 
 #[derive(Clone)]
 pub struct Match {
     text: Str,
+    span: Range<usize>,
     slots: Slots,
     regex: Rc<Regex>,
     eggex: Option<Rc<Eggex>>,
@@ -106,12 +150,13 @@ impl Match {
     }
 
     pub fn span(&self) -> Range<usize> {
-        self.span_of(0).unwrap_or_default()
+        self.span.clone()
     }
 
     #[inline]
     fn span_of(&self, ere_group: usize) -> Option<Range<usize>> {
-        let slot = |index: usize| Some(self.slots.get(2 * ere_group + index)?.as_ref()?.get());
+        let Some(index) = ere_group.checked_sub(1) else { return Some(self.span()) };
+        let slot = |side: usize| Some(self.slots.get(2 * index + side)?.as_ref()?.get());
         Some(slot(0)?..slot(1)?)
     }
 
@@ -119,7 +164,7 @@ impl Match {
     #[inline]
     pub fn capture(&self, number: usize) -> Option<Capture<'_>> {
         let Some((eggex, index)) = self.eggex.as_ref().zip(number.checked_sub(1)) else {
-            let exists = number < self.slots.len() / 2;
+            let exists = number <= self.slots.len() / 2;
             let name = || self.regex.names.get()?.get(number.checked_sub(1)?)?.as_deref();
             return exists.then(|| Capture {
                 span: self.span_of(number),
@@ -142,6 +187,7 @@ impl Match {
 }
 
 /// `text ~ pattern`
+#[inline(always)]
 pub fn search(text: &Value, pattern: &Value) -> Result<Option<Match>> {
     match (text, Needle::from_argument(pattern)) {
         (Value::Str(text), Some(needle)) => needle.find(text, Anchor::From(0)),

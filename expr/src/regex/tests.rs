@@ -1,4 +1,3 @@
-use super::classes::Alphabet;
 use super::*;
 
 /// The text of each group, or the error.
@@ -29,15 +28,23 @@ fn generator() -> impl FnMut(usize) -> usize {
 #[test]
 fn backtracking_a_straight_pattern_agrees_with_the_automata() {
     let pieces = ["a", "ab", "[ab]+", "(b*)", "(.?)", "[bc]{2,3}", "(a+(c?))", ".*", "^", "$"];
+    let pieces = [&pieces[..], &["(ab|ac|b)", "(?:bbc|aa)", "(a|ab)"]].concat();
     let mut random = generator();
-    for _ in 0..600 {
+    for _ in 0..1_000 {
         let ere: String = (0..=random(5)).map(|_| pieces[random(pieces.len())]).collect();
         let regex = Regex::cached(&ere.as_str().into(), Flags::default());
         for length in [0, 3, 5, 8, 8, 8, 400] {
             let text: Vec<u8> = (0..length).map(|_| b"aabbc"[random(5)]).collect();
             let input = regex_automata::Input::new(&text).range(random(2).min(length)..);
-            let run = |alphabet| regex.run(&input, alphabet).unwrap();
+            let run = |alphabet| {
+                let mut slots = Slots::default();
+                let span = regex.run(&input, alphabet, Some(&mut slots)).unwrap();
+                assert_eq!(span, regex.run(&input, alphabet, None).unwrap());
+                span.map(|span| (span, slots))
+            };
             assert_eq!(run(Alphabet::Ascii), run(Alphabet::Unicode), "{ere} on {input:?}");
+            let found = regex.find(&text, Anchor::From(input.start()), Alphabet::Ascii, None);
+            assert_eq!(found.unwrap(), run(Alphabet::Unicode).map(|(span, _)| span), "{ere}");
         }
     }
     let slow = "a*".repeat(30) + "b";

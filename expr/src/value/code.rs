@@ -41,20 +41,24 @@ impl Entry {
         other_variables: 0,
         frame_bytes: u32::MAX,
     };
+
+    #[inline]
+    pub fn of(code: &Code) -> Entry {
+        Entry {
+            code,
+            first: code.ops.as_ptr(),
+            arity: code.plain_arity,
+            other_variables: code.variable_count.saturating_sub(code.plain_arity),
+            frame_bytes: code.frame_bytes.try_into().unwrap_or(u32::MAX),
+        }
+    }
 }
 
 impl Closure {
     /// Compiles a func if need be, and notes its entry.
     #[inline(never)]
     pub(crate) fn prepare(&self, vm: &Vm) -> Entry {
-        let code = self.routine.code(vm);
-        self.entry.set(Entry {
-            code,
-            first: code.ops.as_ptr(),
-            arity: code.plain_arity,
-            other_variables: code.variable_count.saturating_sub(code.plain_arity),
-            frame_bytes: code.frame_bytes.try_into().unwrap_or(u32::MAX),
-        });
+        self.entry.set(Entry::of(self.routine.code(vm)));
         self.entry.get()
     }
 

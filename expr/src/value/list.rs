@@ -91,7 +91,7 @@ impl Drop for ListCell {
 }
 
 #[inline]
-pub(super) fn drop_items(mut items: Vec<Value>) {
+pub(crate) fn drop_items(mut items: Vec<Value>) {
     while let Some(at) = items.iter().rposition(Value::is_counted) {
         let item = &mut items[at];
         let is_nested = item.holds_others();

@@ -26,7 +26,7 @@ pub use dict::{Dict, Obj};
 pub(crate) use keys::KeyTable;
 pub use keys::Keys;
 pub use list::List;
-pub(crate) use list::ListCell;
+pub(crate) use list::{ListCell, drop_items};
 pub use map::Map;
 pub use number::Number;
 pub use place::Place;

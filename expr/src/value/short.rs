@@ -25,6 +25,12 @@ impl Short {
         Some(Short { bytes: bytes.into(), length: 8 - zeros as usize })
     }
 
+    /// The two halves in one word, for a hash.
+    #[inline(always)]
+    pub fn folded(self) -> u64 {
+        self.bytes as u64 ^ (self.bytes >> 64) as u64
+    }
+
     #[inline(always)]
     pub fn and(self, tail: Short) -> Option<Short> {
         let length = self.length + tail.length;

@@ -18,6 +18,15 @@ use crate::{Result, limits};
 pub(super) const INLINE: usize = 15;
 const _: () = assert!(cfg!(target_endian = "little") && size_of::<usize>() == 8);
 
+/// For each length, a mask of that many bytes.
+static LOW_BYTES: [u128; INLINE + 1] = {
+    let (mut masks, mut length) = ([0; INLINE + 1], 0);
+    while length <= INLINE {
+        (masks[length], length) = ((1 << (8 * length)) - 1, length + 1);
+    }
+    masks
+};
+
 /// The first byte of a [`Str`]: an inline length, or `Shared`. `Value` keeps its tag in the rest of the range.
 #[repr(u8)]
 #[derive(Clone, Copy, PartialEq)]
@@ -208,17 +217,22 @@ impl Str {
         (self.form != Form::Shared || !same_low || same_high).then_some(same_low && same_high)
     }
 
-    /// `Str::new(&text[range])`. With text around it, a short part takes a load and a shift.
+    /// `Str::new(&text[range])`. With text around it, a short part takes one load.
     #[inline(always)]
     pub fn part(text: &[u8], range: std::ops::Range<usize>) -> Str {
-        let (head, length) = (&text[..range.end], range.len());
-        let word = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes);
-        let bytes = match (head.last_chunk(), text[range.start..].first_chunk()) {
-            (Some(last), _) if length < 8 => word(last) >> (56 - 8 * length) & !0xff,
-            (_, Some(first)) if length < 8 => (word(first) & !(u64::MAX << (8 * length))) << 8,
-            _ => return Str::new(&text[range]),
-        };
-        Str::from_words(bytes | length as u64, ptr::null())
+        let length = range.end.wrapping_sub(range.start);
+        if length <= INLINE
+            && let Some(window) = text.get(range.start..).and_then(<[u8]>::first_chunk)
+        {
+            return Str::inline(u128::from_le_bytes(*window) & LOW_BYTES[length], length);
+        }
+        match text[..range.end].last_chunk() {
+            Some(last) if length < 8 => {
+                let bytes = u64::from_le_bytes(*last) >> (56 - 8 * length) & !0xff;
+                Str::from_words(bytes | length as u64, ptr::null())
+            }
+            _ => Str::new(&text[range]),
+        }
     }
 
     /// For a short Str that is all ASCII: the same with the other case for the 26 letters from `first`.
@@ -252,16 +266,20 @@ impl Str {
     }
 
     /// The hash that Dicts use. Its seeds are random, so that no one can choose keys that collide.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn key_hash(&self) -> u64 {
         static SEEDS: LazyLock<([u64; 2], SharedSeed)> = LazyLock::new(|| {
             let [low, high, long] = [0, 1, 2].map(|n| std::hash::RandomState::new().hash_one(n));
             ([low, high], SharedSeed::from_u64(long))
         });
-        let ([low_seed, high_seed], long_seed) = &*SEEDS;
-        if self.form == Form::Shared {
-            return SeedableRandomState::with_seed(*low_seed, long_seed).hash_one(self.as_bytes());
+        #[inline(never)]
+        fn of_long(bytes: &[u8]) -> u64 {
+            SeedableRandomState::with_seed(SEEDS.0[0], &SEEDS.1).hash_one(bytes)
         }
+        if self.form == Form::Shared {
+            return of_long(self);
+        }
+        let [low_seed, high_seed] = SEEDS.0;
         let fold = |a: u64, b: u64| {
             let product = u128::from(a) * u128::from(b);
             product as u64 ^ (product >> 64) as u64

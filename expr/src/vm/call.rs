@@ -33,7 +33,11 @@ pub(super) unsafe fn gather(
     first: Register,
     kinds: &[ArgumentKind],
 ) -> Result<TypedArguments> {
-    collect((0..kinds.len() as u32).map(|index| r.take(first.plus(index))), kinds)
+    let values = (0..kinds.len() as u32).map(|index| r.take(first.plus(index)));
+    if kinds.iter().all(|kind| matches!(kind, ArgumentKind::Positional)) {
+        return Ok(TypedArguments { positional: values.collect(), named: Vec::new(), block: None });
+    }
+    collect(values, kinds)
 }
 
 pub(super) fn collect(
@@ -316,6 +320,9 @@ impl Vm {
         arguments: &[Value],
     ) -> Result<()> {
         let function = match fast::global(global, true) {
+            Some(&Value::Builtin(builtin)) if builtin.takes_in_place(arguments.len()) => {
+                return self.builtin_to(r, dst, builtin, arguments, false);
+            }
             Some(function) => function.clone(),
             None => self.read_global(Reader::Expression, global)?,
         };
@@ -324,15 +331,17 @@ impl Vm {
         outcome
     }
 
+    #[inline(never)]
     pub(super) unsafe fn new_closure(
         &mut self,
         routine: &Rc<Routine>,
         r: Window,
+        dst: Register,
         first_default: Register,
-    ) -> Result<Value> {
+    ) -> Result<()> {
         let definition = &routine.definition;
         let defaults = match &definition.signature {
-            Some(signature) if signature.params().any(|param| param.default.is_some()) => {
+            Some(signature) if routine.has_defaults => {
                 let defaults = r.run(first_default, signature.params().count() as u32);
                 bind::check_defaults(signature, defaults)
                     .map_err(|(error, span)| error.at(self.locate(span)))?;
@@ -346,16 +355,11 @@ impl Vm {
         } else {
             self.frame()
         };
-        let closure = Rc::new(Closure {
-            routine: routine.clone(),
-            frame,
-            defaults,
-            entry: Entry::UNPREPARED.into(),
-        });
-        Ok(if definition.kind == DefinitionKind::Func {
-            Value::Func(closure)
-        } else {
-            Value::Proc(closure)
-        })
+        let is_func = definition.kind == DefinitionKind::Func;
+        let code = routine.codes[0].get().filter(|_| is_func);
+        let entry = code.map_or(Entry::UNPREPARED, |code| Entry::of(code)).into();
+        let closure = Rc::new(Closure { routine: routine.clone(), frame, defaults, entry });
+        r.set(dst, if is_func { Value::Func(closure) } else { Value::Proc(closure) });
+        Ok(())
     }
 }

@@ -6,7 +6,7 @@ use syntax::ast::{Command, CommandKind, DefinitionKind, FlowKeyword, ShellComman
 use syntax::{Opt, Span};
 
 use super::window::Window;
-use super::{Vm, call};
+use super::{Vm, call, fast};
 use crate::bytecode::{CommandSite, Op};
 use crate::value::number::parse_int;
 use crate::{
@@ -80,7 +80,8 @@ impl Vm {
     }
 
     unsafe fn run_in_host(&mut self, site: &CommandSite, r: Window) -> Result<i32> {
-        let (mut words, mut spans) = self.spare_words.pop().unwrap_or_default();
+        let mut spare = self.spare_words.pop().unwrap_or_default();
+        let (words, spans) = &mut *spare;
         self.each_word(r, &site.words, |word, span| {
             words.push(word);
             spans.push(span);
@@ -89,13 +90,17 @@ impl Vm {
             true => Default::default(),
             false => call::gather(r, site.first_argument, &site.arguments)?,
         };
-        let invocation =
-            Invocation { command: &site.command, words: &words, spans: &spans, typed: &typed };
-        let status = self.host().run_simple(self, invocation)?;
+        let invocation = Invocation { command: &site.command, words, spans, typed: &typed };
+        let variable = site.global.as_ref().and_then(|global| fast::global_value(global));
+        let status = match variable.filter(|_| !self.has_exposed_builtins()) {
+            Some(Value::Undef) => self.host().run_plain(self, invocation, None),
+            Some(Value::Proc(proc)) => self.host().run_plain(self, invocation, Some(proc.clone())),
+            _ => self.host().run_simple(self, invocation),
+        }?;
         if words.capacity() < 256 {
             words.clear();
             spans.clear();
-            self.spare_words.push((words, spans));
+            self.spare_words.push(spare);
         }
         Ok(status)
     }

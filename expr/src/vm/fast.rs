@@ -197,6 +197,12 @@ pub(super) unsafe fn concat(r: Window, dst: Register, a: &Str, b: &Str) -> Resul
     a.concat(b).map(|joined| r.set(dst, joined.into()))
 }
 
+#[inline(never)]
+pub(super) unsafe fn slice(r: Window, dst: Register, first: Register) -> Result<()> {
+    let part = crate::ops::slice(r.get(first), r.get(first.plus(1)), r.get(first.plus(2)));
+    part.map(|part| r.set(dst, part))
+}
+
 #[inline(always)]
 unsafe fn taken(r: Window, first: Register, count: u32) -> Vec<Value> {
     (0..count).map(|index| r.take(first.plus(index))).collect()

@@ -109,11 +109,13 @@ pub struct Vm {
     checks: Vec<command::Check>,
     notes: Vec<trace::Note>,
     held_words: proc::HeldWords,
+    pub(crate) globs: crate::pattern::Recent,
     /// What one handler hands to the next, or to the outer loop, where its registers have no room.
     failure: Option<Error>,
     in_transit: window::Held,
     /// Kept for their capacity.
-    spare_words: Vec<(Vec<Str>, Vec<Span>)>,
+    #[expect(clippy::vec_box, reason = "each command moves one out and back")]
+    spare_words: Vec<Box<(Vec<Str>, Vec<Span>)>>,
     spare_bytes: Vec<u8>,
 }
 
@@ -138,6 +140,7 @@ impl Vm {
             checks: Vec::new(),
             notes: Vec::new(),
             held_words: Default::default(),
+            globs: Default::default(),
             failure: None,
             in_transit: window::Held::NULL,
             spare_words: Vec::new(),

@@ -225,6 +225,11 @@ impl Vm {
         self.prelude.exposed.as_ref()?.get(name)
     }
 
+    #[inline]
+    pub(super) fn has_exposed_builtins(&self) -> bool {
+        self.prelude.exposed.is_some()
+    }
+
     /// The value that `build` made the first time for `key`, such as the type `List[Int]`.
     pub fn interned(&mut self, key: &Str, build: impl FnOnce() -> Value) -> Value {
         self.prelude.once(key, |_| build())

@@ -16,7 +16,9 @@ impl Vm {
         site: &CommandSite,
         r: Window,
     ) -> Result<Option<i32>> {
-        let Some(global) = &site.printer else { return Ok(None) };
+        let Some(global) = site.global.as_ref().filter(|_| site.only_prints) else {
+            return Ok(None);
+        };
         let (name, mut words) = (&global.name, &site.words[1..]);
         let is_write = name.len() == "write".len();
         let takes_flags = match words {

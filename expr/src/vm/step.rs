@@ -167,9 +167,6 @@ impl Vm {
             Op::NewRange { inclusive, dst, a, b } => {
                 (dst, range(r.get(*a), r.get(*b), *inclusive)?.into())
             }
-            Op::NewClosure { dst, defaults, routine } => {
-                (dst, self.new_closure(routine, r, *defaults)?)
-            }
             Op::NewQuotation { dst, fragment } => {
                 let quotation =
                     Rc::new(Quotation { fragment: fragment.clone(), frame: self.frame() });

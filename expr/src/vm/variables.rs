@@ -7,7 +7,7 @@ use super::Vm;
 use super::activation::Activation;
 use super::window::Window;
 use crate::bytecode::{Binding, Reader, Register};
-use crate::frame::{Global, Slot};
+use crate::frame::{Global, Slot, may_be_variable};
 use crate::{Cause, Dict, Error, Frame, List, Result, Str, Value, status};
 
 /// Searches an activation's own scopes without making frames for them.
@@ -90,6 +90,11 @@ impl Vm {
         }
     }
 
+    #[inline(always)]
+    fn is_in_no_scope(&self, name: &Str) -> bool {
+        self.optimize && !may_be_variable(name)
+    }
+
     fn find_in_own_scopes(&self, name: &Str) -> Option<Slot> {
         find_own(self.stack.activations().last()?, name)
     }
@@ -126,8 +131,9 @@ impl Vm {
     }
 
     /// A variable of the current scope or one around it; not a builtin.
+    #[inline]
     pub fn defined_variable(&self, name: &Str) -> Option<Value> {
-        self.find_lexical(name)?.get(name)
+        if self.is_in_no_scope(name) { None } else { self.find_lexical(name)?.get(name) }
     }
 
     /// What `getVar()` finds.
@@ -149,6 +155,9 @@ impl Vm {
 
     /// The variable that words and shell commands know by this name.
     pub fn shell_variable(&mut self, name: &Str) -> Option<Value> {
+        if self.is_in_no_scope(name) {
+            return self.undeclared(name);
+        }
         match self.find_in_own_scopes(name) {
             Some(slot) => slot.get(name),
             None if self.has_dynamic_scope() => self.variable_up_the_stack(name),

@@ -34,7 +34,8 @@ fn push_code_point(code: u32, out: &mut Vec<u8>) {
 }
 
 /// Decodes what follows a backslash. Returns the rest, or None if it is no escape.
-fn decode<'a>(text: &'a [u8], dialect: Dialect, out: &mut Vec<u8>) -> Option<&'a [u8]> {
+#[inline]
+pub fn decode<'a>(text: &'a [u8], dialect: Dialect, out: &mut Vec<u8>) -> Option<&'a [u8]> {
     let (&letter, mut rest) = text.split_first()?;
     let byte = match letter {
         b'a' => 0x07,

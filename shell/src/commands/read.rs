@@ -3,7 +3,8 @@
 use std::os::fd::RawFd;
 use std::time::{Duration, Instant};
 
-use expr::{List, Operands, Result, Str, Value, Variables, limits};
+use expr::bytes::find_byte;
+use expr::{List, Operands, Result, Str, Value, Variables, Vm, limits};
 use nix::sys::termios::{self, LocalFlags, SetArg, SpecialCharacterIndices, Termios};
 
 use super::pause::{self, deadline_after};
@@ -78,6 +79,7 @@ the NAMEs, the last of which gets all that is left, or goes whole to REPLY; a ba
     },
 ];
 
+#[inline(always)]
 fn count(call: &Call, flag: &str) -> Result<Option<usize>> {
     let parse = |text: &Str| {
         let count = text.to_str().and_then(|text| text.trim().parse().ok());
@@ -218,8 +220,29 @@ fn without_modes<T>(
     outcome
 }
 
+/// The two usual reads of a loop, if their line has been read ahead.
+fn read_waiting_line(call: &mut Call, fd: RawFd) -> Option<Result<()>> {
+    match (call.flags(), call.operands, call.typed()) {
+        ([("--raw-line", _)], [], [] | [Value::Place(_)]) => {
+            Some(call.reply(streams::waiting_line(fd, true, Str::new)?.into()))
+        }
+        ([("-r", _)], names @ [_, ..], []) if names.iter().all(|name| is_name(name)) => {
+            let line = streams::waiting_line(fd, true, |line| match find_byte(0, line) {
+                Some(_) => Str::from(line.split(|&byte| byte == 0).collect::<Vec<_>>().concat()),
+                None => Str::new(line),
+            })?;
+            let ifs = special::ifs(call.vm);
+            Some(share_out(call.vm, &line, &ifs, false, names))
+        }
+        _ => None,
+    }
+}
+
 fn read(call: &mut Call) -> Result<i32> {
     let mut reader = Reader::new(call)?;
+    if let Some(outcome) = read_waiting_line(call, reader.fd) {
+        return outcome.map(|()| 0);
+    }
     if let Some(text) = call.value("-t") {
         let time = pause::seconds(text)
             .ok_or_else(|| call.usage(format_args!("needs seconds after -t, got '{text}'")))?;
@@ -289,10 +312,12 @@ fn read_fields(call: &mut Call, reader: &mut Reader, line: &mut Vec<u8>) -> Resu
     }
     let reply = ["REPLY".into()];
     let names = if call.operands.is_empty() { &reply } else { call.operands };
-    for (name, field) in names.iter().zip(builtins::ifs::shares(line, &ifs, escapes, names.len())) {
-        call.vm.assign_shell(name, field.into())?;
-    }
-    Ok(succeeded)
+    share_out(call.vm, line, &ifs, escapes, names).map(|()| succeeded)
+}
+
+fn share_out(vm: &mut Vm, line: &[u8], ifs: &[u8], escapes: bool, names: &[Str]) -> Result<()> {
+    let assign = |name: &Str, field: Str| vm.assign_shell(name, field.into());
+    builtins::ifs::share_out(line, ifs, escapes, names, assign)
 }
 
 fn mapfile(call: &mut Call) -> Result<i32> {

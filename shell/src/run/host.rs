@@ -23,6 +23,15 @@ impl Host for Shell {
         self.simple_command(vm, invocation)
     }
 
+    fn run_plain(
+        &self,
+        vm: &mut Vm,
+        invocation: Invocation,
+        proc: Option<Rc<Closure>>,
+    ) -> Result<i32> {
+        self.plain_command(vm, invocation, proc)
+    }
+
     fn run_shell_command(&self, vm: &mut Vm, command: &ShellCommand) -> Result<()> {
         self.shell_command(vm, command)
     }
@@ -95,7 +104,7 @@ impl Host for Shell {
     }
 
     fn read_line(&self, vm: &mut Vm) -> Result<Option<Str>> {
-        if let line @ Some(_) = streams::waiting_line(sys::STDIN, Str::new) {
+        if let line @ Some(_) = streams::waiting_line(sys::STDIN, false, Str::new) {
             return Ok(line);
         }
         let mut line = self.line.take();
@@ -137,9 +146,10 @@ impl Host for Shell {
         self.write_to(vm, stream, bytes)
     }
 
+    #[inline]
     fn runs_plainly(&self, name: &Str) -> bool {
         !self.traps.watches_commands()
-            && !self.functions.borrow().contains_key(name)
+            && (self.functions().is_empty() || !self.functions().contains_key(name))
             && self.layers().all(|layer| layer.hay_node(name).is_none())
     }
 

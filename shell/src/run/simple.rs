@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use expr::{Cause, Closure, Dict, Error, Invocation, Obj, Result, Str, Value, Vm, status};
+use expr::{Cause, Closure, Dict, Error, Host, Invocation, Obj, Result, Str, Value, Vm, status};
 use syntax::Opt;
 use syntax::ast::{AssignedValue, Assignment};
 
@@ -69,6 +69,41 @@ impl Shell {
         }
     }
 
+    /// As [`expr::Host::run_plain`]. A proc or a builtin that nothing watches is simply called.
+    #[inline(always)]
+    pub fn plain_command(
+        &self,
+        vm: &mut Vm,
+        invocation: Invocation,
+        proc: Option<Rc<Closure>>,
+    ) -> Result<i32> {
+        let name = &invocation.words[0];
+        let is_watched = vm.option(Opt::Xtrace)
+            || vm.option(Opt::RunningHay)
+            || vm.is_pure()
+            || self.traps.watches_commands();
+        let command = self.commands.find(name);
+        match (proc, command.map(|command| (command.kind, command))) {
+            _ if is_watched || *name == *"try" => self.simple_command(vm, invocation),
+            (Some(proc), None | Some((Kind::Normal, _))) => {
+                self.note_last_word(invocation);
+                let outcome = vm.call_proc(&proc, None, invocation);
+                self.status_of(vm, outcome)
+            }
+            (None, Some((Kind::Normal, command))) if self.runs_plainly(name) => {
+                self.note_last_word(invocation);
+                command.invoke(self, vm, invocation)
+            }
+            _ => self.simple_command(vm, invocation),
+        }
+    }
+
+    #[inline(always)]
+    fn note_last_word(&self, invocation: Invocation) {
+        self.last_word.replace(invocation.words.last().cloned().unwrap_or_default());
+    }
+
+    #[inline(never)]
     pub fn simple_command(&self, vm: &mut Vm, invocation: Invocation) -> Result<i32> {
         self.run_debug_trap(vm)?;
         let command = invocation.command;
@@ -77,7 +112,7 @@ impl Shell {
         }
         // `try` mostly runs as compiled code, which leaves `$_` alone.
         if !matches!(invocation.words, [only] if *only == *"try") {
-            self.last_word.replace(invocation.words.last().cloned().unwrap_or_default());
+            self.note_last_word(invocation);
         }
         let outcome = if command.redirects.is_empty() {
             self.with_bindings(vm, invocation)

@@ -50,6 +50,8 @@ fn text(value: impl ToString) -> Option<Value> {
 
 #[rustfmt::skip]
 pub static VARIABLES: &[Special] = &[
+    // First, since each split asks for it.
+    plain("IFS", |_, _| Some(DEFAULT_IFS.into())),
     of_vm("ENV", "The environment, which programs get. Reading a name that is not set is an error, unless it is written with ?.
 
     setglobal ENV.STAGE = 'test'
@@ -78,7 +80,6 @@ pub static VARIABLES: &[Special] = &[
         Some(procs.collect::<expr::Map>().into())
     }) },
     plain("_", |shell, _| Some(shell.last_word.borrow().clone().into())),
-    plain("IFS", |_, _| Some(DEFAULT_IFS.into())),
     plain("OPTIND", |_, _| text(1)),
     plain("PS4", |_, _| text(trace::DEFAULT_PS4)),
     plain("SHX_indent", |shell, _| text(shell.tracer.indent())),
@@ -164,8 +165,8 @@ impl Default for Started {
 
 /// The characters that split words.
 pub fn ifs(vm: &mut Vm) -> Str {
-    vm.env_var("IFS")
-        .filter(|_| vm.env().prototype.is_some())
+    let has_bindings = vm.env().prototype.is_some();
+    (has_bindings.then(|| vm.env_var("IFS")).flatten())
         .or_else(|| vm.shell_variable(&"IFS".into())?.stringify().ok())
         .unwrap_or_else(|| DEFAULT_IFS.into())
 }

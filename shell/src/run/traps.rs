@@ -105,7 +105,7 @@ impl Traps {
         actions.range(Event::Debug..).any(|(_, action)| matches!(action, Action::Run { .. }))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn watches_commands(&self) -> bool {
         !self.actions.borrow().is_empty()
             && (self.code(Event::Debug).is_some() || self.code(Event::Err).is_some())

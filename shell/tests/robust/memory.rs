@@ -20,6 +20,8 @@ const CYCLES: &[&str] = &[
     "proc p { p $load }",
     "var f; setvar f = || [f, load]",
     "var d = {load}; setvar d.f = || d",
+    "func g(x) { return (&x) }; var place = g(load); call place->setValue([place, load])",
+    "func g(x) { return (^(setvar x = [x, load, b])) }; var b = g(load); call io->eval(b)",
     "var block = ^(call io->eval(block); echo $load)",
     "var e = ^[[e, load]]",
     "var place; setvar place = &place",
@@ -69,6 +71,27 @@ fn what_a_captured_frame_grew_to_is_freed_in_time() {
         Script::new(&code).run()
     };
     check_each(&growths, run, |_, outcome| outcome.stdout.parse().is_ok_and(|kb: u64| kb < 35_000));
+}
+
+#[test]
+fn a_frame_that_is_still_in_reach_keeps_its_variables() {
+    let bodies = [
+        "func f() { return (n) }; return (f)",
+        "var all = [|| n]; return (all[0])",
+        "var all = {f: || n}; return (|| all.f())",
+        "var all = [|| n]; return (wrap(all[0]))",
+        "var f = wrap(|| n); return (f)",
+        "var kept; for i in ([0]) { setvar kept = || n + i }; return (kept)",
+    ];
+    let run = |body: &&&str| {
+        let code = format!(
+            "func wrap(g) {{ return (|| g()) }}
+            func make(n) {{ {body} }}
+            var made = [make(n) for n in (0 ..< 3000)]; echo $[sum([f() for f in (made)])]"
+        );
+        Script::new(&code).run()
+    };
+    check_each(&bodies, run, |_, outcome| outcome.stdout == "4498500\n");
 }
 
 /// Each may fail, but only with an error.

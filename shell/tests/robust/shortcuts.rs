@@ -35,6 +35,7 @@ const HARMLESS: &[&str] = &[
     "try { fails }; echo $[_error.code]",
     "if ('a7' ~ / d /) { echo $[_group(0)] }",
     "write -n $[b'a\\y00b\\n\\n']",
+    "label a; printf '%s\\n' $_",
     "echo $? ${u:-none} $[std.length(list)]",
 ];
 const HARMLESS_IN_PROCS: &[&str] = &[
@@ -48,6 +49,7 @@ const FAILING: &[&str] = &[
     "echo $[1 / 0]",
     "error oops (code=7)",
     "echo $missing",
+    "echo $['a1'.replace(/ <capture d> /, ^\"$1$2\")]",
     "function-style a",
 ];
 /// Each of these would show if it ran in the shell itself.
@@ -109,6 +111,9 @@ const READERS: &[&str] = &[
     "true",
     "for i, line in (io.stdin) { echo $line; if (i === 150) { break } }",
     "for i in (0 ..< 70) { read -r x; echo $x }",
+    "for i in (0 ..< 90) { read --raw-line (&x); echo $x }",
+    r"printf ' a\0b  c\\ d \n%.0s' 1 2 3 > odd; { read -r x; read -r x y; IFS=b read -r z; echo $x,$y,$z } < odd",
+    "try { read --raw-line; read --raw-line; echo $_reply }",
     "try { read --num-bytes 3; echo $_reply }",
     "forkwait { for i, line in (io.stdin) { if (i === 99) { break } } }",
     "fork { try { read -r x; echo $x } }; wait",

@@ -154,8 +154,13 @@ impl VarSub {
     /// The name, if this is just `$name` or `${name}` for a variable.
     pub fn plain_name(&self) -> Option<&Name> {
         let is_variable = self.name.text.starts_with(|c: char| c == '_' || c.is_ascii_alphabetic());
-        let is_bare = self.prefix.is_none() && self.subscript.is_none() && self.op.is_none();
-        (is_variable && is_bare).then_some(&self.name)
+        (is_variable && self.is_bare()).then_some(&self.name)
+    }
+
+    /// Whether it has a name and nothing else.
+    #[inline]
+    pub fn is_bare(&self) -> bool {
+        self.prefix.is_none() && self.subscript.is_none() && self.op.is_none()
     }
 }
 

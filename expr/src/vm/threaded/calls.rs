@@ -116,7 +116,10 @@ impl State<'_> {
         self.save_position();
         let (op, r, vm) = (self.op(), self.r, &mut *self.vm);
         let (dst, function, first, count, has_receiver) = match op {
-            Op::Call { dst, callee, count } => (dst, r.get(*callee), callee.plus(1), *count, false),
+            Op::Call { dst, callee, first, count } => match vm.expect_set(r, *callee) {
+                Ok(()) => (dst, r.get(*callee), *first, *count, false),
+                Err(error) => return fail(vm, error),
+            },
             Op::CallGlobal { dst, first, count, global } => match fast::global_value(global) {
                 Some(function @ Value::Func(_)) => (dst, function, *first, *count, false),
                 _ => {
@@ -189,8 +192,12 @@ unsafe fn call_in_place(
     has_receiver: bool,
 ) -> Result<()> {
     // The builtin may set a variable through a Place, so each copy holds a count.
-    let operands = call.operands.map(|operand| r.get(operand).clone());
+    let [a, b, c] = call.operands.map(|operand| r.get(operand));
+    let operands = [a.clone(), b.clone(), if call.count > 2 { c.clone() } else { Value::Null }];
     let outcome = vm.builtin_to(r, call.dst, builtin, &operands[..call.count.into()], has_receiver);
-    operands.into_iter().for_each(Value::discard);
+    let [a, b, c] = operands;
+    a.discard();
+    b.discard();
+    c.discard();
     outcome
 }

@@ -8,10 +8,11 @@ use syntax::ast::{BinaryOp, CompareOp, UnaryOp};
 use super::{Exit, Handler, State, apart};
 use crate::builtin::Inline;
 use crate::bytecode::{Amount, Instruction, Offset, Op, QuickCall, Reader, Register, Round};
+use crate::value::number::parse_int;
 use crate::vm::activation::Activation;
 use crate::vm::window::{Held, Window, as_float, as_int};
 use crate::vm::{Vm, fast};
-use crate::{Number, Place, Value};
+use crate::{Number, Place, Value, ops};
 
 /// Makes a [`Handler`] of each arm's body, in which `$state` is the [`State`] and `$r` its
 /// registers. What an arm's pattern fixes is a constant in its handler.
@@ -60,8 +61,9 @@ pub(crate) fn handler_for(op: &Op) -> Handler {
                 s.copy(dst, found)
             }
             Op::SetOuter { src, hops, index, .. } => {
+                // The cycle collector must hear of a container that goes into a frame.
                 let place = s.top().outer_slot_mut(*hops, *index);
-                s.store(place, r.get(*src))
+                s.store(place.filter(|_| !r.get(*src).holds_others()), r.get(*src))
             }
             Op::GetGlobal { reader, dst, global } =>
                 s.copy(dst, fast::global(global, *reader == Reader::Expression)),
@@ -103,8 +105,10 @@ pub(crate) fn handler_for(op: &Op) -> Handler {
             Op::IntDivideInt { dst, a, b } =>
                 s.give_number(dst, as_int(r.get(*a)).map(|a| Number::Int(b.quotient_of(a)))),
             Op::Compare { op: op @ (CompareOp::In | CompareOp::NotIn), dst, a, b } => {
-                let has_key = fast::has_key(r.get(*b), r.get(*a));
-                s.give(dst, has_key.map(|has_key| Held::bool(has_key == (*op == CompareOp::In))))
+                match fast::has_key(r.get(*b), r.get(*a)) {
+                    Some(has) => s.give(dst, Some(Held::bool(has == (*op == CompareOp::In)))),
+                    None => apart!(s, compare),
+                }
             }
             Op::Compare { op, dst, a, b } => {
                 let answer = match (r.get(*a), r.get(*b), op) {
@@ -113,8 +117,10 @@ pub(crate) fn handler_for(op: &Op) -> Handler {
                     }
                     (a, b, _) => fast::ints(a, b).and_then(|(a, b)| fast::compare_ints(*op, a, b)),
                 };
-                let answer = answer.filter(|_| s.vm.optimize);
-                s.give(dst, answer.map(Held::bool))
+                match answer.filter(|_| s.vm.optimize) {
+                    Some(answer) => s.give(dst, Some(Held::bool(answer))),
+                    None => apart!(s, compare),
+                }
             }
             Op::Binary { op: BinaryOp::Concat, dst, a, b } => match (r.get(*a), r.get(*b)) {
                 (Value::Str(a), Value::Str(b)) => s.attempt(|_, r| fast::concat(r, *dst, a, b)),
@@ -155,13 +161,13 @@ pub(crate) fn handler_for(op: &Op) -> Handler {
             Op::JumpLessEqual { when, a, b, to } =>
                 s.branch(order(r.get(*a), r.get(*b), i64::le, f64::le), when, to),
             Op::JumpLessInt { when, a, to, b } =>
-                s.branch(order_with_int(r.get(*a), *b, i64::lt, f64::lt), when, to),
+                s.order(order_with_int(r.get(*a), *b, i64::lt, f64::lt), when, to),
             Op::JumpLessEqualInt { when, a, to, b } =>
-                s.branch(order_with_int(r.get(*a), *b, i64::le, f64::le), when, to),
+                s.order(order_with_int(r.get(*a), *b, i64::le, f64::le), when, to),
             Op::JumpGreaterInt { when, a, to, b } =>
-                s.branch(order_with_int(r.get(*a), *b, i64::gt, f64::gt), when, to),
+                s.order(order_with_int(r.get(*a), *b, i64::gt, f64::gt), when, to),
             Op::JumpGreaterEqualInt { when, a, to, b } =>
-                s.branch(order_with_int(r.get(*a), *b, i64::ge, f64::ge), when, to),
+                s.order(order_with_int(r.get(*a), *b, i64::ge, f64::ge), when, to),
             Op::JumpOrderFloat { when, wanted, a, to, b } =>
                 s.branch(as_float(r.get(*a)).map(|a| wanted.holds(a, *b)), when, to),
             Op::JumpEqualInt { when, a, to, b } =>
@@ -243,6 +249,13 @@ pub(crate) fn handler_for(op: &Op) -> Handler {
                 fast::new_dict(r, *dst, *first, keys);
                 s.next()
             }
+            Op::NewEggex { dst, site, .. } => s.copy(dst, site.1.get()),
+            Op::NewClosure { dst, defaults, routine } =>
+                s.attempt(|vm, r| vm.new_closure(routine, r, *dst, *defaults)),
+            Op::Slice { dst, first } => match r.get(*first) {
+                Value::Str(_) => s.attempt(|_, r| fast::slice(r, *dst, *first)),
+                _ => s.decline(),
+            },
             Op::Interpolate { dst, pieces } => s.attempt(|vm, r| vm.interpolate(r, *dst, pieces)),
 
             Op::QuickCall { call: call @ QuickCall { inline: Inline::Len, .. }, global } =>
@@ -261,8 +274,8 @@ pub(crate) fn handler_for(op: &Op) -> Handler {
             Op::QuickMethod { call: call @ QuickCall { inline: Inline::Append, .. }, cache } =>
                 s.inline(call, cache.quick(r.get(call.operands[0]))),
             Op::QuickMethod { .. } => s.call_quickly(),
-            Op::Call { dst, callee, count } =>
-                s.enter(Some(r.get(*callee)), dst, callee.plus(1), *count),
+            Op::Call { dst, callee, first, count } =>
+                s.enter(Some(r.get(*callee)), dst, *first, *count),
             Op::CallGlobal { dst, first, count, global } =>
                 s.enter(fast::global_value(global), dst, *first, *count),
             Op::CallMember { dst, callee, count, member } => {
@@ -310,6 +323,40 @@ impl State<'_> {
         }
         cold_path();
         self.next()
+    }
+
+    #[inline(always)]
+    unsafe fn order(self, answer: Option<bool>, when: &bool, to: &Offset) -> Exit {
+        if answer.is_some() { self.branch(answer, when, to) } else { apart!(self, order_text) }
+    }
+
+    /// Orders a Str that spells an Int, as the fields of a line do.
+    #[inline(always)]
+    unsafe fn order_text(self) -> Exit {
+        let int = |a| fast::text(self.get(a)).and_then(|text| parse_int(text));
+        let (answer, when, to) = match self.op() {
+            Op::JumpLessInt { when, a, to, b } => (int(a).map(|a| a < *b), when, to),
+            Op::JumpLessEqualInt { when, a, to, b } => (int(a).map(|a| a <= *b), when, to),
+            Op::JumpGreaterInt { when, a, to, b } => (int(a).map(|a| a > *b), when, to),
+            Op::JumpGreaterEqualInt { when, a, to, b } => (int(a).map(|a| a >= *b), when, to),
+            _ => return self.decline(),
+        };
+        self.branch(answer, when, to)
+    }
+
+    /// Any comparison of values that are set.
+    #[inline(always)]
+    unsafe fn compare(self) -> Exit {
+        match self.op() {
+            Op::Compare { op, dst, a, b }
+                if self.get(a).is_defined() && self.get(b).is_defined() =>
+            {
+                self.attempt(|vm, r| {
+                    ops::compare(vm, *op, r.get(*a), r.get(*b)).map(|it| r.set(*dst, it.into()))
+                })
+            }
+            _ => self.decline(),
+        }
     }
 
     /// The ops on an item, where it is a Dict's.

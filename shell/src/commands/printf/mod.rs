@@ -29,16 +29,17 @@ stores the count of bytes so far in the variable that it names.
 
 /// What stands between a `%` and its letter.
 #[derive(Default)]
-struct Layout<'a> {
-    flags: &'a [u8],
+struct Layout {
+    /// A bit for each, by its code.
+    flags: u64,
     is_left: bool,
     width: usize,
     precision: Option<usize>,
 }
 
-impl Layout<'_> {
+impl Layout {
     fn has(&self, flag: u8) -> bool {
-        self.flags.contains(&flag)
+        self.flags >> flag & 1 == 1
     }
 
     fn sign(&self, is_negative: bool) -> &'static str {
@@ -103,12 +104,13 @@ impl<'a> Printer<'_, 'a> {
         Ok(digits.fold(0_i64, |size, digit| size.saturating_mul(10).saturating_add(digit.into())))
     }
 
-    fn layout<'f>(&mut self, format: &mut &'f [u8]) -> Result<Layout<'f>> {
-        let flags = take_while(format, |byte| b"-+ #0".contains(byte));
+    fn layout(&mut self, format: &mut &[u8]) -> Result<Layout> {
+        let flags = take_while(format, |byte| matches!(byte, b'-' | b'+' | b' ' | b'#' | b'0'));
+        let flags = flags.iter().fold(0, |bits, flag| bits | 1 << flag);
         let width = self.size(format)?;
         let mut layout = Layout {
             flags,
-            is_left: width < 0 || flags.contains(&b'-'),
+            is_left: width < 0 || flags >> b'-' & 1 == 1,
             width: usize::try_from(width.unsigned_abs()).unwrap_or(usize::MAX),
             precision: None,
         };
@@ -117,7 +119,7 @@ impl<'a> Printer<'_, 'a> {
             layout.precision = self.size(format)?.try_into().ok();
         }
         // C's sizes of integers, which mean nothing here.
-        take_while(format, |byte| b"hlLjzt".contains(byte));
+        take_while(format, |byte| matches!(byte, b'h' | b'l' | b'L' | b'j' | b'z' | b't'));
         Ok(layout)
     }
 
@@ -127,17 +129,15 @@ impl<'a> Printer<'_, 'a> {
         if length == body.len() && layout.width <= length {
             return limits::extend(self.out, body);
         }
-        limits::check_bytes(self.out.len().saturating_add(length.max(layout.width)))?;
-        let spaces = std::iter::repeat_n(b' ', layout.width.saturating_sub(length));
-        if !layout.is_left {
-            self.out.extend(spaces.clone());
+        let (start, width) = (self.out.len(), length.max(layout.width));
+        limits::check_bytes(start.saturating_add(width))?;
+        self.out.resize(start + width, b' ');
+        let room = &mut self.out[start + if layout.is_left { 0 } else { width - length }..];
+        if length > body.len() {
+            room[..prefix.len()].copy_from_slice(prefix);
+            room[prefix.len()..][..zeros].fill(b'0');
         }
-        self.out.extend_from_slice(prefix);
-        self.out.extend(std::iter::repeat_n(b'0', zeros));
-        self.out.extend_from_slice(body);
-        if layout.is_left {
-            self.out.extend(spaces);
-        }
+        room[length - body.len()..length].copy_from_slice(body);
         Ok(())
     }
 
@@ -270,21 +270,20 @@ impl<'a> Printer<'_, 'a> {
 
     /// Goes through the format once.
     fn pass(&mut self, mut format: &[u8]) -> Result<ControlFlow<()>> {
-        loop {
-            let text = take_while(&mut format, |&byte| byte != b'%');
-            limits::check_bytes(self.out.len() + text.len())?;
-            if text.contains(&b'\\') {
-                _ = escapes::expand(text, Dialect::Format, self.out);
-            } else {
-                self.out.extend_from_slice(text);
-            }
-            if format.split_off_first().is_none() {
-                return Ok(ControlFlow::Continue(()));
-            }
-            if self.directive(&mut format)?.is_break() {
-                return Ok(ControlFlow::Break(()));
+        limits::check_bytes(self.out.len() + format.len())?;
+        while let Some(&byte) = format.split_off_first() {
+            match byte {
+                b'%' if self.directive(&mut format)?.is_break() => {
+                    return Ok(ControlFlow::Break(()));
+                }
+                b'%' => limits::check_bytes(self.out.len() + format.len())?,
+                b'\\' if let Some(rest) = escapes::decode(format, Dialect::Format, self.out) => {
+                    format = rest
+                }
+                _ => self.out.push(byte),
             }
         }
+        Ok(ControlFlow::Continue(()))
     }
 }
 

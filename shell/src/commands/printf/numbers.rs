@@ -8,7 +8,16 @@ use crate::sys;
 const LONGEST_FLOAT: usize = 400;
 
 /// As C writes them, or a quote and the character whose code is meant.
+#[inline]
 pub fn parse_integer(word: &[u8]) -> Option<i128> {
+    let add =
+        |sum: u64, digit: &u8| digit.is_ascii_digit().then(|| sum * 10 + u64::from(digit - b'0'));
+    let is_decimal = matches!(word, [b'1'..=b'9', ..]) && word.len() < 20;
+    let plain = is_decimal.then(|| word.iter().try_fold(0, add)).flatten();
+    plain.map(i128::from).or_else(|| parse_any_integer(word))
+}
+
+fn parse_any_integer(word: &[u8]) -> Option<i128> {
     if let [b'\'' | b'"', rest @ ..] = word {
         let code = expr::char_class::first_char(rest).map(u32::from);
         return Some(code.or(rest.first().map(|&byte| byte.into())).unwrap_or(0).into());

@@ -28,7 +28,9 @@ impl Flag {
     #[inline]
     fn is_named(&self, name: &[u8]) -> bool {
         let (first, others) = self.split;
-        first.len() == name.len() && first.bytes().eq(name.iter().copied())
+        first.len() == name.len()
+            && first.as_bytes().last() == name.last()
+            && first.as_bytes() == name
             || others.len() > name.len() && others.split(' ').any(|each| each.as_bytes() == name)
     }
 }
@@ -76,6 +78,13 @@ pub fn parse(flags: &[Flag], words: &[Str], given: &mut Given) -> Result<usize, 
         };
         match word.as_bytes() {
             b"--" => break,
+            name if let Some(flag) = flags
+                .iter()
+                .find(|flag| flag.is_named(name))
+                .filter(|_| name.len() == 2 || name[1] == b'-') =>
+            {
+                given.push((flag.first_name(), value_of(flag, None)?))
+            }
             [b'-', b'-', ..] => {
                 let equals = memchr::memchr(b'=', word);
                 let flag = find(&word[..equals.unwrap_or(word.len())])?;

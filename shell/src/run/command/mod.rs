@@ -196,7 +196,7 @@ impl Table {
     }
 
     /// Private commands too.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, name: &Str) -> Option<&'static Command> {
         let (buckets, mut at) = (self.buckets.get_or_init(|| self.spread()), first_bucket(name));
         loop {

@@ -123,10 +123,10 @@ impl Input {
     }
 
     #[inline]
-    pub fn waiting_line(&mut self) -> Option<&[u8]> {
-        let is_own = self.baton.is_none() || self.is_trusting();
+    pub fn waiting_line(&mut self, is_shared: bool) -> Option<&[u8]> {
+        let is_own = self.baton.is_none() || !is_shared && self.is_trusting();
         let unused = self.block.get(self.used..).filter(|_| is_own)?;
-        let length = memchr::memchr(b'\n', unused)?;
+        let length = expr::bytes::find_byte(b'\n', unused)?;
         self.used += length + 1;
         Some(&unused[..length])
     }

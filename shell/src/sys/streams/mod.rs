@@ -33,9 +33,10 @@ pub fn read(fd: RawFd, until: Until, out: &mut Vec<u8>) -> nix::Result<bool> {
 }
 
 /// Gives `take` the next line without its newline, if all of it has been read ahead and no one else reads.
+/// `is_shared` is as in [`Until`].
 #[inline]
-pub fn waiting_line<T>(fd: RawFd, take: impl FnOnce(&[u8]) -> T) -> Option<T> {
-    INPUT.with_borrow_mut(|input| input.of(fd).waiting_line().map(take))
+pub fn waiting_line<T>(fd: RawFd, is_shared: bool, take: impl FnOnce(&[u8]) -> T) -> Option<T> {
+    INPUT.with_borrow_mut(|input| input.of(fd).waiting_line(is_shared).map(take))
 }
 
 /// Appends whatever has come, up to `most` bytes. Returns how many: 0 only at the end.
