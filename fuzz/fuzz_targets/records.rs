@@ -96,9 +96,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&choice, text)) = input.split_last() else { return };
     let (choice, whole) = (usize::from(choice), usize::MAX);
     let need = &needs()[choice % 7];
-    // A table's layout depends on how much of it is seen at once.
-    let ways = [("json", 1 + choice / 8), ("json", whole), ("json8", 5), ("csv", whole)];
-    let (format, piece) = ways[choice % 4];
+    let few = 1 + choice / 8;
+    let ways = [("json", few), ("json", whole), ("json8", 5), ("csv", few), ("csv", whole)];
+    let (format, piece) = ways[choice % 5];
     let run = |need| VM.with_borrow_mut(|vm| read(vm, format, text, piece, need));
     match (run(need), run(&Need::All)) {
         (Ok(parts), Ok(wholes)) => assert!(

@@ -223,7 +223,9 @@ fn cd(call: &mut Call) -> Result<i32> {
     let from = call.shell.working_folder(call.vm);
     // The way back, should this folder lose its name.
     let handle = block.and_then(|_| {
-        let here = nix::fcntl::open(".", OFlag::O_PATH | OFlag::O_CLOEXEC, Mode::empty()).ok()?;
+        let here =
+            nix::fcntl::open(".", sys::platform::FOLDER_HANDLE | OFlag::O_CLOEXEC, Mode::empty())
+                .ok()?;
         sys::duplicate_high(here.as_raw_fd()).ok()
     });
     let path = enter(&from, &folder, resolves_links(call)).or_else(|errno| {

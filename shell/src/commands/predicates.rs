@@ -5,7 +5,8 @@ use std::fs::Metadata;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 
 use expr::{Cause, Error, Result, Str, Vm, status};
-use nix::unistd::{AccessFlags, eaccess, getegid, geteuid};
+use nix::fcntl::{AT_FDCWD, AtFlags};
+use nix::unistd::{AccessFlags, faccessat, getegid, geteuid};
 use syntax::Opt;
 
 use crate::run::names::Reference;
@@ -50,9 +51,9 @@ impl Unary {
             b"-p" => File(|file| file.file_type().is_fifo()),
             b"-S" => File(|file| file.file_type().is_socket()),
             b"-s" => File(|file| file.len() > 0),
-            b"-u" => File(|file| file.mode() & libc::S_ISUID != 0),
-            b"-g" => File(|file| file.mode() & libc::S_ISGID != 0),
-            b"-k" => File(|file| file.mode() & libc::S_ISVTX != 0),
+            b"-u" => File(|file| file.mode() & 0o4000 != 0),
+            b"-g" => File(|file| file.mode() & 0o2000 != 0),
+            b"-k" => File(|file| file.mode() & 0o1000 != 0),
             b"-O" => File(|file| file.uid() == geteuid().as_raw()),
             b"-G" => File(|file| file.gid() == getegid().as_raw()),
             b"-N" => File(|file| file.modified().ok() > file.accessed().ok()),
@@ -75,7 +76,9 @@ impl Unary {
             Unary::Text(test) => test(operand),
             Unary::Link => sys::path(operand).is_symlink(),
             Unary::File(test) => sys::path(operand).metadata().is_ok_and(|file| test(&file)),
-            Unary::Access(right) => eaccess(sys::path(operand), right).is_ok(),
+            Unary::Access(right) => {
+                faccessat(AT_FDCWD, sys::path(operand), right, AtFlags::AT_EACCESS).is_ok()
+            }
             Unary::Terminal => sys::is_terminal(integer(operand)?),
             Unary::Option => Opt::from_name(operand).is_some_and(|option| vm.option(option)),
             Unary::Variable => Reference::parse(operand)

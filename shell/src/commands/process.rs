@@ -1,13 +1,13 @@
 //! What the system keeps for the shell's process: `umask`, `ulimit` and `times`.
 
 use expr::{Result, Str};
-use nix::sys::resource::{
-    RLIM_INFINITY, Resource, UsageWho, getrlimit, getrusage, rlim_t, setrlimit,
-};
+use libc::mode_t;
+use nix::sys::resource::{RLIM_INFINITY, UsageWho, getrusage, rlim_t};
 use nix::sys::stat::{self, Mode};
 use nix::sys::time::TimeVal;
 
 use super::{Call, Command, Flag, Kind};
+use crate::sys::{self, Resource};
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -43,17 +43,17 @@ LIMIT is a number or unlimited. It sets both the soft and the hard limit, unless
     },
 ];
 
-const ALL: u32 = 0o777;
+const ALL: mode_t = 0o777;
 /// Each class of users, and where its three bits are.
-const CLASSES: [(char, u32); 3] = [('u', 6), ('g', 3), ('o', 0)];
-const RIGHTS: [(char, u32); 3] = [('r', 4), ('w', 2), ('x', 1)];
+const CLASSES: [(char, mode_t); 3] = [('u', 6), ('g', 3), ('o', 0)];
+const RIGHTS: [(char, mode_t); 3] = [('r', 4), ('w', 2), ('x', 1)];
 
-fn lookup(table: [(char, u32); 3], letter: char) -> Option<u32> {
+fn lookup(table: [(char, mode_t); 3], letter: char) -> Option<mode_t> {
     table.into_iter().find(|(each, _)| *each == letter).map(|(_, value)| value)
 }
 
 /// The permissions after a clause such as `ug+r-w`. `X` and `ugo` look at the `mask` that the command began with.
-fn apply_clause(clause: &str, mut allowed: u32, mask: u32) -> Option<u32> {
+fn apply_clause(clause: &str, mut allowed: mode_t, mask: mode_t) -> Option<mode_t> {
     let (who, actions) = clause.split_at(clause.find(['+', '-', '='])?);
     let class_bits =
         |letter| if letter == 'a' { Some(ALL) } else { Some(7 << lookup(CLASSES, letter)?) };
@@ -77,19 +77,19 @@ fn apply_clause(clause: &str, mut allowed: u32, mask: u32) -> Option<u32> {
     Some(allowed)
 }
 
-fn parse_mask(text: &str, old: u32) -> Option<u32> {
+fn parse_mask(text: &str, old: mode_t) -> Option<mode_t> {
     if text.starts_with(|first: char| first.is_ascii_digit()) {
         return text
             .chars()
-            .try_fold(0, |mask, digit| Some((mask << 3 | digit.to_digit(8)?) & ALL));
+            .try_fold(0, |mask, digit| Some((mask << 3 | digit.to_digit(8)? as mode_t) & ALL));
     }
     let allowed =
         text.split(',').try_fold(!old, |allowed, clause| apply_clause(clause, allowed, old))?;
     Some(!allowed & ALL)
 }
 
-fn as_clauses(mask: u32) -> String {
-    let clause = |(class, shift): (char, u32)| {
+fn as_clauses(mask: mode_t) -> String {
+    let clause = |(class, shift): (char, mode_t)| {
         let rights = RIGHTS.into_iter().filter(|(_, bit)| mask >> shift & bit == 0);
         [class, '='].into_iter().chain(rights.map(|(letter, _)| letter)).collect::<String>()
     };
@@ -124,7 +124,7 @@ struct Limit {
 macro_rules! limits {
     ($($flag:literal $resource:ident $factor:literal $what:literal $unit:literal,)*) => {
         const LIMITS: &[Limit] =
-            &[$(Limit { flag: $flag, resource: Resource::$resource, factor: $factor, what: $what }),*];
+            &[$(Limit { flag: $flag, resource: libc::$resource, factor: $factor, what: $what }),*];
         const ULIMIT_FLAGS: &[Flag] = &[
             Flag::switch("-a --all", "print a table of all the limits"),
             Flag::switch("-S", "the soft limit, which is the one in force"),
@@ -147,11 +147,6 @@ limits! {
 }
 
 impl Limit {
-    /// The soft limit and the hard one.
-    fn get(&self) -> (rlim_t, rlim_t) {
-        getrlimit(self.resource).unwrap_or((RLIM_INFINITY, RLIM_INFINITY))
-    }
-
     fn show(&self, value: rlim_t) -> String {
         if value == RLIM_INFINITY {
             "unlimited".to_owned()
@@ -173,7 +168,7 @@ fn table_of_limits() -> String {
         format!("{flag:>5} {soft:>15} {hard:>15} {factor:>7}  {what}\n")
     };
     let rows = LIMITS.iter().map(|limit| {
-        let (soft, hard) = limit.get();
+        let (soft, hard) = sys::limit(limit.resource);
         row(limit.flag, &limit.show(soft), &limit.show(hard), &limit.factor.to_string(), limit.what)
     });
     rows.fold(row("FLAG", "SOFT", "HARD", "FACTOR", "DESC"), |table, row| table + &row)
@@ -189,7 +184,7 @@ fn ulimit(call: &mut Call) -> Result<i32> {
     };
     let limit = limit.ok_or_else(|| call.usage("takes one limit at a time, or -a alone"))?;
     call.at_most(1)?;
-    let (soft, hard) = limit.get();
+    let (soft, hard) = sys::limit(limit.resource);
     let Some(text) = call.operands.first() else {
         return call.print(limit.show(if call.has("-H") { hard } else { soft }) + "\n");
     };
@@ -204,10 +199,10 @@ fn ulimit(call: &mut Call) -> Result<i32> {
         (false, true) => (soft, new),
         _ => (new, new),
     };
-    if limit.resource == Resource::RLIMIT_STACK {
+    if limit.resource == libc::RLIMIT_STACK {
         syntax::stack::claim();
     }
-    setrlimit(limit.resource, soft, hard).map(|()| 0).map_err(|errno| {
+    sys::set_limit(limit.resource, soft, hard).map(|()| 0).map_err(|errno| {
         let reason =
             if soft > hard { "the soft limit would be above the hard one" } else { errno.desc() };
         call.failure(format_args!("can't set the limit on {}: {reason}", limit.what))

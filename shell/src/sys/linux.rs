@@ -21,6 +21,8 @@ use nix::unistd::Pid;
 use super::borrow;
 
 pub const LAST_SIGNAL: c_int = 64;
+/// Opens a folder to return to. On Linux that needs no right to read it.
+pub const FOLDER_HANDLE: OFlag = OFlag::O_PATH;
 
 pub fn pipe() -> nix::Result<(OwnedFd, OwnedFd)> {
     nix::unistd::pipe2(OFlag::O_CLOEXEC)

@@ -64,6 +64,26 @@ pub fn c_string(bytes: &[u8]) -> CString {
     CString::new(&bytes[..end]).unwrap_or_default()
 }
 
+/// One of `libc::RLIMIT_*`. nix names only some of those that macOS has.
+#[cfg(target_env = "gnu")]
+pub type Resource = std::ffi::c_uint;
+#[cfg(not(target_env = "gnu"))]
+pub type Resource = std::ffi::c_int;
+
+/// The soft limit and the hard one.
+pub fn limit(resource: Resource) -> (libc::rlim_t, libc::rlim_t) {
+    let mut both = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+    // SAFETY: it only fills in `both`.
+    unsafe { libc::getrlimit(resource, &raw mut both) };
+    (both.rlim_cur, both.rlim_max)
+}
+
+pub fn set_limit(resource: Resource, soft: libc::rlim_t, hard: libc::rlim_t) -> nix::Result<()> {
+    let both = libc::rlimit { rlim_cur: soft, rlim_max: hard };
+    // SAFETY: it only reads `both`.
+    Errno::result(unsafe { libc::setrlimit(resource, &raw const both) }).map(drop)
+}
+
 pub fn errno_of(error: &std::io::Error) -> Errno {
     match error.raw_os_error() {
         Some(code) => Errno::from_raw(code),

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use nix::errno::Errno;
+use nix::fcntl::OFlag;
 use nix::sys::select::{FD_SETSIZE, FdSet, pselect};
 use nix::sys::signal::SigSet;
 use nix::unistd::{ForkResult, Pid};
@@ -15,6 +16,7 @@ use nix::unistd::{ForkResult, Pid};
 use super::{borrow, retry};
 
 pub const LAST_SIGNAL: c_int = if cfg!(target_os = "linux") { 64 } else { 31 };
+pub const FOLDER_HANDLE: OFlag = OFlag::O_RDONLY;
 
 pub fn pipe() -> nix::Result<(OwnedFd, OwnedFd)> {
     let (reader, writer) = nix::unistd::pipe()?;

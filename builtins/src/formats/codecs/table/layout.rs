@@ -61,8 +61,12 @@ impl Candidate {
 
     /// The least is the likeliest.
     fn rank(&self) -> (usize, bool, bool) {
-        let mut bare = self.header.cells.iter().filter(|cell| !cell.is_quoted);
-        (self.header.start, bare.any(|cell| cell.text.contains(&b'"')), !self.fits())
+        (self.header.start, self.has_stray_quote(), !self.fits())
+    }
+
+    /// To another separator it may open a cell, whose end has not arrived yet.
+    fn has_stray_quote(&self) -> bool {
+        self.header.cells.iter().any(|cell| !cell.is_quoted && cell.text.contains(&b'"'))
     }
 
     /// A title is skipped only if it can't be the header of a table of one column.
@@ -139,6 +143,7 @@ pub fn detect(window: &Window, usual: u8, reading: &mut Reading) -> Result<Layou
         )));
     }
     best.check_title(text, reading)?;
-    let is_plain = candidates.len() == 1 && best.titles.is_empty() && best.fits();
+    let is_plain =
+        candidates.len() == 1 && best.titles.is_empty() && best.fits() && !best.has_stray_quote();
     Ok(Layout { separator: best.separator, start: best.header.start, is_plain })
 }
