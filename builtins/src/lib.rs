@@ -13,7 +13,6 @@ pub mod query;
 pub mod reflect;
 mod shape;
 pub mod stdlib;
-mod vector;
 
 use expr::{Reach, Topic};
 

@@ -1,36 +1,52 @@
-//! Finding bytes in a line, sixteen at a time. `memchr` takes as long to start as this takes in all.
+//! Finds bytes sixteen at a time. In a line, or between a format's marks, a call of `memchr` would
+//! cost more than the search.
 
-/// One bit for each byte that is among `wanted`.
-pub fn marks_one_by_one<const N: usize>(bytes: &[u8], wanted: [u8; N]) -> u64 {
-    let is_wanted = |byte: u8| wanted.map(|each| each == byte) != [false; N];
-    bytes.iter().rfold(0, |found, &byte| found << 1 | u64::from(is_wanted(byte)))
+use wide::u8x16;
+
+pub const WIDTH: usize = 16;
+
+#[derive(Clone, Copy)]
+pub struct Lanes(u8x16);
+
+impl Lanes {
+    /// The bytes from `at` on, with zeros for those past the end.
+    #[inline(always)]
+    pub fn at(text: &[u8], at: usize) -> Lanes {
+        let rest = text.get(at..).unwrap_or_default();
+        Lanes(u8x16::from_array(rest.first_chunk().copied().unwrap_or_else(|| padded(rest))))
+    }
+
+    #[inline(always)]
+    pub fn of(bytes: &[u8; WIDTH]) -> Lanes {
+        Lanes(u8x16::from_array(*bytes))
+    }
+
+    /// A bit for each byte that is one of these.
+    #[inline(always)]
+    pub fn among<const N: usize>(self, wanted: [u8; N]) -> u32 {
+        let add = |found, byte| found | self.0.simd_eq(u8x16::splat(byte));
+        wanted.into_iter().fold(u8x16::splat(0), add).to_bitmask()
+    }
+
+    /// A bit for each byte that is a control character, or one of the two.
+    #[inline(always)]
+    pub fn controls_or(self, first: u8, second: u8) -> u32 {
+        let is = |byte| self.0.simd_eq(u8x16::splat(byte));
+        (self.0.min(u8x16::splat(0x1f)).simd_eq(self.0) | is(first) | is(second)).to_bitmask()
+    }
 }
 
-#[inline(always)]
-pub fn marks<const N: usize>(bytes: &[u8; 16], wanted: [u8; N]) -> u64 {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 has SSE2, and the load is of these 16 bytes.
-    unsafe {
-        use std::arch::x86_64::{
-            _mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8,
-        };
-        let bytes = _mm_loadu_si128(bytes.as_ptr().cast());
-        let same = |byte: u8| _mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(byte as i8)));
-        wanted.into_iter().fold(0, |found, byte| found | u64::from(same(byte) as u16))
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    marks_one_by_one(bytes, wanted)
+#[cold]
+fn padded(rest: &[u8]) -> [u8; WIDTH] {
+    std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))
 }
 
 /// Where `byte` first is.
 #[inline(always)]
 pub fn find_byte(byte: u8, text: &[u8]) -> Option<usize> {
     const NEAR: usize = 96;
-    if !cfg!(target_arch = "x86_64") {
-        return memchr::memchr(byte, text);
-    }
     let Some(last) = text.last_chunk() else { return text.iter().position(|&it| it == byte) };
-    let first_in = |part, start: usize| match marks(part, [byte]) {
+    let first_in = |part, start: usize| match Lanes::of(part).among([byte]) {
         0 => None,
         found => Some(start + found.trailing_zeros() as usize),
     };

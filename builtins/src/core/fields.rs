@@ -1,6 +1,6 @@
 //! Splitting at single bytes, which are sought sixteen at a time.
 
-use expr::bytes::{marks, marks_one_by_one};
+use expr::bytes::Lanes;
 use expr::{Result, Str, Value, limits};
 
 /// The pieces between any of `seps`.
@@ -11,14 +11,17 @@ pub(super) fn split_at_bytes<const N: usize>(
     keeps_empty: bool,
 ) -> Result<Vec<Value>> {
     let (mut pieces, mut start) = (Vec::with_capacity(8), 0);
+    let marks = |part| u64::from(Lanes::of(part).among(seps));
     // A whole block is marked first, so that the only branch to guess is the number of pieces.
     for (index, block) in s.chunks(64).enumerate() {
         let (parts, tail) = block.as_chunks();
         let last = match s[..64 * index + block.len()].last_chunk() {
-            Some(part) => marks(part, seps) >> (16 - tail.len()),
-            None => marks_one_by_one(tail, seps),
+            Some(part) => marks(part) >> (16 - tail.len()),
+            None => tail.iter().rfold(0, |found, &byte| {
+                found << 1 | u64::from(seps.map(|sep| sep == byte) != [false; N])
+            }),
         };
-        let mut found = parts.iter().rfold(last, |found, part| found << 16 | marks(part, seps));
+        let mut found = parts.iter().rfold(last, |found, part| found << 16 | marks(part));
         while found != 0 {
             let end = 64 * index + found.trailing_zeros() as usize;
             if keeps_empty || start < end {

@@ -5,12 +5,12 @@
 
 use std::hash::BuildHasher;
 
+use expr::bytes::{Lanes, WIDTH};
 use expr::need::{Field, Need};
 use expr::{List, Map, Str, Value};
 
 use super::builder::Builder;
 use super::plain;
-use crate::vector::{Lanes, WIDTH};
 
 const DEEPEST: usize = 64;
 /// With so many digits, an integer fits an Int, and with an exponent of two digits, a Float.

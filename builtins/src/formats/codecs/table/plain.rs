@@ -1,10 +1,10 @@
 //! Reads ordinary rows quickly, and builds only the cells that are needed.
 
+use expr::bytes::{Lanes, WIDTH};
 use expr::{Map, Str, Value};
 
 use super::header::Header;
 use crate::formats::codec::Window;
-use crate::vector::{Lanes, WIDTH};
 
 /// So many are read together.
 const BATCH: usize = 64;
@@ -79,7 +79,7 @@ fn split(text: &[u8], start: usize, separator: u8, starts: &mut [usize]) -> Opti
     starts[0] = start;
     loop {
         let lanes = Lanes::at(text, base);
-        let mut separators = lanes.equal_to(separator);
+        let mut separators = lanes.among([separator]);
         let others = lanes.controls_or(b'"', b'"') & !separators;
         // Those before the first of the others.
         separators &= others.wrapping_sub(1) & !others;
