@@ -1,5 +1,6 @@
 //! The functions and methods of YSH, one module a topic, and the data formats.
 
+mod batch;
 pub mod check;
 pub mod code_points;
 pub mod core;

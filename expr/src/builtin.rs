@@ -35,6 +35,7 @@ use crate::value::Number;
 pub use crate::value::words::Outcome;
 use crate::{Dict, Error, List, Obj, Place, Result, Str, Value, Vm};
 
+/// A function written in Rust, as `#[builtin]` declares it.
 pub struct Builtin {
     pub name: &'static str,
     pub doc: &'static str,
@@ -48,6 +49,7 @@ pub struct Builtin {
     pub run: fn(&mut Vm, &[Value]) -> Outcome,
 }
 
+/// One parameter of a [`Builtin`].
 pub struct Param {
     pub name: &'static str,
     pub kind: ParamKind,
@@ -90,6 +92,7 @@ impl Inline {
     }
 }
 
+/// How an argument may be passed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ParamKind {
     Positional,
@@ -99,12 +102,17 @@ pub enum ParamKind {
 
 /// Functions that belong together in the reference, and are reached in the same way.
 pub struct Topic {
+    /// What `help` lists it under.
     pub library: &'static str,
+    /// Its heading there.
     pub title: &'static str,
+    /// How a script reaches the functions.
     pub reach: Reach,
+    /// The constants that `#[builtin]` made.
     pub functions: &'static [Builtin],
 }
 
+/// How a script reaches a function.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
     /// A name that Oils predefines: it is in `__builtins__`, and `getVar()` finds it.
@@ -224,6 +232,7 @@ pub trait FromArgument<'a>: Sized {
     const IS_CALLBACK: bool = false;
     const TAKES_STREAM: bool = false;
 
+    /// None if the value has the wrong type.
     fn from_argument(value: &'a Value) -> Option<Self>;
 }
 

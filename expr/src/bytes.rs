@@ -9,11 +9,10 @@ pub const WIDTH: usize = 16;
 pub struct Lanes(u8x16);
 
 impl Lanes {
-    /// The bytes from `at` on, with zeros for those past the end.
+    /// The bytes from `at` on, if there are enough.
     #[inline(always)]
-    pub fn at(text: &[u8], at: usize) -> Lanes {
-        let rest = text.get(at..).unwrap_or_default();
-        Lanes(u8x16::from_array(rest.first_chunk().copied().unwrap_or_else(|| padded(rest))))
+    pub fn at(text: &[u8], at: usize) -> Option<Lanes> {
+        text.get(at..at.wrapping_add(WIDTH))?.first_chunk().map(Lanes::of)
     }
 
     #[inline(always)]
@@ -28,17 +27,19 @@ impl Lanes {
         wanted.into_iter().fold(u8x16::splat(0), add).to_bitmask()
     }
 
+    /// A bit for each byte that is an ASCII digit.
+    #[inline(always)]
+    pub fn digits(self) -> u32 {
+        let above_zero = self.0 - u8x16::splat(b'0');
+        above_zero.min(u8x16::splat(9)).simd_eq(above_zero).to_bitmask()
+    }
+
     /// A bit for each byte that is a control character, or one of the two.
     #[inline(always)]
     pub fn controls_or(self, first: u8, second: u8) -> u32 {
         let is = |byte| self.0.simd_eq(u8x16::splat(byte));
         (self.0.min(u8x16::splat(0x1f)).simd_eq(self.0) | is(first) | is(second)).to_bitmask()
     }
-}
-
-#[cold]
-fn padded(rest: &[u8]) -> [u8; WIDTH] {
-    std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))
 }
 
 /// Where `byte` first is.

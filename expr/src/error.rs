@@ -7,13 +7,16 @@ use syntax::ast::FlowKeyword;
 
 use crate::{Dict, Map, Str, Value};
 
+/// What a builtin, or any call into the VM, gives.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Exit statuses, which are also the values of `_error.code`.
 pub mod status {
+    /// A general failure.
     pub const FAILURE: i32 = 1;
     /// A parse error, or a command used wrongly.
     pub const USAGE: i32 = 2;
+    /// An error in an expression.
     pub const EXPRESSION: i32 = 3;
     /// Encoding or decoding failed.
     pub const CODEC: i32 = 4;
@@ -27,6 +30,7 @@ pub mod status {
 #[derive(Debug)]
 pub struct Error(Box<Unwind>);
 
+/// Why code was left early: a failure, or control flow.
 #[derive(Debug)]
 pub enum Unwind {
     Failure(Failure),
@@ -49,9 +53,12 @@ pub enum Unwind {
 /// Something went wrong.
 #[derive(Debug)]
 pub struct Failure {
+    /// The exit status, and `_error.code`.
     pub code: i32,
+    /// Without its location.
     pub message: String,
     pub cause: Cause,
+    /// None until the VM gives it that of the running code.
     pub location: Option<Location>,
     /// The builtin's parameter whose argument is to blame.
     pub param: Option<&'static str>,
@@ -87,6 +94,7 @@ impl Error {
         Error::with_code(status::EXPRESSION, message)
     }
 
+    /// A failure with one of the [`status`] codes, or any other.
     #[cold]
     pub fn with_code(code: i32, message: impl Into<String>) -> Error {
         Error::from(Unwind::Failure(Failure {
@@ -141,6 +149,7 @@ impl Error {
         self.changed(|failure| failure.message = format!("{}; {advice}", failure.message))
     }
 
+    /// The same failure with another code.
     pub fn code(self, code: i32) -> Error {
         self.changed(|failure| failure.code = code)
     }
@@ -154,6 +163,7 @@ impl Error {
         self.changed(|failure| failure.properties.push((name.into(), value.into())))
     }
 
+    /// None for control flow, such as `exit`.
     pub fn failure(&self) -> Option<&Failure> {
         match &*self.0 {
             Unwind::Failure(failure) => Some(failure),
@@ -161,6 +171,7 @@ impl Error {
         }
     }
 
+    /// Whether it is a failure or control flow.
     pub fn kind(&self) -> &Unwind {
         &self.0
     }

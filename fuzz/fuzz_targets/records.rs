@@ -94,6 +94,8 @@ thread_local! {
 // The last byte picks the format, the need and the size of the pieces.
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&choice, text)) = input.split_last() else { return };
+    // The quick readers learn from earlier rows, and leave the last bytes of a text to the others.
+    let text = &if choice < 128 { [text, text, &[b'\n'; 32]].concat() } else { text.to_vec() };
     let (choice, whole) = (usize::from(choice), usize::MAX);
     let need = &needs()[choice % 7];
     let few = 1 + choice / 8;

@@ -7,7 +7,13 @@
 //! assert!(matches!(ysh.eval("answer")?, shell::Value::Int(42)));
 //! # Ok::<(), shell::ScriptError>(())
 //! ```
+//!
+//! [`Interpreter`] runs code, and [`Value`] is what goes in and out. [`builtin`](mod@builtin) tells
+//! how to add a function of your own, and [`expr::Error`] how it fails.
+//!
+//! The features `prompt`, `tools` and `formats` are on by default; the language and JSON need none.
 
+#![warn(missing_docs)]
 #![cfg_attr(
     not(all(feature = "prompt", feature = "tools")),
     allow(dead_code, unused_imports, reason = "the lower layers serve those that are left out")

@@ -7,6 +7,7 @@ use super::edit::editor::Editor;
 use super::message::{Position, prefixed};
 use super::options::{Given, Options};
 use super::{data, gzip};
+use crate::batch::Batch;
 use crate::json::Part;
 pub(super) use crate::json::Window;
 
@@ -92,10 +93,12 @@ pub(super) trait Splitter {
         Ok(self.next(window, reading)?.map(|(start, value)| (start, Part::Whole(value))))
     }
 
-    /// Reads some of the next values, if that is quick and can't fail, and tells how many. They go
-    /// to the start of `few`, with their offsets, and may use again what is there.
-    fn next_few(&mut self, _: &mut Window, _: &Reading, _few: &mut Vec<(usize, Value)>) -> usize {
-        0
+    /// Reads some of the next values, or items of a value in parts, if that is quick and can't fail.
+    fn next_few(&mut self, _: &mut Window, _: &Reading, _: &mut Batch) {}
+
+    /// Whether it is within a value that comes in parts.
+    fn is_in_parts(&self) -> bool {
+        false
     }
 
     /// Adds the values in the window to `values`.
@@ -106,11 +109,14 @@ pub(super) trait Splitter {
         values: &mut Vec<Value>,
     ) -> Result<()> {
         reading.keeps_all = true;
-        let mut few = Vec::new();
+        let mut few = Batch::default();
         while let Some((_, value)) = self.next(window, reading)? {
             limits::push(values, value)?;
-            self.next_few(window, reading, &mut few);
-            few.drain(..).try_for_each(|(_, value)| limits::push(values, value))?;
+            few.clear();
+            if !reading.avoids_shortcuts {
+                self.next_few(window, reading, &mut few);
+            }
+            std::iter::from_fn(|| few.take()).try_for_each(|(_, row)| limits::push(values, row))?;
         }
         Ok(())
     }

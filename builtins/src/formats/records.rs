@@ -10,6 +10,7 @@ use super::codec::{Codec, Reading, SeriesKind, Splitter, Window};
 use super::input::{BLOCK, Input};
 use super::message::{Position, prefixed, warn};
 use super::options::{Options, Traits};
+use crate::batch::Batch;
 use crate::json::Part;
 
 /// `load` sees a file of this size whole, as `parse` sees a text.
@@ -41,9 +42,7 @@ pub struct Records {
     /// A first pass for `types=true`, which would otherwise hold the whole text.
     survey: Option<Box<Records>>,
     is_quiet: bool,
-    /// Values that were read together, with their offsets.
-    few: Vec<(usize, Value)>,
-    unread: std::ops::Range<usize>,
+    few: Batch,
 }
 
 impl Records {
@@ -93,8 +92,7 @@ impl Records {
             passed: 0,
             survey: None,
             is_quiet: false,
-            few: Vec::new(),
-            unread: 0..0,
+            few: Batch::default(),
         }
     }
 
@@ -147,23 +145,28 @@ impl Records {
         }
     }
 
-    /// The next row of a table, if it has been read with the last.
+    /// The next value or item, if it has been read with the last.
     #[inline(always)]
     pub fn next_if_ready(&mut self) -> Option<Value> {
-        let (start, value) = &self.few[self.unread.next()?];
-        self.start = *start;
-        Some(value.clone())
+        let (start, value) = self.few.take()?;
+        self.start = start;
+        Some(value)
+    }
+
+    /// The first of a new batch, if there is one to be had.
+    fn read_few(&mut self, vm: &Vm) -> Option<Value> {
+        let (text, origin, at) = (&*self.text, self.origin, self.at);
+        let mut window = Window { text, origin, at, is_complete: false };
+        self.few.clear();
+        let splitter = self.splitter.as_mut().filter(|_| vm.optimize)?;
+        splitter.next_few(&mut window, &self.reading, &mut self.few);
+        self.at = window.at;
+        self.next_if_ready()
     }
 
     fn read_next(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
-        if let Some(splitter) = &mut self.splitter {
-            let (text, origin, at) = (&*self.text, self.origin, self.at);
-            let mut window = Window { text, origin, at, is_complete: false };
-            self.unread = 0..splitter.next_few(&mut window, &self.reading, &mut self.few);
-            self.at = window.at;
-        }
-        if !self.unread.is_empty() {
-            return Ok(self.next_if_ready());
+        if let ready @ Some(_) = self.read_few(vm) {
+            return Ok(ready);
         }
         if self.splitter.is_none() && !std::mem::replace(&mut self.is_done, true) {
             return self.load(vm).map(Some);
@@ -174,10 +177,12 @@ impl Records {
     /// The same after [`Records::for_query`], but a List that the query reads in one pass may come in parts.
     #[inline]
     pub fn next_part(&mut self, vm: &mut Vm) -> Result<Option<Part>> {
-        if self.splitter.is_none() {
-            return Ok(self.next(vm)?.map(Part::Whole));
-        }
+        let Some(splitter) = &self.splitter else { return Ok(self.next(vm)?.map(Part::Whole)) };
         if !self.codec.holds(SeriesKind::Rows) {
+            let part = if splitter.is_in_parts() { Part::Item } else { Part::Whole };
+            if let Some(value) = self.next_if_ready().or_else(|| self.read_few(vm)) {
+                return Ok(Some(part(value)));
+            }
             return self.split(vm, usize::MAX, |it, window, reading| it.part(window, reading));
         }
         if std::mem::take(&mut self.table_is_next) {
@@ -192,6 +197,7 @@ impl Records {
     /// Tells whether another value may follow.
     pub fn skip_parts(&mut self, vm: &mut Vm, most: usize) -> Result<bool> {
         let limit = (self.passed + self.at).saturating_add(most);
+        self.few.clear();
         self.reading.skips_items = true;
         let rest = |it: &mut dyn Splitter, window: &mut Window, reading: &mut Reading| loop {
             match it.part(window, reading)? {

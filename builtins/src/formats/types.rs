@@ -67,6 +67,10 @@ impl Kinds {
         }
     }
 
+    pub fn convert_cells(&self, cells: &mut [Value]) {
+        self.0.iter().zip(cells).for_each(|(kind, cell)| *cell = kind.convert(cell));
+    }
+
     pub fn convert(&self, row: &Value) -> Value {
         let convert = |(kind, cell): (&Kind, &Value)| kind.convert(cell);
         let kinds = self.0.iter().chain(std::iter::repeat(&Kind::Text));

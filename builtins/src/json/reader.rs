@@ -41,7 +41,7 @@ pub(crate) struct Reader {
     pub repeated_key: Option<(Str, Position)>,
 }
 
-fn build<T>(work: impl FnOnce(&mut Builder) -> T) -> T {
+pub(super) fn build<T>(work: impl FnOnce(&mut Builder) -> T) -> T {
     BUILDER.with_borrow_mut(|builder| {
         let outcome = work(builder);
         builder.reset();
@@ -107,6 +107,11 @@ impl Reader {
         let found = self.fully(self.lexer(window), |it| it.next_value(Depth(depth)))?;
         window.at = found.as_ref().map_or(text.len(), |(_, span)| span.end);
         Ok(found.map(|(value, span)| (span.start, value)))
+    }
+
+    /// Whether it has looked into a value that has not all arrived.
+    pub fn is_waiting(&self) -> bool {
+        self.boundary.is_started()
     }
 
     /// Forgets how far it has looked into a value that has not all arrived.

@@ -1,18 +1,20 @@
 //! Builds only what is needed of plain JSON, and checks the rest.
 //!
-//! It gives up on whatever is unusual or wrong, so the other readers alone decide what a text means
-//! and word its errors.
+//! It gives up on whatever is unusual or wrong, and at the very end of a text. So the other readers
+//! alone decide what a text means, and word its errors.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use expr::bytes::{Lanes, WIDTH};
 use expr::need::{Field, Need};
+use expr::value::number::parse_int;
 use expr::{List, Map, Str, Value};
 
 use super::builder::Builder;
 use super::plain;
 
-const DEEPEST: usize = 64;
+pub(super) const DEEPEST: usize = 64;
 /// With so many digits, an integer fits an Int, and with an exponent of two digits, a Float.
 const SAFE_DIGITS: usize = 18;
 /// The keys of a larger Dict are compared by sorting.
@@ -21,22 +23,24 @@ const FEW_KEYS: usize = 64;
 /// What is needed of the value that `text` starts with, and its length.
 #[inline]
 pub(super) fn decode(text: &str, need: &Need, builder: &mut Builder) -> Option<(Value, usize)> {
-    let mut skimmer = Skimmer { text, bytes: text.as_bytes(), builder };
-    let end = skimmer.value(0, need, 0)?;
-    Some((builder.pop_item()?, end))
+    Skimmer::new(text, builder).value(0, need, 0)
 }
 
 /// Each method takes the offset at which something starts, and gives the one after it.
-struct Skimmer<'a> {
+pub(super) struct Skimmer<'a> {
     text: &'a str,
-    bytes: &'a [u8],
-    builder: &'a mut Builder,
+    pub bytes: &'a [u8],
+    pub builder: &'a mut Builder,
 }
 
-impl Skimmer<'_> {
+impl<'a> Skimmer<'a> {
+    pub fn new(text: &'a str, builder: &'a mut Builder) -> Skimmer<'a> {
+        Skimmer { text, bytes: text.as_bytes(), builder }
+    }
+
     /// The next byte that is no blank, and its offset.
     #[inline(always)]
-    fn mark(&self, mut at: usize) -> Option<(u8, usize)> {
+    pub fn mark(&self, mut at: usize) -> Option<(u8, usize)> {
         loop {
             let byte = *self.bytes.get(at)?;
             if byte > b' ' || byte != b' ' && !matches!(byte, b'\n' | b'\t' | b'\r') {
@@ -46,25 +50,46 @@ impl Skimmer<'_> {
         }
     }
 
-    /// Leaves the value in the builder.
-    fn value(&mut self, at: usize, need: &Need, depth: usize) -> Option<usize> {
+    #[inline(always)]
+    pub fn value(&mut self, at: usize, need: &Need, depth: usize) -> Option<(Value, usize)> {
+        match *self.bytes.get(at)? {
+            b'"' if let (end, false) = self.string(at)? => {
+                Some((Str::part(self.bytes, at + 1..end - 1).into(), end))
+            }
+            b'0'..=b'9'
+                if let end = self.number(at)?
+                    && let Some(int) = parse_int(&self.bytes[at..end]) =>
+            {
+                Some((int.into(), end))
+            }
+            first @ (b't' | b'f' | b'n') => {
+                let value = if first == b'n' { Value::Null } else { (first == b't').into() };
+                Some((value, self.skip_scalar(at, |_| None)?))
+            }
+            _ => self.other_value(at, need, depth),
+        }
+    }
+
+    fn other_value(&mut self, at: usize, need: &Need, depth: usize) -> Option<(Value, usize)> {
         let opened = self.builder.open();
-        let (value, end) = match (*self.bytes.get(at)?, need) {
+        Some(match (self.bytes[at], need) {
             (b'{', Need::Fields(fields)) => {
                 let end = self.fields(at, fields, depth)?;
                 (self.builder.close_dict(opened), end)
             }
             (b'[', Need::Items { each, .. }) => {
-                let end = self.members(at, b']', |this, at| this.value(at, each, depth + 1))?;
+                let end = self.members(at, b']', |this, at| this.member(at, each, depth + 1))?;
                 (self.builder.close_list(opened), end)
             }
-            (b'{', Need::Type) => (Map::new().into(), self.skip(at, depth)?),
-            (b'[', Need::Type) => (List::default().into(), self.skip(at, depth)?),
-            (b'"', _) if let (end, false) = self.string(at)? => {
-                (Str::part(self.bytes, at + 1..end - 1).into(), end)
-            }
+            (b'{', Need::Type) => (Map::new().into(), self.skip_container(at, depth)?),
+            (b'[', Need::Type) => (List::default().into(), self.skip_container(at, depth)?),
             _ => plain::decode(&self.text[at..], self.builder).map(|it| (it.0, at + it.1))?,
-        };
+        })
+    }
+
+    /// Leaves the value in the builder.
+    fn member(&mut self, at: usize, need: &Need, depth: usize) -> Option<usize> {
+        let (value, end) = self.value(at, need, depth)?;
         self.builder.push_item(value).ok().map(|()| end)
     }
 
@@ -77,26 +102,34 @@ impl Skimmer<'_> {
             };
             lacking = lacking.checked_sub(field.is_required.into())?;
             this.builder.push_key(key);
-            this.value(at, &field.need, depth + 1)
+            this.member(at, &field.need, depth + 1)
         })?;
         (lacking == 0).then_some(end)
     }
 
     #[inline(always)]
     fn skip(&mut self, at: usize, depth: usize) -> Option<usize> {
+        self.skip_scalar(at, move |this| this.skip_container(at, depth))
+    }
+
+    #[inline(always)]
+    pub fn skip_scalar(
+        &mut self,
+        at: usize,
+        otherwise: impl FnOnce(&mut Self) -> Option<usize>,
+    ) -> Option<usize> {
         let word = |word: &[u8]| self.bytes[at..].starts_with(word).then_some(at + word.len());
-        match self.bytes[at] {
+        match *self.bytes.get(at)? {
             b'"' => self.string(at).map(|(end, _)| end),
             b'0'..=b'9' => self.number(at),
             b'-' => self.number(at + 1),
-            b't' => word(b"true"),
             b'f' => word(b"false"),
-            b'n' => word(b"null"),
-            _ => self.skip_container(at, depth),
+            b't' | b'n' => word(b"true").or(word(b"null")),
+            _ => otherwise(self),
         }
     }
 
-    fn skip_container(&mut self, at: usize, depth: usize) -> Option<usize> {
+    pub fn skip_container(&mut self, at: usize, depth: usize) -> Option<usize> {
         match self.bytes[at] {
             _ if depth >= DEEPEST => None,
             b'[' => self.members(at, b']', |this, at| this.skip(at, depth + 1)),
@@ -106,7 +139,7 @@ impl Skimmer<'_> {
     }
 
     #[inline(always)]
-    fn members(
+    pub fn members(
         &mut self,
         at: usize,
         closer: u8,
@@ -134,18 +167,15 @@ impl Skimmer<'_> {
     ) -> Option<usize> {
         let (first, bytes, mut seen) = (self.builder.key_hashes.len(), self.bytes, 0u64);
         let end = self.members(at, b'}', |this, at| {
-            let (b'"', (end, false)) = (bytes[at], this.string(at)?) else { return None };
-            let (b':', colon) = this.mark(end)? else { return None };
-            let key = &bytes[at + 1..end - 1];
-            let (hash, hashes) = (hash_of(bytes, at + 1..end - 1), &mut this.builder.key_hashes);
+            let (key, value) = this.key(at)?;
+            let (hash, hashes) = (hash_of(bytes, key.clone()), &mut this.builder.key_hashes);
             let may_repeat = seen & 1 << (hash >> 58) != 0 && hashes.len() - first <= FEW_KEYS;
             if may_repeat && hashes[first..].contains(&hash) {
                 return None;
             }
             seen |= 1 << (hash >> 58);
             hashes.push(hash);
-            let value = this.mark(colon + 1)?.1;
-            entry(this, key, value)
+            entry(this, &bytes[key], value)
         })?;
         let hashes = &mut self.builder.key_hashes;
         let has_repeat = hashes.len() - first > FEW_KEYS && has_repeat(&mut hashes[first..]);
@@ -153,12 +183,20 @@ impl Skimmer<'_> {
         (!has_repeat).then_some(end)
     }
 
+    /// The text of a key that has no escape, and the offset of its value.
+    #[inline(always)]
+    pub fn key(&self, at: usize) -> Option<(Range<usize>, usize)> {
+        let (b'"', (end, false)) = (self.bytes[at], self.string(at)?) else { return None };
+        let (b':', colon) = self.mark(end)? else { return None };
+        Some((at + 1..end - 1, self.mark(colon + 1)?.1))
+    }
+
     /// Tells too whether it has an escape.
     #[inline(always)]
     fn string(&self, start: usize) -> Option<(usize, bool)> {
         let (mut at, mut has_escape) = (start + 1, false);
         loop {
-            let marks = Lanes::at(self.bytes, at).controls_or(b'"', b'\\');
+            let marks = Lanes::at(self.bytes, at)?.controls_or(b'"', b'\\');
             if marks == 0 {
                 at += WIDTH;
                 continue;
@@ -187,8 +225,12 @@ impl Skimmer<'_> {
     #[inline(always)]
     fn digits(&self, start: usize, most: usize) -> Option<usize> {
         let mut end = start;
-        while self.bytes.get(end)?.is_ascii_digit() {
-            end += 1;
+        loop {
+            let count = Lanes::at(self.bytes, end)?.digits().trailing_ones() as usize;
+            end += count;
+            if count < WIDTH {
+                break;
+            }
         }
         (1..=most).contains(&(end - start)).then_some(end)
     }
@@ -214,7 +256,7 @@ impl Skimmer<'_> {
 
 /// Keys that are chosen to collide only send their value to the other readers.
 #[inline(always)]
-fn hash_of(bytes: &[u8], key: std::ops::Range<usize>) -> u64 {
+fn hash_of(bytes: &[u8], key: Range<usize>) -> u64 {
     match bytes[key.start..].first_chunk() {
         Some(word) if key.len() < 8 => (u64::from_le_bytes(*word) << (63 - 8 * key.len()) << 1)
             .wrapping_mul(0x9e37_79b9_7f4a_7c15),

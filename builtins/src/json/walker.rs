@@ -5,8 +5,10 @@ use expr::{Error, Map, Result, Str, Value};
 
 use super::builder::Builder;
 use super::decoder::{Decoder, LAST_COMMA};
+use super::outlines::Outlines;
 use super::position::Window;
 use super::reader::Reader;
+use crate::batch::Batch;
 
 /// A container deeper than this is read whole, though it is not needed.
 const DEEPEST: usize = 64;
@@ -48,6 +50,7 @@ enum Next {
 pub(crate) struct Walker {
     path: Vec<Str>,
     each: Need,
+    outlines: Outlines,
     /// Innermost last.
     open: Vec<Open>,
     next: Next,
@@ -94,8 +97,8 @@ impl Walker {
             return None;
         }
         reader.start_over();
-        let (open, next) = (Vec::new(), Next::Value);
-        Some(Walker { path, each, open, next, is_on_path: true, has_started: false })
+        let (outlines, open, next) = (Outlines::default(), Vec::new(), Next::Value);
+        Some(Walker { path, each, outlines, open, next, is_on_path: true, has_started: false })
     }
 
     /// The next part and its offset. None where the window holds no more.
@@ -145,6 +148,14 @@ impl Walker {
             }
         }
         Ok(None)
+    }
+
+    /// After an item, reads some more, if that is quick and can't fail.
+    pub fn next_items(&mut self, window: &mut Window, items: &mut Batch) {
+        let is_in_list = matches!(self.open.last(), Some(Open { role: Role::Wanted, .. }));
+        if is_in_list && self.next == Next::Comma {
+            self.outlines.read(window, &self.each, true, items);
+        }
     }
 
     /// Tells whether the key had arrived.

@@ -26,6 +26,7 @@ pub fn check_sorted<'a>(vm: &mut Vm, count: usize, key: impl Fn(usize) -> &'a Va
     })
 }
 
+#[inline]
 pub fn check_pair(vm: &mut Vm, a: &Value, b: &Value) -> Result<()> {
     let (Value::Str(first), Value::Str(second)) = (a, b) else { return Ok(()) };
     if vm.has_warned(TOPIC) || first == second {

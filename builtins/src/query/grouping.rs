@@ -60,7 +60,9 @@ fn groups(vm: &mut Vm, items: Items, f: Option<Callback>) -> Result<Vec<Value>> 
     items.each(vm, |vm, item| {
         let key = f.map_or_else(|| Ok(item.clone()), |f| vm.call(f.0, slice::from_ref(&item)))?;
         match &key {
-            Value::Str(name) => limits::push(named.bucket(name, &key)?, item),
+            Value::Str(name) => {
+                limits::push(named.bucket(name, &key)?, item).map(|()| key.discard())
+            }
             _ => others.push(key, item),
         }
     })?;

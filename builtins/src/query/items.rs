@@ -64,10 +64,12 @@ pub(crate) enum Cursor {
 }
 
 impl Cursor {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next(&mut self, vm: &mut Vm) -> Result<Option<Value>> {
         match self {
-            Cursor::List(list, indexes) => Ok(indexes.next().and_then(|index| list.get(index))),
+            Cursor::List(list, indexes) => {
+                Ok(indexes.next().and_then(|index| list.get_in_turn(index)))
+            }
             Cursor::Range(range) => Ok(range.next().map(Value::Int)),
             Cursor::Dict(items) => Ok(items.next()),
             Cursor::Stream(stream) => vm.poll().and_then(|()| stream.next(vm)),

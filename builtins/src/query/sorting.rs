@@ -208,6 +208,8 @@ fn sorted_end(
         if let Some(edge) = &edge {
             digits::check_pair(vm, &key, edge)?;
             if (order::compare(&key, edge)? == ahead) == matches!(end, End::Last(_)) {
+                key.discard();
+                item.discard();
                 return Ok(());
             }
         }

@@ -121,10 +121,14 @@ fn flat_map(vm: &mut Vm, items: Items, f: Callback) -> Result<Value> {
 fn select(vm: &mut Vm, items: Items, f: Callback) -> Result<Value> {
     let f = f.0.clone();
     items.produce(vm, move |vm, item, kept| {
-        match vm.call(&f, slice::from_ref(&item))?.is_truthy() {
-            true => limits::push(kept, item),
-            false => Ok(()),
+        let answer = vm.call(&f, slice::from_ref(&item))?;
+        if answer.is_truthy() {
+            limits::push(kept, item)?
+        } else {
+            item.discard()
         }
+        answer.discard();
+        Ok(())
     })
 }
 
@@ -221,13 +225,21 @@ pub(crate) fn plus(total: &Value, item: &Value) -> Result<Value> {
 fn sum_by(vm: &mut Vm, items: Items, f: Callback) -> Result<Value> {
     let mut index = 0;
     items.fold(vm, Value::Int(0), |vm, total, item| {
-        let result = vm.call(f.0, &[item])?;
+        let result = vm.call(f.0, slice::from_ref(&item))?;
+        item.discard();
         let Some(number) = Number::coerce(&result) else {
             let problem =
                 format!("should return a number, got {} at index {index}", brief(&result));
             return Err(Error::argument("f", problem));
         };
+        result.discard();
         index += 1;
-        plus(&total, &number.into()).map_err(|error| error.blaming("f"))
+        match (&total, number) {
+            (Value::Int(old), Number::Int(int)) if let Some(sum) = old.checked_add(int) => {
+                total.discard();
+                Ok(sum.into())
+            }
+            _ => plus(&total, &number.into()).map_err(|error| error.blaming("f")),
+        }
     })
 }

@@ -3,7 +3,7 @@
 use syntax::ast::{BinaryOp, UnaryOp};
 
 use crate::value::Number;
-use crate::value::number::{parse_float, parse_int};
+use crate::value::number::parse_float;
 use crate::{Error, Result, Value, limits};
 
 #[cold]
@@ -25,7 +25,7 @@ fn not_numeric(expected: &str, value: &Value) -> Error {
 pub fn to_int(value: &Value) -> Result<i64> {
     match value {
         Value::Int(int) => Some(*int),
-        Value::Str(text) => parse_int(text),
+        Value::Str(text) => text.to_int(),
         _ => None,
     }
     .ok_or_else(|| not_numeric("an Int", value))

@@ -21,6 +21,7 @@ pub(crate) struct DictCell {
 }
 
 impl Dict {
+    /// A new Dict with these entries.
     #[inline]
     pub fn new(map: Map) -> Dict {
         let (watched, is_environment, snapshots) = Default::default();
@@ -33,6 +34,7 @@ impl Dict {
         self.0.map.borrow()
     }
 
+    /// Panics while [`Dict::map`] is held.
     #[inline]
     pub fn map_mut(&self) -> RefMut<'_, Map> {
         if !self.0.watched.replace(true) {
@@ -57,15 +59,18 @@ impl Dict {
         self.len() == 0
     }
 
+    /// The value of a key. A List or a Dict is shared, not copied.
     #[inline]
     pub fn get(&self, key: &Str) -> Option<Value> {
         self.map().get(key).cloned()
     }
 
+    /// [`Dict::get`] for a key that is not a [`Str`] yet.
     pub fn field(&self, key: &str) -> Option<Value> {
         self.get(&key.into())
     }
 
+    /// Replaces the value of a key, or adds it at the end.
     #[inline]
     pub fn set(&self, key: impl Into<Str>, value: impl Into<Value>) {
         let value = value.into();
@@ -85,6 +90,7 @@ impl Dict {
         map.keys.as_ref().is_some_and(|own| Rc::ptr_eq(own, &keys.0)).then_some(&mut map.values)
     }
 
+    /// A shallow copy of the entries.
     pub fn to_map(&self) -> Map {
         self.map().clone()
     }
@@ -109,7 +115,9 @@ impl Drop for DictCell {
 
 /// Properties, and a prototype that holds the methods.
 pub struct Obj {
+    /// Its own entries.
     pub properties: Dict,
+    /// Where its methods are looked up.
     pub prototype: Option<Rc<Obj>>,
 }
 

@@ -53,7 +53,7 @@ impl KeyTable {
         self.index.as_ref().map_or(self.names.len(), |index| index.len())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn position(&self, key: &Str) -> Option<usize> {
         match &self.index {
             None => self.names.iter().position(|each| each == key),

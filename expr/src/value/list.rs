@@ -17,6 +17,7 @@ pub(crate) struct ListCell {
 }
 
 impl List {
+    /// A new List with these items.
     #[inline]
     pub fn new(items: Vec<Value>) -> List {
         crate::memory::estimate(size_of_val(items.as_slice()));
@@ -29,6 +30,7 @@ impl List {
         self.0.items.borrow()
     }
 
+    /// Panics while [`List::items`] is held.
     #[inline]
     pub fn items_mut(&self) -> RefMut<'_, Vec<Value>> {
         if !self.0.watched.replace(true) {
@@ -46,9 +48,20 @@ impl List {
         self.len() == 0
     }
 
+    /// The item at an index, from 0. A List or a Dict is shared, not copied.
     #[inline]
     pub fn get(&self, index: usize) -> Option<Value> {
         self.items().get(index).cloned()
+    }
+
+    /// The same for a pass over all the items.
+    #[inline]
+    pub fn get_in_turn(&self, index: usize) -> Option<Value> {
+        let items = self.items();
+        if index.is_multiple_of(WARMED) && items.len() > SCATTERED {
+            items.get(index..index + WARMED).into_iter().for_each(warm);
+        }
+        items.get(index).cloned()
     }
 
     /// Appends, within the size limit.
@@ -68,6 +81,7 @@ impl List {
         (0..self.len()).map_while(|index| self.get(index))
     }
 
+    /// A shallow copy of the items.
     pub fn to_vec(&self) -> Vec<Value> {
         self.items().clone()
     }
@@ -90,6 +104,19 @@ impl Drop for ListCell {
     }
 }
 
+/// The rows of a List this long may lie far apart, as after a sort or in a group.
+const SCATTERED: usize = 1 << 14;
+const WARMED: usize = 32;
+
+/// Touches each row. In this short loop the processor waits for all their memory at once.
+fn warm(rows: &[Value]) {
+    let first_cell = |row: &Value| match row {
+        Value::Dict(row) => row.0.map.try_borrow().ok()?.values.first().map(Value::is_counted),
+        _ => None,
+    };
+    std::hint::black_box(rows.iter().filter(|row| first_cell(row) == Some(true)).count());
+}
+
 #[inline]
 pub(crate) fn drop_items(mut items: Vec<Value>) {
     while let Some(at) = items.iter().rposition(Value::is_counted) {
@@ -104,6 +131,11 @@ pub(crate) fn drop_items(mut items: Vec<Value>) {
             items.set_len(at + usize::from(is_nested));
         }
         if is_nested {
+            while items.len() > SCATTERED {
+                let last = items.split_off(items.len() - WARMED);
+                warm(&last);
+                gc::drop_nested(last);
+            }
             return gc::drop_nested(items);
         }
     }

@@ -54,12 +54,12 @@ impl Map {
         self.len() == 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn position(&self, key: &Str) -> Option<usize> {
         self.keys.as_ref()?.position(key)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: &Str) -> Option<&Value> {
         self.values.get(self.position(key)?)
     }
@@ -107,6 +107,7 @@ impl Map {
         self.values = values.into();
     }
 
+    /// The other entries keep their order.
     pub fn remove(&mut self, key: &Str) -> Option<Value> {
         let at = self.position(key)?;
         let keys = Rc::make_mut(self.keys.as_mut()?);
@@ -152,6 +153,7 @@ impl Map {
         }
     }
 
+    /// In the order in which the keys were added.
     #[inline]
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Str, &Value)> + Clone {
         let (start, names) = self.names_from(0);

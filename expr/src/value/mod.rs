@@ -42,21 +42,34 @@ use crate::{Builtin, Error, Frame, Result};
 /// The variants that hold a count come first, so that one comparison of the tag finds them.
 #[derive(Default)]
 pub enum Value {
+    /// Bytes, which need not be UTF-8.
     Str(Str),
     List(List),
     Dict(Dict),
+    /// Properties, with a prototype.
     Obj(Rc<Obj>),
+    /// `1 ..< 5`
     Range(Rc<Range<i64>>),
+    /// A func or a lambda; [`crate::Vm::call`] calls it.
     Func(Rc<Closure>),
     Proc(Rc<Closure>),
+    /// A method with its receiver.
     Bound(Rc<Bound>),
+    /// A block, or `^(...)`.
     Command(Rc<Quotation>),
+    /// `^[...]`, or `^"..."`.
     Expr(Rc<Quotation>),
+    /// `&name`
     Place(Rc<Place>),
+    /// The variables of a scope.
     Frame(Frame),
+    /// Where a call was made.
     DebugFrame(Rc<Location>),
+    /// `/ d+ /`
     Eggex(Rc<Eggex>),
+    /// What a search found.
     Match(Rc<Match>),
+    /// Items that arrive one at a time.
     Stream(Rc<ValueStream>),
     /// What `a=(x y)` makes; its items are Strs.
     BashArray(List),
@@ -69,9 +82,11 @@ pub enum Value {
     Bool(bool),
     Int(i64),
     Float(f64),
+    /// A function written in Rust.
     Builtin(&'static Builtin),
     /// The `__invoke__` of a module.
     ModuleInvoke,
+    /// `io.stdin`
     Stdin,
 }
 
@@ -132,7 +147,7 @@ impl Value {
 
     /// Drops the value, with a call only if that frees something.
     #[inline(always)]
-    pub(crate) fn discard(self) {
+    pub fn discard(self) {
         if self.release_unless_last() {
             std::mem::forget(self);
         }
@@ -144,11 +159,13 @@ impl Value {
         (FIRST_COUNTED_TAG + 1..UNDEF_TAG).contains(&self.tag())
     }
 
+    /// Whether it is anything but [`Value::Undef`].
     #[inline(always)]
     pub fn is_defined(&self) -> bool {
         self.tag() != UNDEF_TAG
     }
 
+    /// Whether an expression can call it.
     pub fn is_callable(&self) -> bool {
         matches!(self, Value::Func(_) | Value::Builtin(_) | Value::Bound(_))
     }

@@ -76,12 +76,12 @@ pub fn float_to_int(float: f64) -> Option<i64> {
 
 impl Number {
     /// What arithmetic sees in a value: a number, or a Str that spells one.
-    #[inline]
+    #[inline(always)]
     pub fn coerce(value: &Value) -> Option<Number> {
         match value {
             Value::Int(int) => Some(Number::Int(*int)),
             Value::Float(float) => Some(Number::Float(*float)),
-            Value::Str(text) => match parse_int(text) {
+            Value::Str(text) => match text.to_int() {
                 Some(int) => Some(Number::Int(int)),
                 // Too many digits for an Int must not quietly become a rounded Float.
                 None => parse_float(text)

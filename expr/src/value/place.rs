@@ -3,6 +3,7 @@
 use super::{List, Str, Value};
 use crate::{Frame, Result, gc, ops};
 
+/// Somewhere that a script lets a function write to.
 pub enum Place {
     /// `&name`
     Variable { frame: Frame, name: Str },
@@ -24,6 +25,7 @@ impl Place {
         }
     }
 
+    /// Stores a value there.
     pub fn set(&self, value: Value) -> Result<()> {
         match self {
             Place::Variable { frame, name } => frame.declare(name, value),

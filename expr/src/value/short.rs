@@ -48,6 +48,16 @@ mod tests {
     fn an_int_has_its_usual_digits() {
         for int in (0..20_000).chain((0..100_000_000).step_by(9_973)).chain([99_999_999]) {
             assert_eq!(Str::from(Short::of_int(int).unwrap()), Str::from(int.to_string()));
+            assert_eq!(Str::from(int.to_string()).to_int(), Some(int));
+        }
+    }
+
+    #[test]
+    fn only_digits_are_read_as_digits() {
+        for (byte, at) in (0..=255).flat_map(|byte| (0..7).map(move |at| (byte, at))) {
+            let mut text = *b"0909099";
+            text[at] = byte;
+            assert_eq!(Str::new(&text).to_int(), crate::value::number::parse_int(&text));
         }
         assert!(Short::of_int(-1).or(Short::of_int(100_000_000)).is_none());
     }

@@ -116,6 +116,7 @@ impl ValueStream {
     }
 
     /// The next item of a pass that [`ValueStream::start`] began.
+    #[inline(always)]
     pub fn next(&self, vm: &mut Vm) -> Result<Option<Value>> {
         let Source::Once { pass, .. } = &self.0 else {
             return Err(Error::new("This Stream has not been started"));

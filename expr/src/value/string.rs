@@ -82,6 +82,7 @@ fn load_short(bytes: &[u8]) -> u128 {
 impl Str {
     pub const EMPTY: Str = Str { form: Form::L0, low: [0; 7], high: ptr::null() };
 
+    /// Copies the bytes. A `&str`, a `String` or a `Vec<u8>` converts with `into()`.
     #[inline]
     pub fn new(bytes: &[u8]) -> Str {
         if bytes.len() <= INLINE {
@@ -123,6 +124,21 @@ impl Str {
     fn low_word(&self) -> u64 {
         // SAFETY: the first eight bytes are plain data, and aligned.
         unsafe { ptr::from_ref(self).cast::<u64>().read() }
+    }
+
+    /// As [`parse_int`](super::number::parse_int). Up to seven digits are read in the lanes of one word.
+    #[inline(always)]
+    pub(crate) fn to_int(&self) -> Option<i64> {
+        let length = self.form as u64;
+        if (1..8).contains(&length) {
+            let digits = (self.low_word() >> 8 ^ 0x3030_3030_3030_3030) << (64 - 8 * length);
+            if (digits | digits.wrapping_add(0x0606_0606_0606_0606)) & 0xf0f0_f0f0_f0f0_f0f0 == 0 {
+                let twos = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+                let fours = (twos * 100 + (twos >> 16)) & 0x0000_ffff_0000_ffff;
+                return Some(((fours & 0xffff) * 10_000 + (fours >> 32)) as i64);
+            }
+        }
+        super::number::parse_int(self)
     }
 
     fn allocate(first: &[u8], second: &[u8], capacity: usize) -> Str {

@@ -91,17 +91,31 @@ pub(super) fn collect(
 #[inline(always)]
 fn read_by(callee: &Value, arguments: &[Value]) -> Option<Value> {
     let (Value::Func(lambda), [Value::Dict(item)]) = (callee, arguments) else { return None };
-    item.get(lambda.routine.only_reads.as_ref()?)
+    item.map().get(lambda.routine.only_reads.as_ref()?).cloned()
 }
 
 impl Vm {
     /// Calls any callable value.
-    #[inline]
+    #[inline(always)]
     pub fn call(&mut self, callee: &Value, arguments: &[Value]) -> Result<Value> {
-        if let Some(entry) = read_by(callee, arguments) {
-            return Ok(entry);
+        match read_by(callee, arguments) {
+            Some(entry) => Ok(entry),
+            None => self.call_for_value(callee, arguments),
         }
-        let result = self.call_value(callee, arguments, &[], None)?;
+    }
+
+    fn call_for_value(&mut self, callee: &Value, arguments: &[Value]) -> Result<Value> {
+        // A lambda is called for each item, so it goes straight to its code.
+        let result = match callee {
+            Value::Func(closure)
+                if let code = closure.routine.code(self)
+                    && code.plain_arity as usize == arguments.len() =>
+            {
+                self.poll()?;
+                self.run::<Value>(code, &closure.frame, arguments)?
+            }
+            _ => self.call_value(callee, arguments, &[], None)?,
+        };
         if is_nothing(&result) {
             Err(Error::new(syntax::advice::MISPLACED_SELECT))
         } else {

@@ -84,6 +84,7 @@ struct OptionState {
     dynamic_scope_depth: usize,
 }
 
+/// Runs code, and holds the variables and options. A builtin gets it as its first parameter, if it asks.
 pub struct Vm {
     pub registers: Registers,
     /// `$1` and on.
@@ -155,6 +156,7 @@ impl Vm {
         Vm::new(Rc::new(NoHost), topics.to_vec(), Map::new())
     }
 
+    /// The VM's way to the outside, such as standard output.
     #[inline]
     pub fn host(&self) -> Rc<dyn Host> {
         self.host.clone()
@@ -168,6 +170,7 @@ impl Vm {
         frame
     }
 
+    /// The global variables of the main script.
     pub fn main_frame(&self) -> &Frame {
         &self.modules[0]
     }
@@ -177,6 +180,7 @@ impl Vm {
         self.option_state.options
     }
 
+    /// Whether an option of `shopt` is on.
     #[inline]
     pub fn option(&self, option: Opt) -> bool {
         self.option_state.options.has(option)
@@ -251,6 +255,7 @@ impl Vm {
         self.env = env;
     }
 
+    /// Whether the running code may do no I/O.
     pub fn is_pure(&self) -> bool {
         self.is_pure
     }

@@ -194,6 +194,7 @@ impl Prelude {
 }
 
 impl Vm {
+    /// Every function that scripts can call.
     pub fn topics(&self) -> &[&'static Topic] {
         &self.prelude.topics
     }

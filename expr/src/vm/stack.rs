@@ -165,6 +165,7 @@ impl Stack {
         self.memory.above.set(slot.wrapping_add(1));
     }
 
+    #[inline]
     pub fn pop(&mut self) {
         let top = self.top();
         top.close_from(1);

@@ -58,6 +58,7 @@ fn origin() -> Origin {
 }
 
 impl Interpreter {
+    /// A shell with YSH's options, the whole library, and this process's environment.
     pub fn new() -> Interpreter {
         let (shell, vm) = interactive::new_shell();
         let mut interpreter = Interpreter { shell, vm };
@@ -65,7 +66,7 @@ impl Interpreter {
         interpreter
     }
 
-    /// Adds functions, which [`crate::builtin`] declares.
+    /// Adds functions, which [`#[builtin]`](mod@crate::builtin) declares.
     pub fn add_functions(&mut self, topic: &'static Topic) {
         self.vm.add_topic(topic);
     }

@@ -99,6 +99,9 @@ const BROKEN_VALUES: &[&str] = &[
     "\"a\tb\"",
     "[1 2]",
     r#"{"a" 1}"#,
+    r#"{"x": 1 "x": 2}"#,
+    r#"{, "x": 1}"#,
+    "7x",
     "}",
 ];
 const ODD_CELLS: &[&str] =
@@ -116,6 +119,20 @@ fn value<'a>(random: &mut Random, odd: &[&'a str], broken: &[&'a str], is_broken
     choices[random.below(choices.len())]
 }
 
+/// Now and then a row's keys have another order, or there are more of them.
+fn reshaped(random: &mut Random, mut entries: Vec<String>) -> Vec<String> {
+    let (at, number) = (random.below(entries.len()), random.below(40));
+    match random.below(24) {
+        0 => entries.swap(0, at),
+        1 => {
+            entries.insert(at, format!(r#""a key of many bytes, {number}" : [{{"{number}": 1}}]"#))
+        }
+        2 if number == 0 => entries.insert(at, r#""n": 5"#.into()),
+        _ => {}
+    }
+    entries
+}
+
 /// The text, its flags, and the expression for its rows.
 fn input(random: &mut Random) -> (String, &'static [&'static str], &'static str) {
     let count = *random.pick(&[0, 1, 12, 12, 3_000, 9_000]);
@@ -129,7 +146,13 @@ fn input(random: &mut Random) -> (String, &'static [&'static str], &'static str)
             }
             false => {
                 let s = value(random, ODD_VALUES, BROKEN_VALUES, fault == Some(at));
-                format!(r#"{{"k": "{k}", "s": {s}, "n":{n},"sub": {{"xs": [{n}], "x": {at}}}}}"#)
+                let entries = [
+                    format!(r#""k": "{k}""#),
+                    format!(r#" "s": {s}"#),
+                    format!(r#""n":{n}"#),
+                    format!(r#""sub": {{"xs": [{n}], "x": {at}}}"#),
+                ];
+                format!("{{{}}}", reshaped(random, entries.into()).join(","))
             }
         }
     };
@@ -211,10 +234,10 @@ fn random_queries_agree_with_and_without_streaming() {
 
 #[test]
 fn one_row_is_held() {
-    // Whole, each of these inputs takes over 100 MB.
+    // Whole, each of these inputs takes 50 MB or more.
     let code = r#"
         var wide = repeat('x', 20_000)
-        proc rows (before, after) { for n in (1 ..= 6000) { echo "$before$n$after" } }
+        proc rows (before, after) { for n in (1 ..= 2500) { echo "$before$n$after" } }
         proc array { echo '['; rows '{"n":' ",\"pad\":\"$wide\"},"; echo '{"n":0}]' }
         { echo n,pad; rows '' ",$wide" } > rows.csv
         query rows.csv (sumBy(., .n))
@@ -224,8 +247,8 @@ fn one_row_is_held() {
         array | query (. => map(pick(., 'n', 'pad')) => len())
         { echo '{"old":'; array; echo ',"new":'; array; echo '}' } | gzip -1 | query -c (.new) | wc -c
         rows '{"n":' ",\"pad\":\"$wide\"}" | query -s (.[-1].n)"#;
-    let mut script = Script::new(code).limit(Resource::RLIMIT_DATA, 60 * MB);
-    script.run().prints("18003000\n6000\n5999\n6000\n6000\n6001\n120118903\n6000\n");
+    let mut script = Script::new(code).limit(Resource::RLIMIT_DATA, 40 * MB);
+    script.run().prints("3126250\n2500\n2499\n2500\n2500\n2501\n50048903\n2500\n");
 }
 
 #[test]

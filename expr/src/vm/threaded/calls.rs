@@ -7,11 +7,10 @@ use super::{Exit, State, apart, fail};
 use crate::builtin::Inline;
 use crate::bytecode::{Instruction, Op, Quick, QuickCall, Register};
 use crate::value::Entry;
-use crate::value::number::parse_int;
 use crate::vm::activation::Activation;
 use crate::vm::window::{Held, Window, as_dict, as_float, as_func, as_int};
 use crate::vm::{Vm, fast, poll_requested};
-use crate::{Builtin, Closure, Result, Value};
+use crate::{Builtin, Closure, Result, Str, Value};
 
 impl State<'_> {
     /// Moves to the general call that a quick one stands for.
@@ -37,7 +36,7 @@ impl State<'_> {
                 let default = Some(self.get(&call.operands[2])).filter(|it| it.is_defined());
                 default.and_then(|default| Held::copy_of(fast::entry_at(a, b).unwrap_or(default)))
             }
-            Inline::Int => fast::text(a).and_then(|text| parse_int(text)).map(Held::int),
+            Inline::Int => fast::text(a).and_then(Str::to_int).map(Held::int),
             Inline::Get | Inline::No => None,
         };
         match result {

@@ -8,11 +8,10 @@ use syntax::ast::{BinaryOp, CompareOp, UnaryOp};
 use super::{Exit, Handler, State, apart};
 use crate::builtin::Inline;
 use crate::bytecode::{Amount, Instruction, Offset, Op, QuickCall, Reader, Register, Round};
-use crate::value::number::parse_int;
 use crate::vm::activation::Activation;
 use crate::vm::window::{Held, Window, as_float, as_int};
 use crate::vm::{Vm, fast};
-use crate::{Number, Place, Value, ops};
+use crate::{Number, Place, Str, Value, ops};
 
 /// Makes a [`Handler`] of each arm's body, in which `$state` is the [`State`] and `$r` its
 /// registers. What an arm's pattern fixes is a constant in its handler.
@@ -333,7 +332,7 @@ impl State<'_> {
     /// Orders a Str that spells an Int, as the fields of a line do.
     #[inline(always)]
     unsafe fn order_text(self) -> Exit {
-        let int = |a| fast::text(self.get(a)).and_then(|text| parse_int(text));
+        let int = |a| fast::text(self.get(a)).and_then(Str::to_int);
         let (answer, when, to) = match self.op() {
             Op::JumpLessInt { when, a, to, b } => (int(a).map(|a| a < *b), when, to),
             Op::JumpLessEqualInt { when, a, to, b } => (int(a).map(|a| a <= *b), when, to),

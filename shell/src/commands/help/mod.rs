@@ -32,13 +32,17 @@ const MODULES: &str = "modules";
 
 /// A function, a method, a builtin command, a keyword or a module.
 pub struct Entry {
+    /// The page of the reference that it is on.
     pub library: &'static str,
+    /// Its heading on that page.
     pub section: &'static str,
+    /// As `help` takes it.
     pub name: &'static str,
     /// With its owner, if it has one: `Str.split`, `List->append`, `std.length`.
     pub full_name: String,
     /// One line for each form.
     pub usage: String,
+    /// Its text, with indented examples.
     pub doc: &'static str,
     flags: &'static [Flag],
 }
@@ -80,6 +84,7 @@ impl Entry {
         }
     }
 
+    /// Whether expressions call it.
     pub fn is_function(&self) -> bool {
         ![BUILTIN_COMMANDS, LANGUAGE, MODULES].contains(&self.library)
     }

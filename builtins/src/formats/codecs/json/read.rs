@@ -2,12 +2,13 @@
 
 use expr::{Result, Value};
 
+use crate::batch::Batch;
 use crate::formats::charset;
 use crate::formats::codec::{Reading, Splitter, Window};
 use crate::formats::input::BLOCK;
 use crate::formats::message::repeated_key;
 use crate::formats::options::Options;
-use crate::json::{Dialect, Part, Reader, Rules, Walker};
+use crate::json::{Dialect, Outlines, Part, Reader, Rules, Walker};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -41,11 +42,13 @@ pub struct Values {
     /// Within a value that comes in parts.
     walker: Option<Walker>,
     has_begun: bool,
+    outlines: Outlines,
 }
 
 impl Values {
     pub fn new(kind: Kind, options: &Options) -> Values {
-        Values { reader: Reader::new(kind.rules(options)), walker: None, has_begun: false }
+        let (walker, has_begun, outlines) = Default::default();
+        Values { reader: Reader::new(kind.rules(options)), walker, has_begun, outlines }
     }
 
     #[inline]
@@ -64,8 +67,22 @@ impl Splitter for Values {
         reading: &mut Reading,
     ) -> Result<Option<(usize, Value)>> {
         let found = self.reader.next_value(window, &reading.need, 0);
+        self.has_begun |= matches!(found, Ok(Some(_)));
         self.report(reading);
         found
+    }
+
+    fn next_few(&mut self, window: &mut Window, reading: &Reading, few: &mut Batch) {
+        match &mut self.walker {
+            _ if self.reader.is_waiting() => {}
+            Some(walker) => walker.next_items(window, few),
+            None if self.has_begun => self.outlines.read(window, &reading.need, false, few),
+            None => {}
+        }
+    }
+
+    fn is_in_parts(&self) -> bool {
+        self.walker.is_some()
     }
 
     fn part(
@@ -75,7 +92,6 @@ impl Splitter for Values {
     ) -> Result<Option<(usize, Part)>> {
         if self.walker.is_none() {
             if let Some((start, value)) = self.next(window, reading)? {
-                self.has_begun = true;
                 return Ok(Some((start, Part::Whole(value))));
             }
             // Among many values, one that is merely cut by the end of a block is waited for.

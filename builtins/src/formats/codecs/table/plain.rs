@@ -1,13 +1,12 @@
 //! Reads ordinary rows quickly, and builds only the cells that are needed.
 
+use expr::Str;
 use expr::bytes::{Lanes, WIDTH};
-use expr::{Map, Str, Value};
 
 use super::header::Header;
+use crate::batch::Batch;
 use crate::formats::codec::Window;
-
-/// So many are read together.
-const BATCH: usize = 64;
+use crate::formats::types::Kinds;
 
 #[derive(Default)]
 pub struct PlainRows {
@@ -17,7 +16,10 @@ pub struct PlainRows {
 
 /// Whether the row might be blank, or a total.
 #[inline]
-fn starts_oddly(row: &[u8]) -> bool {
+fn starts_oddly(first: u8, row: &[u8]) -> bool {
+    if first > b'"' && !matches!(first | 0x20, b't' | b'g' | b's') {
+        return false;
+    }
     match row.strip_prefix(b"\"").unwrap_or(row) {
         [b'0'..=b'9', ..] => false,
         [..=b' ' | b'"', ..] => true,
@@ -27,48 +29,40 @@ fn starts_oddly(row: &[u8]) -> bool {
 }
 
 impl PlainRows {
-    /// Reads rows, with their offsets, while they are whole, on one line, and raise no doubt.
+    /// Reads rows while they are whole, on one line, and raise no doubt.
     pub fn read(
         &mut self,
         header: &Header,
+        kinds: Option<&Kinds>,
         window: &mut Window,
-        few: &mut Vec<(usize, Value)>,
-    ) -> usize {
+        few: &mut Batch,
+    ) {
         let (text, separator) = (window.text.as_bytes(), header.layout.separator);
         let is_odd = header.is_padded || header.has_unnamed_columns() || separator == b' ';
-        let Some((keys, columns)) = header.shape().filter(|_| !is_odd) else { return 0 };
+        let Some((keys, columns)) = header.shape().filter(|_| !is_odd) else { return };
         self.starts.resize(header.width() + 1, 0);
-        for count in 0..BATCH {
-            let start = window.at + 1 + usize::from(text[window.at..].starts_with(b"\r\n"));
-            let is_plain = matches!(text.get(window.at), Some(b'\n' | b'\r'))
-                && !starts_oddly(&text[start..])
-                && text[start] != separator;
-            let Some(end) =
-                is_plain.then(|| split(text, start, separator, &mut self.starts)).flatten()
-            else {
-                return count;
+        let starts = &mut self.starts[..];
+        while !few.is_full() {
+            let (start, row) = match &text[window.at..] {
+                [b'\r', b'\n', row @ ..] => (window.at + 2, row),
+                [b'\n' | b'\r', row @ ..] => (window.at + 1, row),
+                _ => return,
             };
-            let cell = |column: usize| {
-                let (from, to) = (self.starts[column], self.starts[column + 1] - 1);
-                match text[from] {
-                    b'"' => header.unguarded(unquoted(&window.text[from + 1..to - 1])),
-                    b'\'' => header.unguarded(Str::new(&text[from..to])),
-                    _ => Str::part(text, from..to),
-                }
-            };
-            if let Some((offset, Value::Dict(old))) = few.get_mut(count)
-                && let Some(cells) = old.recycled(keys)
-            {
-                *offset = start;
-                cells.iter_mut().zip(columns).for_each(|(place, &at)| *place = cell(at).into());
-            } else {
-                let cells = columns.iter().map(|&at| cell(at).into()).collect();
-                let row = (start, Map::with_keys(keys, cells).into());
-                if count < few.len() { few[count] = row } else { few.push(row) }
+            if row.first().is_none_or(|&first| first == separator || starts_oddly(first, row)) {
+                return;
             }
+            let Some(end) = split(text, start, separator, starts) else { return };
+            let cells = few.next_row(start, keys);
+            for (place, &column) in cells.iter_mut().zip(columns) {
+                let cell = starts[column]..starts[column + 1] - 1;
+                match text[cell.start] {
+                    b'"' | b'\'' => *place = quoted(header, &window.text[cell]).into(),
+                    _ => std::mem::replace(place, Str::part(text, cell).into()).discard(),
+                }
+            }
+            kinds.inspect(|kinds| kinds.convert_cells(cells));
             window.at = end;
         }
-        BATCH
     }
 }
 
@@ -78,9 +72,10 @@ fn split(text: &[u8], start: usize, separator: u8, starts: &mut [usize]) -> Opti
     let (mut base, mut count) = (start, 1);
     starts[0] = start;
     loop {
-        let lanes = Lanes::at(text, base);
-        let mut separators = lanes.among([separator]);
-        let others = lanes.controls_or(b'"', b'"') & !separators;
+        let (high, low) = (Lanes::at(text, base + WIDTH)?, Lanes::at(text, base)?);
+        let mut separators = low.among([separator]) | high.among([separator]) << WIDTH;
+        let marks = |lanes: Lanes| lanes.among(*b"\"\n\r");
+        let others = marks(low) | marks(high) << WIDTH;
         // Those before the first of the others.
         separators &= others.wrapping_sub(1) & !others;
         while separators != 0 {
@@ -88,7 +83,7 @@ fn split(text: &[u8], start: usize, separator: u8, starts: &mut [usize]) -> Opti
             (count, separators) = (count + 1, separators & (separators - 1));
         }
         if others == 0 {
-            base += WIDTH;
+            base += 2 * WIDTH;
             continue;
         }
         let at = base + others.trailing_zeros() as usize;
@@ -97,9 +92,8 @@ fn split(text: &[u8], start: usize, separator: u8, starts: &mut [usize]) -> Opti
                 *starts.get_mut(count)? = at + 1;
                 return (count + 1 == starts.len()).then_some(at);
             }
-            b'"' if at == starts[count - 1] => after_quotes(text, at, separator)?,
-            b'"' => return None,
-            _ => at + 1,
+            _ if at == starts[count - 1] => after_quotes(text, at, separator)?,
+            _ => return None,
         };
     }
 }
@@ -108,7 +102,7 @@ fn split(text: &[u8], start: usize, separator: u8, starts: &mut [usize]) -> Opti
 #[inline]
 fn after_quotes(text: &[u8], mut at: usize, separator: u8) -> Option<usize> {
     loop {
-        let marks = Lanes::at(text, at + 1).controls_or(b'"', b'"');
+        let marks = Lanes::at(text, at + 1)?.controls_or(b'"', b'"');
         at += (marks.trailing_zeros() as usize + 1).min(WIDTH);
         match (marks, text.get(at..at + 2)?) {
             (0, _) => {}
@@ -122,10 +116,10 @@ fn after_quotes(text: &[u8], mut at: usize, separator: u8) -> Option<usize> {
     }
 }
 
-fn unquoted(inside: &str) -> Str {
-    if inside.as_bytes().contains(&b'"') {
-        inside.replace("\"\"", "\"").into()
-    } else {
-        inside.into()
-    }
+/// What a cell holds that starts with either kind of quote.
+fn quoted(header: &Header, cell: &str) -> Str {
+    header.unguarded(match cell.strip_prefix('"').map(|rest| &rest[..rest.len() - 1]) {
+        Some(inside) if inside.as_bytes().contains(&b'"') => inside.replace("\"\"", "\"").into(),
+        inside => inside.unwrap_or(cell).into(),
+    })
 }

@@ -6,6 +6,7 @@ use super::doubts;
 use super::header::Header;
 use super::plain::PlainRows;
 use super::rows::Row;
+use crate::batch::Batch;
 use crate::formats::charset;
 use crate::formats::codec::{self, Reading, Splitter, Window};
 use crate::formats::message::Position;
@@ -133,22 +134,11 @@ impl Splitter for Table {
         Ok(Some((self.row.start, reading.kinds.iter().fold(record, |row, it| it.convert(&row)))))
     }
 
-    fn next_few(
-        &mut self,
-        window: &mut Window,
-        reading: &Reading,
-        few: &mut Vec<(usize, Value)>,
-    ) -> usize {
-        let Some(header) = self.header.as_ref().filter(|_| !reading.avoids_shortcuts) else {
-            return 0;
-        };
-        let count = self.plain.read(header, window, few);
-        if count > 0 {
+    fn next_few(&mut self, window: &mut Window, reading: &Reading, few: &mut Batch) {
+        let Some(header) = &self.header else { return };
+        self.plain.read(header, reading.kinds.as_ref(), window, few);
+        if !few.is_empty() {
             (self.total, self.total_position) = (None, None);
         }
-        if let Some(kinds) = &reading.kinds {
-            few[..count].iter_mut().for_each(|(_, row)| *row = kinds.convert(row));
-        }
-        count
     }
 }
