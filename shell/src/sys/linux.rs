@@ -6,7 +6,7 @@ use std::mem::MaybeUninit;
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::path::PathBuf;
 use std::ptr::null_mut;
-use std::sync::atomic::{AtomicPtr, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 use std::time::Duration;
 
 use nix::errno::Errno;
@@ -63,15 +63,25 @@ pub fn await_unblocked(fd: Option<RawFd>, longest: Option<Duration>) -> nix::Res
     ppoll(watched, longest.map(Into::into), Some(SigSet::empty())).map(|ready| ready > 0)
 }
 
+/// Set by a child, so it stays false under an emulator, such as qemu, that forks in place of `vfork`.
+static LENDS_MEMORY: AtomicBool = AtomicBool::new(false);
+
 /// Starts a process that calls `exec`, which may only make system calls. Gives its error too.
-///
+pub fn start_process(exec: &dyn Fn() -> Errno) -> nix::Result<(Pid, Option<Errno>)> {
+    let Some(pipe) = (!LENDS_MEMORY.load(Ordering::SeqCst)).then(pipe).and_then(Result::ok) else {
+        return vfork(exec);
+    };
+    super::spawn::with_error_pipe(pipe, exec, |exec| vfork(exec).map(|(child, _)| child))
+}
+
 /// The child borrows the shell's memory. glibc's `posix_spawn` would do the same, but it maps a
 /// stack and asks about all 64 signals each time.
-pub fn start_process(exec: &dyn Fn() -> Errno) -> nix::Result<(Pid, Option<Errno>)> {
+fn vfork(exec: &dyn Fn() -> Errno) -> nix::Result<(Pid, Option<Errno>)> {
     type Request<'a> = (&'a dyn Fn() -> Errno, Option<Errno>);
     extern "C" fn start(request: *mut c_void) -> c_int {
         // SAFETY: the parent passes its request, and sleeps until this process calls `exec` or ends.
         let (exec, failure) = unsafe { &mut *request.cast::<Request>() };
+        LENDS_MEMORY.store(true, Ordering::SeqCst);
         *failure = Some(exec());
         super::exit(127)
     }

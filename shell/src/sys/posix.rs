@@ -13,7 +13,7 @@ use nix::sys::select::{FD_SETSIZE, FdSet, pselect};
 use nix::sys::signal::SigSet;
 use nix::unistd::{ForkResult, Pid};
 
-use super::{borrow, retry};
+use super::borrow;
 
 pub const LAST_SIGNAL: c_int = if cfg!(target_os = "linux") { 64 } else { 31 };
 pub const FOLDER_HANDLE: OFlag = OFlag::O_RDONLY;
@@ -51,19 +51,15 @@ pub fn await_unblocked(fd: Option<RawFd>, longest: Option<Duration>) -> nix::Res
         .map(|ready| ready > 0)
 }
 
-/// The error comes back through a pipe that `exec` closes.
 pub fn start_process(exec: &dyn Fn() -> Errno) -> nix::Result<(Pid, Option<Errno>)> {
-    let (reader, low) = pipe()?;
-    let writer = super::duplicate_high(low.as_raw_fd()).unwrap_or(low);
     // SAFETY: the child only makes system calls.
-    let ForkResult::Parent { child } = unsafe { nix::unistd::fork() }? else {
-        _ = nix::unistd::write(&writer, &(exec() as i32).to_ne_bytes());
-        super::exit(127)
-    };
-    drop(writer);
-    let mut code = [0; 4];
-    let has_failed = retry(|| nix::unistd::read(&reader, &mut code)) == Ok(code.len());
-    Ok((child, has_failed.then(|| Errno::from_raw(i32::from_ne_bytes(code)))))
+    super::spawn::with_error_pipe(pipe()?, exec, |exec| match unsafe { nix::unistd::fork() }? {
+        ForkResult::Parent { child } => Ok(child),
+        ForkResult::Child => {
+            exec();
+            super::exit(127)
+        }
+    })
 }
 
 pub fn processes() -> Vec<(Pid, Pid)> {

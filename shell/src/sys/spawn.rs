@@ -2,7 +2,7 @@
 //! shell's memory, so it only makes system calls.
 
 use std::ffi::{CStr, c_char, c_int};
-use std::os::fd::RawFd;
+use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 
 use nix::errno::Errno;
 use nix::unistd::Pid;
@@ -123,6 +123,24 @@ pub fn spawn(
             Err(SpawnError::Exec(errno))
         }
     }
+}
+
+/// For a child with memory of its own: its error comes back through a pipe that `exec` closes.
+pub(super) fn with_error_pipe(
+    (reader, low): (OwnedFd, OwnedFd),
+    exec: &dyn Fn() -> Errno,
+    start: impl FnOnce(&dyn Fn() -> Errno) -> nix::Result<Pid>,
+) -> nix::Result<(Pid, Option<Errno>)> {
+    let writer = super::duplicate_high(low.as_raw_fd()).unwrap_or(low);
+    let child = start(&|| {
+        let errno = exec();
+        _ = nix::unistd::write(&writer, &(errno as i32).to_ne_bytes());
+        errno
+    })?;
+    drop(writer);
+    let mut code = [0; 4];
+    let has_failed = super::retry(|| nix::unistd::read(&reader, &mut code)) == Ok(code.len());
+    Ok((child, has_failed.then(|| Errno::from_raw(i32::from_ne_bytes(code)))))
 }
 
 /// Replaces the shell with a program. Returns only if that fails.
