@@ -185,6 +185,9 @@ impl Results {
         }
         let aligned = |row: Value| {
             let Value::Dict(row) = row else { return Ok(row) };
+            if row.map().keys().eq(self.columns.keys()) {
+                return Ok(row.into());
+            }
             if let Some(key) = row.map().keys().find(|key| !self.columns.contains(key)) {
                 let problem = format!(
                     "The header is written, and has no column '{key}'; \
