@@ -7,7 +7,7 @@ use nix::sys::stat::{self, Mode};
 use nix::sys::time::TimeVal;
 
 use super::{Call, Command, Flag, Kind};
-use crate::sys::{self, Resource};
+use crate::sys::limits::{self, Resource};
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -168,7 +168,7 @@ fn table_of_limits() -> String {
         format!("{flag:>5} {soft:>15} {hard:>15} {factor:>7}  {what}\n")
     };
     let rows = LIMITS.iter().map(|limit| {
-        let (soft, hard) = sys::limit(limit.resource);
+        let (soft, hard) = limits::get(limit.resource);
         row(limit.flag, &limit.show(soft), &limit.show(hard), &limit.factor.to_string(), limit.what)
     });
     rows.fold(row("FLAG", "SOFT", "HARD", "FACTOR", "DESC"), |table, row| table + &row)
@@ -184,7 +184,7 @@ fn ulimit(call: &mut Call) -> Result<i32> {
     };
     let limit = limit.ok_or_else(|| call.usage("takes one limit at a time, or -a alone"))?;
     call.at_most(1)?;
-    let (soft, hard) = sys::limit(limit.resource);
+    let (soft, hard) = limits::get(limit.resource);
     let Some(text) = call.operands.first() else {
         return call.print(limit.show(if call.has("-H") { hard } else { soft }) + "\n");
     };
@@ -202,7 +202,7 @@ fn ulimit(call: &mut Call) -> Result<i32> {
     if limit.resource == libc::RLIMIT_STACK {
         syntax::stack::claim();
     }
-    sys::set_limit(limit.resource, soft, hard).map(|()| 0).map_err(|errno| {
+    limits::set(limit.resource, soft, hard).map(|()| 0).map_err(|errno| {
         let reason =
             if soft > hard { "the soft limit would be above the hard one" } else { errno.desc() };
         call.failure(format_args!("can't set the limit on {}: {reason}", limit.what))

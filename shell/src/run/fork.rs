@@ -57,6 +57,7 @@ impl Shell {
         work: impl FnOnce(&mut Vm) -> Result<()>,
     ) -> Result<Pid> {
         vm.require_io("Starting a process")?;
+        sys::limits::forget();
         if self.subshell_depth.get() >= DEEPEST_SUBSHELL {
             return Err(too_deep(vm));
         }

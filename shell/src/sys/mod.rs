@@ -4,6 +4,7 @@
 
 pub mod allocator;
 pub mod family;
+pub mod limits;
 pub mod lock;
 #[cfg_attr(all(target_os = "linux", not(feature = "posix-only")), path = "linux.rs")]
 #[cfg_attr(any(not(target_os = "linux"), feature = "posix-only"), path = "posix.rs")]
@@ -62,26 +63,6 @@ pub fn path(bytes: &[u8]) -> &Path {
 pub fn c_string(bytes: &[u8]) -> CString {
     let end = memchr::memchr(0, bytes).unwrap_or(bytes.len());
     CString::new(&bytes[..end]).unwrap_or_default()
-}
-
-/// One of `libc::RLIMIT_*`. nix names only some of those that macOS has.
-#[cfg(target_env = "gnu")]
-pub type Resource = std::ffi::c_uint;
-#[cfg(not(target_env = "gnu"))]
-pub type Resource = std::ffi::c_int;
-
-/// The soft limit and the hard one.
-pub fn limit(resource: Resource) -> (libc::rlim_t, libc::rlim_t) {
-    let mut both = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-    // SAFETY: it only fills in `both`.
-    unsafe { libc::getrlimit(resource, &raw mut both) };
-    (both.rlim_cur, both.rlim_max)
-}
-
-pub fn set_limit(resource: Resource, soft: libc::rlim_t, hard: libc::rlim_t) -> nix::Result<()> {
-    let both = libc::rlimit { rlim_cur: soft, rlim_max: hard };
-    // SAFETY: it only reads `both`.
-    Errno::result(unsafe { libc::setrlimit(resource, &raw const both) }).map(drop)
 }
 
 pub fn errno_of(error: &std::io::Error) -> Errno {

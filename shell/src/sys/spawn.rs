@@ -111,6 +111,7 @@ pub fn spawn(
     env: &CStrings,
     wiring: Wiring,
 ) -> Result<Pid, SpawnError> {
+    super::limits::forget();
     let request = Request::new(path, argv, env, wiring);
     // A handler must not run in the child, on the shell's memory.
     let blocked = signals::Blocked::all();

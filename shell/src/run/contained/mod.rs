@@ -12,7 +12,6 @@ use std::rc::Rc;
 use builtins::{Effect, effect_of};
 use expr::regex::Eggex;
 use expr::{Closure, Frame, Reach, Str, Topic, Value, Vm};
-use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 use syntax::Opt;
 use syntax::ast::{
     Access, Command, CommandKind, Definition, DefinitionKind, Expr, ExprKind, FlowKeyword, Name,
@@ -71,14 +70,11 @@ impl Shell {
         proof.command(body);
         // `_group()` runs its conversions.
         old_pattern.into_iter().for_each(|pattern| proof.value(&Value::Eggex(pattern)));
-        proof.steps_left > 0 && proof.scope.changed.is_empty() && !is_limited()
+        // Under a limit, a subshell has an allowance of its own, and is the one to end if it passes that.
+        proof.steps_left > 0
+            && proof.scope.changed.is_empty()
+            && !crate::sys::limits::is_work_limited()
     }
-}
-
-/// A subshell has an allowance of its own, and is the one to end if it passes that.
-fn is_limited() -> bool {
-    let limits = [Resource::RLIMIT_CPU, Resource::RLIMIT_AS, Resource::RLIMIT_DATA].map(getrlimit);
-    limits.iter().any(|limit| !matches!(limit, Ok((RLIM_INFINITY, _))))
 }
 
 impl Proof<'_> {
