@@ -6,7 +6,8 @@ use std::mem::MaybeUninit;
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::path::PathBuf;
 use std::ptr::null_mut;
-use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicPtr, Ordering};
 use std::time::Duration;
 
 use nix::errno::Errno;
@@ -16,6 +17,7 @@ use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::statfs::{FsType, fstatfs};
 use nix::sys::time::TimeSpec;
+use nix::sys::wait::{WaitPidFlag, waitpid};
 use nix::unistd::Pid;
 
 use super::borrow;
@@ -63,31 +65,36 @@ pub fn await_unblocked(fd: Option<RawFd>, longest: Option<Duration>) -> nix::Res
     ppoll(watched, longest.map(Into::into), Some(SigSet::empty())).map(|ready| ready > 0)
 }
 
-/// Set by a child, so it stays false under an emulator, such as qemu, that forks in place of `vfork`.
-static LENDS_MEMORY: AtomicBool = AtomicBool::new(false);
+/// Whether a child can report through the shell's memory. An emulator, such as qemu, forks instead.
+fn lends_memory() -> bool {
+    static ANSWER: OnceLock<bool> = OnceLock::new();
+    *ANSWER.get_or_init(|| {
+        // This child ends at once, and raises no signal.
+        vfork(&|| Errno::ENOSYS, 0).is_ok_and(|(child, report)| {
+            _ = super::retry(|| waitpid(child, Some(WaitPidFlag::__WALL)));
+            report.is_some()
+        })
+    })
+}
 
 /// Starts a process that calls `exec`, which may only make system calls. Gives its error too.
 pub fn start_process(exec: &dyn Fn() -> Errno) -> nix::Result<(Pid, Option<Errno>)> {
-    let Some(pipe) = (!LENDS_MEMORY.load(Ordering::SeqCst)).then(pipe).and_then(Result::ok) else {
-        return vfork(exec);
-    };
-    super::spawn::with_error_pipe(pipe, exec, |exec| vfork(exec).map(|(child, _)| child))
+    if lends_memory() { vfork(exec, libc::SIGCHLD) } else { super::spawn::fork_and_exec(exec) }
 }
 
 /// The child borrows the shell's memory. glibc's `posix_spawn` would do the same, but it maps a
 /// stack and asks about all 64 signals each time.
-fn vfork(exec: &dyn Fn() -> Errno) -> nix::Result<(Pid, Option<Errno>)> {
+fn vfork(exec: &dyn Fn() -> Errno, signal_at_end: c_int) -> nix::Result<(Pid, Option<Errno>)> {
     type Request<'a> = (&'a dyn Fn() -> Errno, Option<Errno>);
     extern "C" fn start(request: *mut c_void) -> c_int {
         // SAFETY: the parent passes its request, and sleeps until this process calls `exec` or ends.
         let (exec, failure) = unsafe { &mut *request.cast::<Request>() };
-        LENDS_MEMORY.store(true, Ordering::SeqCst);
         *failure = Some(exec());
         super::exit(127)
     }
     let mut request: Request = (exec, None);
     let mut stack = MaybeUninit::<[u128; 2048]>::uninit();
-    let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
+    let flags = libc::CLONE_VM | libc::CLONE_VFORK | signal_at_end;
     // SAFETY: the child has a stack of its own, and this thread sleeps while the child uses it.
     let pid = unsafe {
         libc::clone(start, stack.as_mut_ptr().add(1).cast(), flags, (&raw mut request).cast())

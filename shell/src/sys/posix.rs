@@ -11,7 +11,7 @@ use nix::errno::Errno;
 use nix::fcntl::OFlag;
 use nix::sys::select::{FD_SETSIZE, FdSet, pselect};
 use nix::sys::signal::SigSet;
-use nix::unistd::{ForkResult, Pid};
+use nix::unistd::Pid;
 
 use super::borrow;
 
@@ -52,14 +52,7 @@ pub fn await_unblocked(fd: Option<RawFd>, longest: Option<Duration>) -> nix::Res
 }
 
 pub fn start_process(exec: &dyn Fn() -> Errno) -> nix::Result<(Pid, Option<Errno>)> {
-    // SAFETY: the child only makes system calls.
-    super::spawn::with_error_pipe(pipe()?, exec, |exec| match unsafe { nix::unistd::fork() }? {
-        ForkResult::Parent { child } => Ok(child),
-        ForkResult::Child => {
-            exec();
-            super::exit(127)
-        }
-    })
+    super::spawn::fork_and_exec(exec)
 }
 
 pub fn processes() -> Vec<(Pid, Pid)> {

@@ -2,10 +2,10 @@
 //! shell's memory, so it only makes system calls.
 
 use std::ffi::{CStr, c_char, c_int};
-use std::os::fd::{AsRawFd, OwnedFd, RawFd};
+use std::os::fd::{AsRawFd, RawFd};
 
 use nix::errno::Errno;
-use nix::unistd::Pid;
+use nix::unistd::{ForkResult, Pid};
 
 use super::{STDERR, STDIN, STDOUT, platform, signals, stand_ins};
 
@@ -127,17 +127,14 @@ pub fn spawn(
 }
 
 /// For a child with memory of its own: its error comes back through a pipe that `exec` closes.
-pub(super) fn with_error_pipe(
-    (reader, low): (OwnedFd, OwnedFd),
-    exec: &dyn Fn() -> Errno,
-    start: impl FnOnce(&dyn Fn() -> Errno) -> nix::Result<Pid>,
-) -> nix::Result<(Pid, Option<Errno>)> {
+pub(super) fn fork_and_exec(exec: &dyn Fn() -> Errno) -> nix::Result<(Pid, Option<Errno>)> {
+    let (reader, low) = platform::pipe()?;
     let writer = super::duplicate_high(low.as_raw_fd()).unwrap_or(low);
-    let child = start(&|| {
-        let errno = exec();
-        _ = nix::unistd::write(&writer, &(errno as i32).to_ne_bytes());
-        errno
-    })?;
+    // SAFETY: the child only makes system calls.
+    let ForkResult::Parent { child } = unsafe { nix::unistd::fork() }? else {
+        _ = nix::unistd::write(&writer, &(exec() as i32).to_ne_bytes());
+        super::exit(127)
+    };
     drop(writer);
     let mut code = [0; 4];
     let has_failed = super::retry(|| nix::unistd::read(&reader, &mut code)) == Ok(code.len());
