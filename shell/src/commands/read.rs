@@ -4,7 +4,7 @@ use std::os::fd::RawFd;
 use std::time::{Duration, Instant};
 
 use expr::bytes::find_byte;
-use expr::{List, Operands, Result, Str, Value, Variables, Vm, limits};
+use expr::{Invocation, List, Operands, Result, Str, Value, Variables, Vm, limits};
 use nix::sys::termios::{self, LocalFlags, SetArg, SpecialCharacterIndices, Termios};
 
 use super::pause::{self, deadline_after};
@@ -65,7 +65,9 @@ the NAMEs, the last of which gets all that is left, or goes whole to REPLY; a ba
             DESCRIPTOR,
         ]),
         typed: Typed::AT_MOST_ONE,
-        effects: Effects::Internal, variables: Variables::of(Operands::Assigned).setting(&["_reply", "REPLY"]),
+        effects: Effects::Internal,
+        variables: Variables::of(Operands::Assigned).setting(&["_reply", "REPLY"]),
+        shortcut: Some(read_waiting_line),
         ..Command::new("read", read)
     },
     MAPFILE,
@@ -221,18 +223,24 @@ fn without_modes<T>(
 }
 
 /// The two usual reads of a loop, if their line has been read ahead.
-fn read_waiting_line(call: &mut Call, fd: RawFd) -> Option<Result<()>> {
-    match (call.flags(), call.operands, call.typed()) {
-        ([("--raw-line", _)], [], [] | [Value::Place(_)]) => {
-            Some(call.reply(streams::waiting_line(fd, true, Str::new)?.into()))
-        }
-        ([("-r", _)], names @ [_, ..], []) if names.iter().all(|name| is_name(name)) => {
-            let line = streams::waiting_line(fd, true, |line| match find_byte(0, line) {
+fn read_waiting_line(
+    vm: &mut Vm,
+    Invocation { words, typed, .. }: Invocation,
+) -> Option<Result<()>> {
+    let ([_, flag, names @ ..], [], None) = (words, &typed.named[..], &typed.block) else {
+        return None;
+    };
+    let line = || streams::waiting_line(STDIN, true, Str::new).map(Value::Str);
+    match (flag.as_bytes(), names, &typed.positional[..]) {
+        (b"--raw-line", [], [Value::Place(place)]) => Some(place.set(line()?)),
+        (b"--raw-line", [], []) => line().map(|line| vm.frame().declare(&"_reply".into(), line)),
+        (b"-r", [_, ..], []) if names.iter().all(|name| is_name(name)) => {
+            let line = streams::waiting_line(STDIN, true, |line| match find_byte(0, line) {
                 Some(_) => Str::from(line.split(|&byte| byte == 0).collect::<Vec<_>>().concat()),
                 None => Str::new(line),
             })?;
-            let ifs = special::ifs(call.vm);
-            Some(share_out(call.vm, &line, &ifs, false, names))
+            let ifs = special::ifs(vm);
+            Some(share_out(vm, &line, &ifs, false, names))
         }
         _ => None,
     }
@@ -240,9 +248,6 @@ fn read_waiting_line(call: &mut Call, fd: RawFd) -> Option<Result<()>> {
 
 fn read(call: &mut Call) -> Result<i32> {
     let mut reader = Reader::new(call)?;
-    if let Some(outcome) = read_waiting_line(call, reader.fd) {
-        return outcome.map(|()| 0);
-    }
     if let Some(text) = call.value("-t") {
         let time = pause::seconds(text)
             .ok_or_else(|| call.usage(format_args!("needs seconds after -t, got '{text}'")))?;

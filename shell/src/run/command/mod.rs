@@ -79,6 +79,8 @@ impl Operand {
     }
 }
 
+type Shortcut = fn(&mut Vm, Invocation) -> Option<Result<()>>;
+
 pub struct Command {
     pub name: &'static str,
     pub kind: Kind,
@@ -97,6 +99,8 @@ pub struct Command {
     pub is_test: bool,
     /// For the linter: the option under which it is sure to refuse these operands, and the advice.
     pub refusal: fn(&[Operand]) -> Option<(Opt, &'static str)>,
+    /// For a form that loops repeat: does the work before any flag is parsed, or gives None.
+    pub shortcut: Option<Shortcut>,
     /// Returns the status.
     pub run: fn(&mut Call) -> Result<i32>,
 }
@@ -110,6 +114,7 @@ impl Command {
             usage: name,
             doc: "",
             flags: Some(&[]),
+            shortcut: None,
             reads_own_flags: false,
             typed: Typed::NONE,
             effects: Effects::Any,
@@ -120,7 +125,22 @@ impl Command {
         }
     }
 
+    #[inline]
     pub fn invoke(
+        &'static self,
+        shell: &Shell,
+        vm: &mut Vm,
+        invocation: Invocation,
+    ) -> Result<i32> {
+        match self.shortcut.filter(|_| vm.optimize).and_then(|shortcut| shortcut(vm, invocation)) {
+            Some(Ok(())) => Ok(0),
+            Some(Err(error)) => shell.status_of(vm, Err(error)),
+            None => self.check_and_run(shell, vm, invocation),
+        }
+    }
+
+    #[inline(never)]
+    fn check_and_run(
         &'static self,
         shell: &Shell,
         vm: &mut Vm,
