@@ -100,7 +100,8 @@ const SETTINGS: &[&str] = &[
     "fork { PIECE }; wait",
     "fork { true }; PIECE; wait",
     "timeout 200 { defer { echo deferred }; PIECE }",
-    "{ PIECE } | cat",
+    // Errors that went around `cat` would race with the output that goes through it.
+    "{ PIECE } 2>&1 | cat",
     "{ PIECE } > kept; cat kept",
     "{ PIECE; head -n 1 } < numbers",
     "seq 3000 | { PIECE; head -n 1; cat > /dev/null }",
@@ -158,10 +159,13 @@ fn random_scripts_do_the_same_without_shortcuts() {
             let script = Script::unlimited(YSH, &["-c", &code]);
             script.with(|command| command.env("LINSEED_NO_SHORTCUTS", switch)).run()
         });
-        assert_eq!(
-            (fast.status, &fast.stdout),
-            (general.status, &general.stdout),
-            "seed {seed}:\n{code}"
+        let mut lines = fast.stdout.lines().zip(general.stdout.lines()).enumerate();
+        assert!(
+            (fast.status, &fast.stdout) == (general.status, &general.stdout),
+            "seed {seed}: {} and {}, first unlike at {:?}\n{code}",
+            fast.status,
+            general.status,
+            lines.find(|(_, (fast, general))| fast != general),
         );
         (count, finished) = (count + 1, finished + usize::from(fast.status.success()));
     }
