@@ -128,6 +128,8 @@ impl Shell {
         run: impl FnOnce(&mut Vm) -> Result<()>,
     ) -> Result<()> {
         let (outer, status) = (self.launch.take(), vm.registers.status);
+        // Only the last stage of a pipeline, which writes to no pipe, may set `$_`.
+        let last_word = wiring.stdout.map(|_| self.last_word.borrow().clone());
         let outcome = if simple.redirects.is_empty() {
             self.launch.set(Some(Launch::Start { command: simple, wiring }));
             run(vm)
@@ -139,6 +141,9 @@ impl Shell {
             }));
             self.with_streams(wiring.stdin, wiring.stdout, || run(vm))
         };
+        if let Some(word) = last_word {
+            self.last_word.replace(word);
+        }
         match (self.launch.replace(outer), outcome) {
             (Some(Launch::Started(pid)), outcome) => {
                 job.add(pid);

@@ -77,6 +77,9 @@ const HARMFUL: &[&str] = &[
     "exit 4",
     "echo to stderr >&2",
     "/bin/echo program",
+    "seq 2 | sed 1d",
+    "seq 0 | /bin/echo $_ $?",
+    "no-such-program a",
     "if test -p /dev/stdout { echo pipe }",
 ];
 const HARMFUL_IN_PROCS: &[&str] = &[
@@ -130,7 +133,8 @@ fn script(seed: u64) -> String {
         let mut kinds = vec![HARMLESS, HARMLESS, HARMLESS, FAILING, HARMFUL];
         kinds.extend([HARMLESS_IN_PROCS, HARMFUL_IN_PROCS].iter().filter(|_| in_proc));
         let (first, second) = (*random.pick(&kinds), *random.pick(&kinds[..5]));
-        let mut body = format!("{}; {}", random.pick(first), random.pick(second));
+        let pair = [*random.pick(first), *random.pick(second)];
+        let mut body = pair[..2 - usize::from(random.one_in(4))].join("; ");
         if in_proc {
             code += &format!("proc p{index} {{ {body} }}\n");
             body = format!("p{index}");
