@@ -35,9 +35,23 @@ pub fn run(shell: &Shell, vm: &mut Vm, arguments: &[Str]) -> Result<i32> {
         run_text(shell, vm, include_bytes!("test_runner.ysh")).map(drop)
     })?;
     let outcome = reap_until(vm, runner);
-    let left = platform::processes().into_iter().filter(|(_, parent)| *parent == getpid());
-    family::end(&left.map(|(child, _)| child).collect::<Vec<_>>(), Manner::Insist);
+    end_children();
     outcome
+}
+
+/// A child that dies just as it is looked at hands over its own children, so this looks again.
+fn end_children() {
+    let mut ended = Vec::new();
+    loop {
+        let is_left = |(pid, parent): &(Pid, Pid)| *parent == getpid() && !ended.contains(pid);
+        let left = platform::processes().into_iter().filter(is_left).map(|(child, _)| child);
+        let left: Vec<Pid> = left.collect();
+        if left.is_empty() {
+            return;
+        }
+        family::end(&left, Manner::Insist);
+        ended.extend(left);
+    }
 }
 
 fn run_text(shell: &Shell, vm: &mut Vm, text: &[u8]) -> Result<i32> {

@@ -11,8 +11,11 @@ mod server;
 
 use std::fs;
 use std::io::Write;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+
+use nix::sys::signal::{SigHandler, Signal, signal};
 
 const YSH: &str = env!("CARGO_BIN_EXE_ysh");
 
@@ -49,9 +52,24 @@ impl Project {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
-    fn ysh(&self, arguments: &[&str], stdin: &str) -> Outcome {
+    fn command(&self, arguments: &[&str]) -> Command {
         let mut ysh = Command::new(YSH);
         ysh.args(arguments).current_dir(self.path("")).env("HOME", self.path(""));
+        // A test run in the background starts with these ignored.
+        let heed = || {
+            for ignored in [Signal::SIGHUP, Signal::SIGINT] {
+                // SAFETY: no handler is installed.
+                unsafe { signal(ignored, SigHandler::SigDfl) }?;
+            }
+            Ok(())
+        };
+        // SAFETY: it only makes system calls.
+        unsafe { ysh.pre_exec(heed) };
+        ysh
+    }
+
+    fn ysh(&self, arguments: &[&str], stdin: &str) -> Outcome {
+        let mut ysh = self.command(arguments);
         let piped = ysh.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = piped.spawn().unwrap();
         child.stdin.take().unwrap().write_all(stdin.as_bytes()).unwrap();

@@ -1,13 +1,13 @@
 //! `ysh --tool test`.
 
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use nix::sys::signal::{SigHandler, Signal, kill, killpg, signal};
+use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 
-use crate::{Project, YSH};
+use crate::Project;
 
 #[test]
 fn a_test_that_did_not_run_to_its_end_has_failed() {
@@ -85,22 +85,9 @@ fn no_process_or_folder_is_left() {
             ("started", ""),
             ("tmp/.keep", ""),
         ]);
-        let mut command = Command::new(YSH);
-        command.args(["--tool", "test", "--jobs", jobs]).current_dir(project.path(""));
+        let mut command = project.command(&["--tool", "test", "--jobs", jobs]);
         command.env("TMPDIR", project.path("tmp")).env("PAUSE", ending.map_or("0", |_| "300"));
-        let heed = || {
-            for ignored in [Signal::SIGHUP, Signal::SIGINT] {
-                // SAFETY: no handler is installed.
-                unsafe { signal(ignored, SigHandler::SigDfl) }?;
-            }
-            Ok(())
-        };
-        // SAFETY: it only makes system calls.
-        let mut runner = unsafe { command.pre_exec(heed) }
-            .process_group(0)
-            .stdout(Stdio::null())
-            .spawn()
-            .unwrap();
+        let mut runner = command.process_group(0).stdout(Stdio::null()).spawn().unwrap();
         let deadline = Instant::now() + Duration::from_secs(60);
         while !project.read("started").ends_with('\n') && Instant::now() < deadline {
             std::thread::sleep(Duration::from_millis(10));
