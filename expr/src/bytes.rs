@@ -15,6 +15,16 @@ impl Lanes {
         text.get(at..at.wrapping_add(WIDTH))?.first_chunk().map(Lanes::of)
     }
 
+    /// The same, with zeros for those that the text lacks.
+    #[inline(always)]
+    pub fn padded(text: &[u8], at: usize) -> Lanes {
+        #[cold]
+        fn last(text: &[u8], at: usize) -> Lanes {
+            Lanes::of(&std::array::from_fn(|lane| *text.get(at + lane).unwrap_or(&0)))
+        }
+        Lanes::at(text, at).unwrap_or_else(|| last(text, at))
+    }
+
     #[inline(always)]
     pub fn of(bytes: &[u8; WIDTH]) -> Lanes {
         Lanes(u8x16::from_array(*bytes))

@@ -1,7 +1,7 @@
 //! Builds only what is needed of plain JSON, and checks the rest.
 //!
-//! It gives up on whatever is unusual or wrong, and at the very end of a text. So the other readers
-//! alone decide what a text means, and word its errors.
+//! It gives up on whatever is unusual or wrong. So the other readers alone
+//! decide what a text means, and word its errors.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -196,7 +196,7 @@ impl<'a> Skimmer<'a> {
     fn string(&self, start: usize) -> Option<(usize, bool)> {
         let (mut at, mut has_escape) = (start + 1, false);
         loop {
-            let marks = Lanes::at(self.bytes, at)?.controls_or(b'"', b'\\');
+            let marks = Lanes::padded(self.bytes, at).controls_or(b'"', b'\\');
             if marks == 0 {
                 at += WIDTH;
                 continue;
@@ -226,7 +226,7 @@ impl<'a> Skimmer<'a> {
     fn digits(&self, start: usize, most: usize) -> Option<usize> {
         let mut end = start;
         loop {
-            let count = Lanes::at(self.bytes, end)?.digits().trailing_ones() as usize;
+            let count = Lanes::padded(self.bytes, end).digits().trailing_ones() as usize;
             end += count;
             if count < WIDTH {
                 break;
@@ -243,14 +243,15 @@ impl<'a> Skimmer<'a> {
         if end - start > SAFE_DIGITS && self.bytes[start..end] > b"9223372036854775807"[..] {
             return None;
         }
-        if self.bytes[end] == b'.' {
+        if *self.bytes.get(end)? == b'.' {
             end = self.digits(end + 1, usize::MAX)?;
         }
-        if self.bytes[end] | 0x20 == b'e' {
+        if self.bytes.get(end)? | 0x20 == b'e' {
             let has_sign = matches!(self.bytes.get(end + 1)?, b'+' | b'-');
             end = self.digits(end + 1 + usize::from(has_sign), 2)?;
         }
-        Some(end)
+        // The text may have been cut in the middle of it.
+        (end < self.bytes.len()).then_some(end)
     }
 }
 

@@ -91,7 +91,7 @@ fn unexpected(reader: &Reader, window: &Window, wanted: &str) -> Error {
 impl Walker {
     /// None unless the need is streamed, and the value that starts here may have its List.
     pub fn entering(reader: &mut Reader, window: &Window, need: &Need) -> Option<Walker> {
-        let (path, each) = need.streamed()?;
+        let (path, each) = need.streamed().map(|(path, list)| (path, list.item()))?;
         let first = peek(reader, &mut Window { ..*window }).ok()??;
         if first != if path.is_empty() { b'[' } else { b'{' } {
             return None;

@@ -143,7 +143,10 @@ impl<'a> Items<'a> {
     }
 
     pub(crate) fn first(self, vm: &mut Vm) -> Result<Option<Value>> {
-        self.cursor(vm)?.next(vm)
+        match self {
+            Items::Stream(stream) => Ok(stream.tail(vm, 1, 1)?.0.pop()),
+            _ => self.cursor(vm)?.next(vm),
+        }
     }
 
     pub(crate) fn to_vec(self, vm: &mut Vm) -> Result<Vec<Value>> {

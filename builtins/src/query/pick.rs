@@ -50,6 +50,9 @@ fn item_at(vm: &mut Vm, items: Items, index: i64) -> Result<Option<Value>> {
         (Items::Range(range), None) => Ok(range.clone().nth_back(from_end).map(Value::Int)),
         (Items::Values(dict), Some(index)) => Ok(dict.map().values().nth(index).cloned()),
         (Items::Values(dict), None) => Ok(dict.map().values().nth_back(from_end).cloned()),
+        (Items::Stream(stream), None) => {
+            Ok(stream.tail(vm, usize::MAX, from_end + 1)?.0.into_iter().nth_back(from_end))
+        }
         (_, Some(index)) => {
             let mut indexes = 0..;
             items.find(vm, |_, item| Ok((indexes.next() == Some(index)).then_some(item)))

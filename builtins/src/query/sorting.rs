@@ -244,8 +244,17 @@ fn unique_by(vm: &mut Vm, items: Items, f: Callback) -> Result<Vec<Value>> {
 ///
 ///     reverse(1 ..= 3)  # => [3, 2, 1]
 #[builtin]
-fn reverse(vm: &mut Vm, items: Items) -> Result<Vec<Value>> {
-    Ok(reversed(items.to_vec(vm)?, true))
+fn reverse(vm: &mut Vm, items: Items) -> Result<Value> {
+    let stream = match items {
+        Items::Stream(stream) if vm.result_is_sliced() => stream.clone(),
+        _ => return Ok(reversed(items.to_vec(vm)?, true).into()),
+    };
+    let call = vm.location();
+    let part = move |vm: &mut Vm, most: usize, _| {
+        let (last, count) = stream.tail(vm, usize::MAX, most).map_err(|it| it.at(call.clone()))?;
+        Ok((last.into_iter().rev().take(most).collect(), count.min(most)))
+    };
+    Ok(ValueStream::sliced(part).into())
 }
 
 /// The first item whose key no other is on that `side` of.

@@ -22,6 +22,8 @@ pub(super) enum Passing {
     Value,
     /// To one that reads it in one pass.
     Stream,
+    /// To one that may read no more than one end of it.
+    End,
     /// As a lambda, if it has an item dot.
     Callback,
     /// The same, to a function that makes nothing of what the lambda gives, but tests or sorts by it.
@@ -83,6 +85,10 @@ impl Compiler {
                 self.item_context = outer;
             }
             (_, Passing::Stream) => self.streamed_to(dst, value),
+            (_, Passing::End) => {
+                self.streamed_to(dst, value);
+                self.mark_sliced(value);
+            }
             _ => self.expr_to(dst, value),
         }
     }
@@ -129,9 +135,11 @@ impl Compiler {
         };
         let name = callee.builtin.name;
         let transforms = ["map", "Map", "walk", "withEntries"].iter().any(|it| name.contains(it));
+        let reads_an_end = matches!(name, "first" | "last" | "reverse");
         let passing = |param: Option<&crate::builtin::Param>| match param {
             Some(param) if param.is_callback && transforms => Passing::Callback,
             Some(param) if param.is_callback => Passing::Test,
+            Some(param) if param.takes_stream && reads_an_end => Passing::End,
             Some(param) if param.takes_stream => Passing::Stream,
             _ => Passing::Value,
         };

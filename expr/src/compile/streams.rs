@@ -7,6 +7,10 @@ use crate::bytecode::{Op, Register};
 use crate::item::Library;
 use crate::need::{Analysis, Need, records_call};
 
+fn is_chain(kind: &ExprKind) -> bool {
+    matches!(kind, ExprKind::Call { .. } | ExprKind::Gathered(_) | ExprKind::Edit { .. })
+}
+
 impl Compiler {
     /// Evaluates what will be read in one pass, so that a call there need not make a List.
     pub(super) fn streamed_to(&mut self, dst: Register, value: &Expr) {
@@ -18,7 +22,7 @@ impl Compiler {
     fn mark_streamed(&mut self, value: &Expr, is_sliced: bool) {
         let last = self.code.ops.len() - 1;
         match (&value.without_item().kind, &mut self.code.ops[last].op) {
-            (ExprKind::Gathered(_), Op::Path { is_streamed, .. }) => *is_streamed = true,
+            (kind, Op::Path { is_streamed, .. }) if is_chain(kind) => *is_streamed = true,
             (ExprKind::Call { .. }, _) if let Some(call) = self.code.calls.get_mut(&last) => {
                 (call.is_streamed, call.is_sliced) = (true, is_sliced)
             }
@@ -33,12 +37,10 @@ impl Compiler {
             analysis.visit(value, &Need::All);
             analysis.is_pure()
         };
-        self.settings.optimize
-            && matches!(value.without_item().kind, ExprKind::Call { .. } | ExprKind::Gathered(_))
-            && self.with_library(is_pure)
+        self.settings.optimize && is_chain(&value.without_item().kind) && self.with_library(is_pure)
     }
 
-    /// `value` has just been evaluated for a slice or an index.
+    /// `value` has just been evaluated for a slice, an index, or a function that reads one end.
     pub(super) fn mark_sliced(&mut self, value: &Expr) {
         if self.may_be_lazy(value) {
             self.mark_streamed(value, true);

@@ -140,7 +140,9 @@ impl<'a> Analysis<'a> {
             _ => {
                 let callee = self.library.callee(callback);
                 self.is_in_doubt |= !callee.is_some_and(|it| !it.has_receiver && self.is_plain(it));
-                return Need::All;
+                let counts = |it: Callee| flow_of(it.builtin.name, 1) == Some(Flow::Tallies);
+                let only_counts = callee.is_some_and(counts);
+                return if only_counts { Need::items(Need::Type, false) } else { Need::All };
             }
         };
         self.depth += 1;
@@ -194,9 +196,12 @@ impl<'a> Analysis<'a> {
                 self.clauses(&comprehension.clauses, comprehension, need)
             }
             ExprKind::Call { callee, arguments } => self.call(expr, callee, arguments, need),
+            ExprKind::Edit { target, value, .. } => {
+                self.places(&[target]);
+                self.expr(value);
+            }
             _ => {
                 match &expr.kind {
-                    ExprKind::Edit { target, .. } => self.expr(target.steps().0),
                     ExprKind::Place(name) => self.use_of(name, &Need::All),
                     ExprKind::Attribute { access: Access::Mutating, .. } => self.has_effects = true,
                     // A template or an Eggex may run many times, and may name a func.
@@ -209,6 +214,26 @@ impl<'a> Analysis<'a> {
                 walk_expr(self, expr);
             }
         }
+    }
+
+    /// The paths of an edit. If all start with `[]`, each item can be edited as it comes.
+    fn places(&mut self, paths: &[&Expr]) {
+        let mut is_of_each = true;
+        for (_, steps) in paths.iter().map(|path| path.steps()) {
+            is_of_each &=
+                steps.first().is_some_and(|it| matches!(it.0.kind, ExprKind::Each { .. }));
+            for (step, _) in steps {
+                match &step.kind {
+                    ExprKind::Index { index, .. } => self.expr(index),
+                    ExprKind::Each { condition: Some(it), .. } => {
+                        _ = self.callback(it, 0, &Need::All)
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let need = if is_of_each { Need::items(Need::All, true) } else { Need::All };
+        self.visit(paths[0].steps().0, &need);
     }
 
     fn clauses(&mut self, clauses: &[ForClause], whole: &Comprehension, need: &Need) {
@@ -244,7 +269,11 @@ impl<'a> Analysis<'a> {
                 self.use_of(&item, if is_func { &Need::All } else { need });
                 return self.expr(condition);
             }
-            Some(Form::Delete { .. }) => self.use_of(&item, &Need::All),
+            Some(Form::Delete { from: None, paths }) => return self.places(&paths),
+            Some(Form::Delete { from: Some(from), paths }) => {
+                let need = self.binding(&[item], 0, |this| this.places(&paths));
+                return self.visit(from, &need);
+            }
             None => {}
         }
         let Some(known) = self.library.callee(callee).filter(|it| self.is_plain(*it)) else {

@@ -2,7 +2,7 @@
 
 use syntax::ast::{Access, Arguments, Expr, ExprKind};
 
-use crate::item::Library;
+use crate::item::{Form, Library};
 
 /// In each, a callback gets one item. Any function that has no flow needs its arguments whole.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,6 +50,23 @@ pub(super) fn operands<'a>(callee: &'a Expr, arguments: &'a Arguments) -> Option
     first.map(Some).into_iter().chain(others).collect()
 }
 
+/// Whether it only sets or deletes columns: as in `.name = 1`, or if `of_each`, `.[].name = 1`.
+fn edits_columns(library: Library, edit: &Expr, of_each: bool) -> bool {
+    let is_column = |path: &Expr| match (&path.steps().1[..], of_each) {
+        ([(Expr { kind: ExprKind::Each { condition: None, .. }, .. }, _), (last, _)], true)
+        | ([(last, _)], false) => matches!(last.kind, ExprKind::Attribute { .. }),
+        _ => false,
+    };
+    match &edit.without_item().kind {
+        ExprKind::Edit { target, .. } => is_column(target),
+        ExprKind::Call { callee, arguments } => match library.form(callee, arguments) {
+            Some(Form::Delete { from: None, paths }) => paths.into_iter().all(is_column),
+            _ => false,
+        },
+        _ => false,
+    }
+}
+
 /// Follows a List back through the steps that leave its rows alike, and gives where they come from.
 /// None where each row is made by a literal.
 pub(super) fn source_of_rows<'a>(library: Library, mut list: &'a Expr) -> Option<&'a Expr> {
@@ -57,6 +74,10 @@ pub(super) fn source_of_rows<'a>(library: Library, mut list: &'a Expr) -> Option
     loop {
         list = match &list.without_item().kind {
             ExprKind::Gathered(inner) if let ExprKind::Each { object, .. } = &inner.kind => object,
+            ExprKind::Edit { target, .. } if edits_columns(library, list, true) => target.steps().0,
+            ExprKind::Call { arguments, .. } if edits_columns(library, list, true) => {
+                arguments.positional[0].value.steps().0
+            }
             ExprKind::Call { callee, arguments }
                 if let Some(known) = library.callee(callee)
                     && let Some(operands) = operands(callee, arguments) =>
@@ -73,9 +94,8 @@ pub(super) fn source_of_rows<'a>(library: Library, mut list: &'a Expr) -> Option
                     {
                         return None;
                     }
-                    ("map", Some(ExprKind::Edit { target, .. }))
-                        if let ExprKind::Attribute { object, .. } = &target.kind
-                            && object.is_item()
+                    ("map", _)
+                        if row.is_some_and(|row| edits_columns(library, row, false))
                             && matches!(operands[1].kind, ExprKind::WithItem(_)) =>
                     {
                         operands[0]

@@ -62,12 +62,12 @@ impl Need {
         }
     }
 
-    /// If nothing is read but one List, in one pass: the keys that lead to it, and each item's need.
-    pub fn streamed(&self) -> Option<(Vec<Str>, Need)> {
+    /// If nothing is read but one List: the keys that lead to it, and its need.
+    pub fn streamed(&self) -> Option<(Vec<Str>, &Need)> {
         let (mut path, mut need) = (Vec::new(), self);
         loop {
             match need {
-                Need::Items { is_one_pass: true, .. } => return Some((path, need.item())),
+                Need::Items { .. } => return Some((path, need)),
                 Need::Fields(fields) if let [only] = &**fields => {
                     path.push(only.name.clone());
                     need = &only.need;
@@ -77,7 +77,7 @@ impl Need {
         }
     }
 
-    /// The same, but never streamed, as for code that may run several times.
+    /// The same for code that may run several times, and so needs a List and not a Stream.
     pub fn repeated(&self) -> Need {
         match self {
             Need::Items { each, .. } => Need::Items { each: each.clone(), is_one_pass: false },

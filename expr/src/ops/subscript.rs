@@ -1,6 +1,7 @@
 //! Indexing and slicing.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::to_int;
 use crate::{Error, Map, Result, Str, Value, ValueStream, Vm, limits, suggestion};
@@ -98,7 +99,7 @@ pub fn slice(container: &Value, start: &Value, end: &Value) -> Result<Value> {
 /// [`slice`] of a Stream that is for a List. It reads and holds no more than it must.
 pub(crate) fn slice_stream(
     vm: &mut Vm,
-    stream: &ValueStream,
+    stream: &Rc<ValueStream>,
     start: &Value,
     end: &Value,
 ) -> Result<Value> {
@@ -117,7 +118,7 @@ pub(crate) fn slice_stream(
 /// [`index`] of the same. The inner error is that of an index out of range.
 pub(crate) fn index_stream(
     vm: &mut Vm,
-    stream: &ValueStream,
+    stream: &Rc<ValueStream>,
     key: &Value,
 ) -> Result<Result<Value>> {
     let (items, count) = match to_int(key) {

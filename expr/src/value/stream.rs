@@ -52,7 +52,7 @@ impl ValueStream {
         Rc::new(ValueStream(Source::Once { pass, is_for_list: true }))
     }
 
-    /// In place of a List that is only sliced or indexed. Given `most` and `kept`, `part` takes
+    /// In place of a List of which one end may be all that is read. Given `most` and `kept`, `part` takes
     /// the first `most` items, and gives at least the last `kept` of those, and their count.
     pub fn sliced(
         part: impl Fn(&mut Vm, usize, usize) -> Result<(Vec<Value>, usize)> + 'static,
@@ -64,9 +64,21 @@ impl ValueStream {
         matches!(self.0, Source::Once { is_for_list: true, .. } | Source::Sliced(_))
     }
 
-    /// Reads up to `most` items of one that is for a List. Gives the last `kept`, and the count of all.
-    pub(crate) fn tail(
-        &self,
+    /// All the items of a pass.
+    pub fn to_vec(self: &Rc<Self>, vm: &mut Vm) -> Result<Vec<Value>> {
+        if let Source::Sliced(part) = &self.0 {
+            return Ok(part(vm, usize::MAX, usize::MAX)?.0);
+        }
+        let (pass, mut all) = (self.start(vm)?, Vec::new());
+        while let Some(item) = vm.poll().and_then(|()| pass.next(vm))? {
+            limits::push(&mut all, item)?;
+        }
+        Ok(all)
+    }
+
+    /// Reads up to `most` items of a pass. Gives at least the last `kept`, and the count of all.
+    pub fn tail(
+        self: &Rc<Self>,
         vm: &mut Vm,
         most: usize,
         kept: usize,
@@ -74,9 +86,9 @@ impl ValueStream {
         if let Source::Sliced(part) = &self.0 {
             return part(vm, most, kept);
         }
-        let (mut items, mut count) = (VecDeque::new(), 0);
+        let (pass, mut items, mut count) = (self.start(vm)?, VecDeque::new(), 0);
         while count < most
-            && let Some(item) = vm.poll().and_then(|()| self.next(vm))?
+            && let Some(item) = vm.poll().and_then(|()| pass.next(vm))?
         {
             limits::check_items(items.len() + 1)?;
             items.push_back(item);
@@ -106,6 +118,10 @@ impl ValueStream {
     pub fn start(self: &Rc<Self>, vm: &mut Vm) -> Result<Rc<ValueStream>> {
         match &self.0 {
             Source::Repeatable(open) => open(vm),
+            Source::Sliced(_) => {
+                let mut items = self.to_vec(vm)?.into_iter();
+                Ok(ValueStream::for_list(move |_| Ok(items.next())))
+            }
             Source::Once { pass, .. } if pass.try_borrow().is_ok_and(|pass| pass.is_none()) => {
                 Err(Error::new(
                     "This Stream has been read to its end; keep its items with list() to use them twice",

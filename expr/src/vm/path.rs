@@ -25,7 +25,14 @@ impl Walk {
         match (self.site.action, &self.operands[..]) {
             (Action::Gather, [Value::Stream(stream), ..]) if is_streamed => {
                 let stream = stream.start(vm)?;
-                Ok(self.lazily(stream))
+                Ok(self.lazily(stream).into())
+            }
+            (Action::Edit(_) | Action::Delete, [Value::Stream(stream), ..])
+                if stream.is_for_list() =>
+            {
+                let stream = stream.start(vm)?;
+                let edited = self.lazily(stream);
+                Ok(if is_streamed { edited.into() } else { edited.to_vec(vm)?.into() })
             }
             (Action::Gather, [root, ..]) => {
                 let mut all = Vec::new();
@@ -39,30 +46,34 @@ impl Walk {
                 vm.call(test, std::slice::from_ref(item))
             }
             (Action::Test, [_, answer]) => Ok(answer.clone()),
-            _ => self.edited(vm),
+            _ => self.edited(vm, self.operands[0].clone()),
         }
     }
 
-    /// What the path reaches in each item of a Stream, as it comes.
-    fn lazily(self, stream: Rc<ValueStream>) -> Value {
+    /// What the path reaches in each item of a Stream, or makes of it, as it comes.
+    fn lazily(self, stream: Rc<ValueStream>) -> Rc<ValueStream> {
         let mut waiting = VecDeque::new();
         let next = move |vm: &mut Vm| {
             while waiting.is_empty() {
                 let Some(item) = syntax::stack::with_room(|| stream.next(vm))? else { break };
-                let found: &mut Found = &mut |_, _, value| {
-                    waiting.push_back(value);
-                    Ok(())
-                };
-                self.enter(vm, item, &self.site.paths[0], &mut Vec::new(), found)?;
+                if self.site.action == Action::Gather {
+                    let found: &mut Found = &mut |_, _, value| {
+                        waiting.push_back(value);
+                        Ok(())
+                    };
+                    self.enter(vm, item, &self.site.paths[0], &mut Vec::new(), found)?;
+                } else if let Value::List(left) = self.edited(vm, vec![item].into())? {
+                    waiting.extend(left.iter());
+                }
             }
             Ok(waiting.pop_front())
         };
-        ValueStream::for_list(next).into()
+        ValueStream::for_list(next)
     }
 
     /// Every place is found in the original, before any is changed.
-    fn edited(&self, vm: &mut Vm) -> Result<Value> {
-        let mut copy = Copy { root: self.operands[0].clone(), made: HashMap::new() };
+    fn edited(&self, vm: &mut Vm, root: Value) -> Result<Value> {
+        let mut copy = Copy { root: root.clone(), made: HashMap::new() };
         let found: &mut Found = &mut |vm, trail, old| {
             let new = match (self.site.action, self.operands.get(1)) {
                 (Action::Edit(op), Some(operand)) => new_value(vm, op, old, operand)?,
@@ -71,7 +82,7 @@ impl Walk {
             copy.put(trail, new)
         };
         for steps in &self.site.paths {
-            self.reach(vm, self.operands[0].clone(), steps, &mut Vec::new(), found)?;
+            self.reach(vm, root.clone(), steps, &mut Vec::new(), found)?;
         }
         Ok(copy.finish())
     }

@@ -31,6 +31,12 @@ const STAGES: &[&str] = &[
     "sortBy(X, .k)[-4:-1]",
     "[sortBy(X, .n, reverse=true)[-2]]",
     "groupBy(X, .k)[][0]",
+    "(X => sortBy(.k) => reverse())[1:3]",
+    "reverse(X)[-3:]",
+    "(X then .[if .n > 4].s = 'set')",
+    "(X then del(.[].s, .[if .k === 'b']))",
+    "(X => del(.[].sub))",
+    "map(X, del(.s))",
 ];
 const ENDS: &[&str] = &[
     "X",
@@ -57,6 +63,14 @@ const ENDS: &[&str] = &[
     "del(X[].n)",
     "dict(X[] => map([.k, 1]))",
     "std.length(X)",
+    "X[].n |= [.]",
+    "X[].m = len(X)",
+    "first(sortBy(X, .k))",
+    "X => sortBy(.n) => reverse() => last()",
+    "last(reverse(reverse(sort(X[].n))))",
+    "groupBy(X, .k) => map(len)",
+    "map(X, ?.sub ?? .k) => map(len)",
+    "{rows: len(X), total: sumBy(X, .n)}",
 ];
 /// These may leave input unread.
 const EARLY_ENDS: &[&str] = &[
@@ -244,11 +258,17 @@ fn one_row_is_held() {
         query -r rows.csv (sortBy(., -int(.n))[:2][].n)
         query --types rows.csv (last(.).n)
         query --to csv rows.csv (.[if .n > 1]) | wc -l
+        query -r rows.csv (first(reverse(sortBy(., int(.n)))).n)
+        query --to csv rows.csv (del(.[].n)) | wc -l
+        array | query (sumBy(., .n) // len(.))
+        array | query -c (.[].n += 1) | wc -l
         array | query (. => map(pick(., 'n', 'pad')) => len())
         { echo '{"old":'; array; echo ',"new":'; array; echo '}' } | gzip -1 | query -c (.new) | wc -c
         rows '{"n":' ",\"pad\":\"$wide\"}" | query -s (.[-1].n)"#;
     let mut script = Script::new(code).limit(Resource::RLIMIT_DATA, 40 * MB);
-    script.run().prints("3126250\n2500\n2499\n2500\n2500\n2501\n50048903\n2500\n");
+    script
+        .run()
+        .prints("3126250\n2500\n2499\n2500\n2500\n2500\n2501\n1250\n1\n2501\n50048903\n2500\n");
 }
 
 #[test]

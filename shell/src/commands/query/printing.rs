@@ -48,6 +48,19 @@ impl Query<'_> {
         self.write(vm, text)
     }
 
+    /// The same for a value that comes in parts. Tells whether a further value may follow.
+    fn answer_items(
+        &mut self,
+        vm: &mut Vm,
+        feed: &Feed,
+        plan: &Plan,
+        results: &mut Results,
+    ) -> Result<bool> {
+        let value = feed.value(vm, &plan.input);
+        let outcome = value.and_then(|value| self.answer(vm, value, results, Some(feed)));
+        feed.conclude(vm, outcome)
+    }
+
     fn write_items(
         &mut self,
         vm: &mut Vm,
@@ -100,8 +113,7 @@ impl Query<'_> {
             match feed.next_part(vm)? {
                 Some(Part::Whole(value)) => self.answer(vm, value, results, Some(&feed))?,
                 Some(Part::Start) => {
-                    let outcome = self.answer(vm, feed.value(&plan.input), results, Some(&feed));
-                    if !feed.conclude(vm, outcome)? {
+                    if !self.answer_items(vm, &feed, plan, results)? {
                         return Ok(());
                     }
                 }
@@ -130,8 +142,7 @@ impl Query<'_> {
             let first = self.open(vm, &paths[0], each.clone())?;
             self.name_input(&paths[paths.len() - 1])?;
             let feed = Feed::of_values(first, &paths[1..], self.request.clone(), each);
-            let outcome = self.answer(vm, feed.value(&plan.input), results, Some(&feed));
-            return feed.conclude(vm, outcome).map(drop);
+            return self.answer_items(vm, &feed, plan, results).map(drop);
         }
         let mut slurped = Slurped::default();
         for path in paths {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use builtins::order;
 use expr::need::Need;
-use expr::{Error, Frame, Host, Result, Str, Stream, Value, Vm, limits};
+use expr::{Error, Frame, Host, Result, Str, Stream, Value, Vm};
 use syntax::ast::ITEM;
 
 use super::failures::own_failure;
@@ -101,11 +101,7 @@ impl<'a> Query<'a> {
         if let Value::Stream(stream) = &result
             && stream.is_for_list()
         {
-            let mut items = Vec::new();
-            while let Some(item) = self.guarded(vm, |vm| stream.next(vm))? {
-                limits::push(&mut items, item)?;
-            }
-            result = items.into();
+            result = self.guarded(vm, |vm| stream.to_vec(vm))?.into();
         }
         self.is_last_true = !matches!(result, Value::Null | Value::Bool(false));
         if self.sorts_keys { order::with_sorted_keys(&result) } else { Ok(result) }

@@ -105,10 +105,19 @@ impl Feed {
     }
 
     /// As much of the value at hand as the query can see: the keys of its path, and the items.
-    pub fn value(&self, need: &Need) -> Value {
+    pub fn value(&self, vm: &mut Vm, need: &Need) -> Result<Value> {
+        let (keys, need) = need.streamed().unwrap_or((Vec::new(), need));
+        let items = match need {
+            Need::Items { is_one_pass: true, .. } => self.items().into(),
+            _ => self.items().to_vec(vm)?.into(),
+        };
+        Ok(keys.into_iter().rfold(items, |value, key| Map::from_iter([(key, value)]).into()))
+    }
+
+    fn items(&self) -> Rc<ValueStream> {
         let (feed, state) = (self.clone(), &mut *self.0.borrow_mut());
         (state.is_open, state.first_line) = (true, Some(state.input.line()));
-        let items = ValueStream::for_list(move |vm| {
+        ValueStream::for_list(move |vm| {
             let state = &mut *feed.0.borrow_mut();
             if let ready @ Some(_) = state.input.next_if_ready() {
                 return Ok(ready);
@@ -119,9 +128,7 @@ impl Feed {
                 state.fault = Some(fault);
                 Error::new("The input can't be read")
             })
-        });
-        let keys = need.streamed().into_iter().flat_map(|(keys, _)| keys);
-        keys.rfold(items.into(), |value, key| Map::from_iter([(key, value)]).into())
+        })
     }
 
     /// Ends a value that the query had `outcome` with. A fault of the input's comes before one of

@@ -14,7 +14,7 @@ pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Ve
     let holds_lists = matches!(rows.first(), Some(Value::List(_)));
     let has_header = !holds_lists && !options.headless;
     let mut writer = Writer {
-        out: Output::default(),
+        out: Output(Vec::with_capacity(128)),
         quoting: Quoting { separator, is_raw: options.raw },
         doubts: options.doubts.clone(),
         has_header,
@@ -43,6 +43,10 @@ pub fn write(value: &Value, usual_separator: u8, options: &Options) -> Result<Ve
 
 /// Every key of the rows, in the order of its first use.
 pub fn column_names(rows: &[Value]) -> Result<Vec<Str>> {
+    // A query that streams writes one row at a time.
+    if let [Value::Dict(only)] = rows {
+        return Ok(only.map().keys().cloned().collect());
+    }
     let mut columns = Map::new();
     for (index, row) in rows.iter().enumerate() {
         for name in data::as_dict(row, format_args!("Row {index}"))?.map().keys() {
@@ -139,6 +143,9 @@ impl Quoting {
 
     /// A row that `shows_layout` is the first, or has one cell.
     pub fn is_needed(&self, cell: &[u8], shows_layout: bool) -> bool {
+        if cell.iter().all(u8::is_ascii_alphanumeric) && !self.separator.is_ascii_alphanumeric() {
+            return false;
+        }
         // Where the separator is `;`, a spreadsheet starts a new cell after any bare one.
         let hides_formula = || cell.split(|&byte| byte == b';').skip(1).any(formula::needs_guard);
         cell.iter().any(|byte| {
