@@ -92,8 +92,11 @@ pub fn refuses_bytes(value: &Value) -> Option<&'static str> {
 
 /// For formats that have no escapes.
 pub fn refuses_binary(value: &Value) -> Option<&'static str> {
-    let has_nul = matches!(value, Value::Str(text) if text.contains(&0));
-    refuses_bytes(value).or(has_nul.then_some("A Str holds a NUL byte"))
+    let Value::Str(text) = value else { return None };
+    if text.iter().all(|byte| (1..128).contains(byte)) {
+        return None;
+    }
+    refuses_bytes(value).or(text.contains(&0).then_some("A Str holds a NUL byte"))
 }
 
 /// `what` names the value in the error, as in `The top level`.
