@@ -6,7 +6,7 @@ use syntax::Span;
 use syntax::ast::*;
 use syntax::visit::{Visitor, walk_command, walk_expr, walk_part};
 
-use super::flow::{Flow, flow_of, operands, source_of_rows};
+use super::flow::{Flow, flow_of, loops_over_input, operands, source_of_rows};
 use super::{Need, Plan};
 use crate::item::{Callee, Form, Library};
 use crate::{Reach, Value};
@@ -74,12 +74,16 @@ impl<'a> Analysis<'a> {
         let source = source_of_rows(self.library, query);
         // Without a dot, it may give a func to call on the input.
         self.is_in_doubt |= matches!(input, Need::Type);
+        let input = match self.is_in_doubt {
+            true => Need::All,
+            false if self.has_effects => input.repeated(),
+            false => input,
+        };
+        let is_one_pass =
+            matches!(input.streamed(), Some((_, Need::Items { is_one_pass: true, .. })));
         Plan {
-            input: match self.is_in_doubt {
-                true => Need::All,
-                false if self.has_effects => input.repeated(),
-                false => input,
-            },
+            input,
+            is_piecewise: is_one_pass && loops_over_input(query),
             gives_table: source.is_none(),
             keeps_table: source.is_some_and(Expr::is_item),
         }

@@ -50,6 +50,17 @@ pub(super) fn operands<'a>(callee: &'a Expr, arguments: &'a Arguments) -> Option
     first.map(Some).into_iter().chain(others).collect()
 }
 
+/// Whether it is a List's comprehension over the dot, or keys below it, that asks for no index.
+pub(super) fn loops_over_input(query: &Expr) -> bool {
+    let ExprKind::Comprehension(comprehension) = &query.kind else { return false };
+    let outermost = &comprehension.clauses[0];
+    let (root, steps) = outermost.items.steps();
+    (comprehension.key.is_none() && outermost.names.len() == 1 && root.is_item())
+        && steps
+            .iter()
+            .all(|it| matches!(it.0.kind, ExprKind::Attribute { access: Access::Dot, .. }))
+}
+
 /// Whether it only sets or deletes columns: as in `.name = 1`, or if `of_each`, `.[].name = 1`.
 fn edits_columns(library: Library, edit: &Expr, of_each: bool) -> bool {
     let is_column = |path: &Expr| match (&path.steps().1[..], of_each) {
@@ -71,8 +82,19 @@ fn edits_columns(library: Library, edit: &Expr, of_each: bool) -> bool {
 /// None where each row is made by a literal.
 pub(super) fn source_of_rows<'a>(library: Library, mut list: &'a Expr) -> Option<&'a Expr> {
     let is_key = |key: &Expr| matches!(key.without_item().kind, ExprKind::Str(_));
+    let is_literal = |row: &Expr| match &row.kind {
+        ExprKind::Dict(pairs) => pairs.iter().all(|it| is_key(&it.0)),
+        kind => matches!(kind, ExprKind::List(_)),
+    };
     loop {
         list = match &list.without_item().kind {
+            ExprKind::Comprehension(it) if is_literal(&it.item) => return None,
+            ExprKind::Comprehension(it)
+                if let ([only], ExprKind::Var(row)) = (&it.clauses[..], &it.item.kind)
+                    && only.names.last().is_some_and(|name| name.text == row.text) =>
+            {
+                &only.items
+            }
             ExprKind::Gathered(inner) if let ExprKind::Each { object, .. } = &inner.kind => object,
             ExprKind::Edit { target, .. } if edits_columns(library, list, true) => target.steps().0,
             ExprKind::Call { arguments, .. } if edits_columns(library, list, true) => {
@@ -88,12 +110,7 @@ pub(super) fn source_of_rows<'a>(library: Library, mut list: &'a Expr) -> Option
                 });
                 match (known.builtin.name, row.map(|row| &row.kind)) {
                     ("select", Some(_)) => operands[0],
-                    ("map", Some(ExprKind::List(_))) => return None,
-                    ("map", Some(ExprKind::Dict(pairs)))
-                        if pairs.iter().all(|it| is_key(&it.0)) =>
-                    {
-                        return None;
-                    }
+                    ("map", _) if row.is_some_and(is_literal) => return None,
                     ("map", _)
                         if row.is_some_and(|row| edits_columns(library, row, false))
                             && matches!(operands[1].kind, ExprKind::WithItem(_)) =>

@@ -42,6 +42,8 @@ pub struct Plan {
     pub gives_table: bool,
     /// They do if that holds for the input.
     pub keeps_table: bool,
+    /// Run on the parts of its input's List, it gives the parts of its result.
+    pub is_piecewise: bool,
 }
 
 impl Need {

@@ -63,6 +63,11 @@ const ENDS: &[&str] = &[
     "del(X[].n)",
     "dict(X[] => map([.k, 1]))",
     "std.length(X)",
+    "[r for r in X if r.n > 2]",
+    "[{k: r.k, half: 8 // int(r.n)} for r in X if r.k !== 'a']",
+    "[[r.k, x] for r in X for x in r?.sub?.xs ?? []]",
+    "[i for i, r in X if r.k === 'a']",
+    "[len(X) for r in X[:2]]",
     "X[].n |= [.]",
     "X[].m = len(X)",
     "first(sortBy(X, .k))",
@@ -260,15 +265,16 @@ fn one_row_is_held() {
         query --to csv rows.csv (.[if .n > 1]) | wc -l
         query -r rows.csv (first(reverse(sortBy(., int(.n)))).n)
         query --to csv rows.csv (del(.[].n)) | wc -l
+        query --to csv rows.csv ([row for row in . if row.n > 2]) | wc -l
         array | query (sumBy(., .n) // len(.))
         array | query -c (.[].n += 1) | wc -l
         array | query (. => map(pick(., 'n', 'pad')) => len())
         { echo '{"old":'; array; echo ',"new":'; array; echo '}' } | gzip -1 | query -c (.new) | wc -c
         rows '{"n":' ",\"pad\":\"$wide\"}" | query -s (.[-1].n)"#;
     let mut script = Script::new(code).limit(Resource::RLIMIT_DATA, 40 * MB);
-    script
-        .run()
-        .prints("3126250\n2500\n2499\n2500\n2500\n2500\n2501\n1250\n1\n2501\n50048903\n2500\n");
+    script.run().prints(
+        "3126250\n2500\n2499\n2500\n2500\n2500\n2501\n2499\n1250\n1\n2501\n50048903\n2500\n",
+    );
 }
 
 #[test]
@@ -283,10 +289,10 @@ fn a_slice_from_the_start_ends_an_endless_input() {
 
 #[test]
 fn results_are_written_as_they_come() {
-    for (from, first, second) in
-        [("json", "[{\"n\": 1},", "{\"n\": 2}]"), ("csv", "n,k\n1,a\n", "2,b\n")]
-    {
-        let mut script = Script::of_program(YSH, &["-q", "-r", "--from", from, ".[].n"])
+    let inputs = [("json", "[{\"n\": 1},", "{\"n\": 2}]"), ("csv", "n,k\n1,a\n", "2,b\n")];
+    let queries = |input| [".[].n", "[row.n for row in .]"].map(|query| (input, query));
+    for ((from, first, second), query) in inputs.into_iter().flat_map(queries) {
+        let mut script = Script::of_program(YSH, &["-q", "-r", "--from", from, query])
             .with(|command| command.stdin(Stdio::piped()));
         let mut child = script.start();
         for (text, answer) in [(first, "1"), (second, "2")] {

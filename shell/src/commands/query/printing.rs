@@ -3,6 +3,7 @@
 use builtins::formats::{Part, SeriesKind};
 use expr::need::{Need, Plan};
 use expr::{Result, Str, Value, ValueStream, Vm};
+use syntax::ast::ITEM;
 
 use super::input::Slurped;
 use super::results::Results;
@@ -19,12 +20,20 @@ impl Query<'_> {
         results: &mut Results,
         feed: Option<&Feed>,
     ) -> Result<()> {
+        let outcome = self.start(vm, value);
+        self.show(vm, outcome, results, feed)
+    }
+
+    fn show(
+        &mut self,
+        vm: &mut Vm,
+        outcome: Result<Option<Value>>,
+        results: &mut Results,
+        feed: Option<&Feed>,
+    ) -> Result<()> {
         let blame = |error| feed.into_iter().fold(error, |error, feed| feed.blame(error));
         let follow = |results: &mut Results| feed.inspect(|feed| feed.show_traits(results));
-        let mut result = match self.start(vm, value).map_err(blame)? {
-            Some(result) => result,
-            None => return Ok(()),
-        };
+        let Some(mut result) = outcome.map_err(blame)? else { return Ok(()) };
         if let Value::Stream(stream) = result.clone()
             && stream.is_for_list()
             && results.takes_items()
@@ -56,8 +65,17 @@ impl Query<'_> {
         plan: &Plan,
         results: &mut Results,
     ) -> Result<bool> {
-        let value = feed.value(vm, &plan.input);
-        let outcome = value.and_then(|value| self.answer(vm, value, results, Some(feed)));
+        let outcome = match self.code {
+            Value::Expr(code) if plan.is_piecewise => {
+                let (code, frame) = (code.clone(), self.frame.clone());
+                let run = move |vm: &mut Vm, piece| {
+                    frame.declare(&ITEM.into(), piece).and_then(|()| vm.run_query(&code, &frame))
+                };
+                Ok(Some(feed.piecewise(plan.input.clone(), run).into()))
+            }
+            _ => feed.value(vm, &plan.input).and_then(|value| self.start(vm, value)),
+        };
+        let outcome = self.show(vm, outcome, results, Some(feed));
         feed.conclude(vm, outcome)
     }
 

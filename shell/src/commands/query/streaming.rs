@@ -22,6 +22,12 @@ pub fn is_small(path: &Str) -> bool {
     *path != *"-" && !path.ends_with(b".gz") && sys::path(path).metadata().is_ok_and(has_few_bytes)
 }
 
+/// Puts a List under the keys that lead to it.
+fn on_path(need: &Need, items: Value) -> Value {
+    let keys = need.streamed().into_iter().flat_map(|(keys, _)| keys);
+    keys.rfold(items, |value, key| Map::from_iter([(key, value)]).into())
+}
+
 #[derive(Clone)]
 pub struct Feed(Rc<RefCell<State>>);
 
@@ -106,12 +112,33 @@ impl Feed {
 
     /// As much of the value at hand as the query can see: the keys of its path, and the items.
     pub fn value(&self, vm: &mut Vm, need: &Need) -> Result<Value> {
-        let (keys, need) = need.streamed().unwrap_or((Vec::new(), need));
-        let items = match need {
-            Need::Items { is_one_pass: true, .. } => self.items().into(),
+        let items = match need.streamed() {
+            Some((_, Need::Items { is_one_pass: true, .. })) => self.items().into(),
             _ => self.items().to_vec(vm)?.into(),
         };
-        Ok(keys.into_iter().rfold(items, |value, key| Map::from_iter([(key, value)]).into()))
+        Ok(on_path(need, items))
+    }
+
+    /// The items of the Lists that `run` gives for such values, each with the items that have come.
+    pub fn piecewise(
+        &self,
+        need: Need,
+        run: impl Fn(&mut Vm, Value) -> Result<Option<Value>> + 'static,
+    ) -> Rc<ValueStream> {
+        let (feed, items, mut waiting) = (self.clone(), self.items(), VecDeque::new());
+        ValueStream::for_list(move |vm| {
+            while waiting.is_empty()
+                && let mut first @ Some(_) = items.next(vm)?
+            {
+                let feed = feed.clone();
+                let ready = move || feed.0.borrow_mut().input.next_if_ready();
+                let piece = ValueStream::for_list(move |_| Ok(first.take().or_else(&ready)));
+                if let Some(Value::List(results)) = run(vm, on_path(&need, piece.into()))? {
+                    waiting.extend(results.iter());
+                }
+            }
+            Ok(waiting.pop_front())
+        })
     }
 
     fn items(&self) -> Rc<ValueStream> {
