@@ -251,30 +251,38 @@ fn random_queries_agree_with_and_without_streaming() {
     assert!(4 * succeeded > seeds(120).count() as u64, "only {succeeded} succeeded");
 }
 
-#[test]
-fn one_row_is_held() {
-    // Whole, each of these inputs takes 50 MB or more.
-    let code = r#"
+/// Whole, the output of `rows` takes 50 MB or more.
+fn with_little_memory(code: &str) -> Outcome {
+    let prelude = r#"
         var wide = repeat('x', 20_000)
-        proc rows (before, after) { for n in (1 ..= 2500) { echo "$before$n$after" } }
-        proc array { echo '['; rows '{"n":' ",\"pad\":\"$wide\"},"; echo '{"n":0}]' }
+        proc rows (before, after) { for n in (1 ..= 2500) { echo "$before$n$after" } }"#;
+    Script::new(&format!("{prelude}{code}")).limit(Resource::RLIMIT_DATA, 40 * MB).run()
+}
+
+#[test]
+fn one_row_of_a_table_is_held() {
+    let code = r#"
         { echo n,pad; rows '' ",$wide" } > rows.csv
         query rows.csv (sumBy(., .n))
         query -r rows.csv (sortBy(., -int(.n))[:2][].n)
         query --types rows.csv (last(.).n)
-        query --to csv rows.csv (.[if .n > 1]) | wc -l
         query -r rows.csv (first(reverse(sortBy(., int(.n)))).n)
         query --to csv rows.csv (del(.[].n)) | wc -l
         query --to csv rows.csv ([row for row in . if row.n > 2]) | wc -l
+        query --to csv rows.csv (.[if .n > 1]) | wc -l"#;
+    with_little_memory(code).prints("3126250\n2500\n2499\n2500\n2500\n2501\n2499\n2500\n");
+}
+
+#[test]
+fn one_item_of_json_is_held() {
+    let code = r#"
+        proc array { echo '['; rows '{"n":' ",\"pad\":\"$wide\"},"; echo '{"n":0}]' }
         array | query (sumBy(., .n) // len(.))
-        array | query -c (.[].n += 1) | wc -l
+        array | query (len(.[].n += 1))
         array | query (. => map(pick(., 'n', 'pad')) => len())
         { echo '{"old":'; array; echo ',"new":'; array; echo '}' } | gzip -1 | query -c (.new) | wc -c
         rows '{"n":' ",\"pad\":\"$wide\"}" | query -s (.[-1].n)"#;
-    let mut script = Script::new(code).limit(Resource::RLIMIT_DATA, 40 * MB);
-    script.run().prints(
-        "3126250\n2500\n2499\n2500\n2500\n2500\n2501\n2499\n1250\n1\n2501\n50048903\n2500\n",
-    );
+    with_little_memory(code).prints("1250\n2501\n2501\n50048903\n2500\n");
 }
 
 #[test]
