@@ -5,6 +5,7 @@ use std::ffi::c_int;
 use std::fs::File;
 use std::os::fd::{AsFd, AsRawFd, OwnedFd, RawFd};
 use std::path::PathBuf;
+use std::process::Stdio;
 use std::time::Duration;
 
 use nix::errno::Errno;
@@ -58,11 +59,17 @@ pub fn start_process(exec: &dyn Fn() -> Errno) -> nix::Result<(Pid, Option<Errno
 pub fn processes() -> Vec<(Pid, Pid)> {
     let mut ps = std::process::Command::new("ps");
     ps.args(["-A", "-o", "pid=", "-o", "ppid=", "-o", "state="]).env("PATH", "/bin:/usr/bin");
-    let listing = ps.output().map(|output| output.stdout).unwrap_or_default();
+    let Ok(ps) = ps.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()
+    else {
+        return Vec::new();
+    };
+    // It lists itself, and has ended by the time that anyone looks.
+    let own = Pid::from_raw(ps.id() as _);
+    let listing = ps.wait_with_output().map(|output| output.stdout).unwrap_or_default();
     let with_parent = |line: &str| {
         let mut fields = line.split_whitespace();
         let mut pid = || fields.next()?.parse().ok().map(Pid::from_raw);
-        pid().zip(pid()).filter(|_| !line.contains('Z'))
+        pid().zip(pid()).filter(|(pid, _)| *pid != own && !line.contains('Z'))
     };
     String::from_utf8_lossy(&listing).lines().filter_map(with_parent).collect()
 }

@@ -65,7 +65,7 @@ fn tests_are_found_chosen_and_reported_in_order() {
 }
 
 #[test]
-#[cfg(not(feature = "posix-only"))]
+#[cfg_attr(feature = "posix-only", ignore = "POSIX has no way to adopt orphans")]
 fn no_process_or_folder_is_left() {
     let code = r#"proc test-a {
       var gone = $(sh -c 'sleep 0.01 > /dev/null & echo $!')
