@@ -112,6 +112,16 @@ pub struct Topic {
     pub functions: &'static [Builtin],
 }
 
+impl Topic {
+    /// Whether a variable of this name would hide one of the functions.
+    pub(crate) fn declares(&self, name: &str) -> bool {
+        match self.reach {
+            Reach::Member(owner) => owner == name,
+            _ => self.functions.iter().any(|builtin| builtin.name == name),
+        }
+    }
+}
+
 /// How a script reaches a function.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reach {

@@ -4,7 +4,8 @@ mod field;
 mod op;
 mod operand;
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -50,6 +51,8 @@ pub(crate) struct Code {
     pub calls: HashMap<usize, CallSpans>,
     /// The item dots that only a query can give a value, each with the expression that it is in.
     pub unbound_dots: Vec<(Span, Span)>,
+    /// The names that no variable was known to have, and so were looked for in the library.
+    pub unhidden: RefCell<BTreeSet<Rc<str>>>,
 }
 
 impl Code {

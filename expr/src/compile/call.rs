@@ -59,10 +59,16 @@ impl Compiler {
     }
 
     pub(super) fn with_library<T>(&self, ask: impl FnOnce(Library) -> T) -> T {
-        let variable = |name: &Name| match self.resolve(&Str::from(&*name.text)) {
-            Storage::Global(global) => global.get(),
-            Storage::Register(_) | Storage::Outer { .. } => Some(Value::Null),
-            Storage::Named => None,
+        let variable = |name: &Name| {
+            let value = match self.resolve(&Str::from(&*name.text)) {
+                Storage::Global(global) => global.get(),
+                Storage::Register(_) | Storage::Outer { .. } => Some(Value::Null),
+                Storage::Named => None,
+            };
+            if value.is_none() {
+                self.code.unhidden.borrow_mut().insert(name.text.clone());
+            }
+            value
         };
         ask(Library { topics: &self.settings.topics, variable: &variable })
     }

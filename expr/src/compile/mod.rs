@@ -178,6 +178,7 @@ impl Compiler {
             embedded: Default::default(),
             calls: Default::default(),
             unbound_dots: Vec::new(),
+            unhidden: Default::default(),
         };
         Compiler {
             code,

@@ -23,7 +23,9 @@ pub(super) struct Walk {
 impl Walk {
     pub fn run(self, vm: &mut Vm, is_streamed: bool) -> Result<Value> {
         match (self.site.action, &self.operands[..]) {
-            (Action::Gather, [Value::Stream(stream), ..]) if is_streamed => {
+            (Action::Gather, [Value::Stream(stream), ..])
+                if is_streamed && vm.is_library_as_compiled() =>
+            {
                 let stream = stream.start(vm)?;
                 Ok(self.lazily(stream).into())
             }

@@ -7,7 +7,7 @@ use syntax::{Location, Opt, Span};
 
 use super::Vm;
 use super::activation::Activation;
-use crate::{Call, Error, Result, Unwind};
+use crate::{Call, Error, Result, Unwind, Value};
 
 /// Describes a call that its activation cannot: `source`, `use`, `eval`.
 pub(super) struct Note {
@@ -58,19 +58,32 @@ impl Vm {
     /// Whether what the running builtin gives is read in one pass, and by nothing else. Only then
     /// may it give a Stream in place of a List.
     pub fn result_is_streamed(&self) -> bool {
-        self.running_call().is_some_and(|call| call.is_streamed)
+        self.running_call().is_some_and(|call| call.is_streamed) && self.is_library_as_compiled()
     }
 
     /// Whether it goes straight to a slice or an index, which take [`ValueStream::sliced`] too.
     ///
     /// [`ValueStream::sliced`]: crate::ValueStream::sliced
     pub fn result_is_sliced(&self) -> bool {
-        self.running_call().is_some_and(|call| call.is_sliced)
+        self.running_call().is_some_and(|call| call.is_sliced) && self.is_library_as_compiled()
     }
 
     /// What is read of each item, where the running builtin is `records()`.
     pub fn need_of_records(&self) -> crate::need::Need {
-        self.running_call().map(|call| call.need.clone()).unwrap_or_default()
+        let call = self.running_call().filter(|_| self.is_library_as_compiled());
+        call.map(|call| call.need.clone()).unwrap_or_default()
+    }
+
+    /// Whether the names that the running code took for the library's still are. A script's own
+    /// func gets whole rows, and Lists.
+    pub(super) fn is_library_as_compiled(&self) -> bool {
+        let is_hidden = |name: &str| {
+            let is_code = |value: Value| value.is_callable() || matches!(value, Value::Obj(_));
+            self.defined_variable(&name.into()).is_some_and(is_code)
+                && self.topics().iter().any(|topic| topic.declares(name))
+        };
+        let code = self.stack.activations().last().map(Activation::code);
+        !code.is_some_and(|code| code.unhidden.borrow().iter().any(|name| is_hidden(name)))
     }
 
     fn running_call(&self) -> Option<&crate::bytecode::CallSpans> {
