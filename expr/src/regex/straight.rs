@@ -244,8 +244,15 @@ impl Attempt<'_> {
                     if steps.is_empty() {
                         return Ok(Some(at + longest));
                     }
+                    // In `.*word`, only the places where the word may start are worth a try.
+                    let next = match steps.iter().find(|it| !matches!(it, Step::Save(_))) {
+                        Some(Step::Literal(literal)) => literal.first(),
+                        _ => None,
+                    };
                     for length in (run.min + 1..longest + 1).rev() {
-                        if let Some(end) = self.run(steps, at + length)? {
+                        if (next.is_none() || rest.get(length) == next)
+                            && let Some(end) = self.run(steps, at + length)?
+                        {
                             return Ok(Some(end));
                         }
                     }
