@@ -217,6 +217,8 @@ fn sweep_young() {
         let first = watched.len() - YOUNG.take();
         watched.split_off(first)
     });
+    // A frame holds what earlier calls gave it, so freeing the newest first lets the older ones go too.
+    young.reverse();
     young.retain(|each| !each.is_gone());
     ALLOWANCE.set(ALLOWANCE.get() - young.len() as isize);
     WATCHED.with(|watched| watched.borrow_mut().append(&mut young));
