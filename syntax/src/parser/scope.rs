@@ -11,6 +11,8 @@ use crate::ast::{DefinitionKind, Name};
 #[derive(Debug)]
 pub(super) struct Scope {
     kind: DefinitionKind,
+    /// It is inside another definition.
+    is_nested: bool,
     declared: BTreeSet<Rc<str>>,
     /// The variables of the loops that are open.
     looping: Vec<Rc<str>>,
@@ -23,7 +25,13 @@ impl Cursor<'_> {
         kind: Option<DefinitionKind>,
         parse: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let scope = kind.map(|kind| Scope { kind, declared: BTreeSet::new(), looping: Vec::new() });
+        let is_nested = self.scope.is_some();
+        let scope = kind.map(|kind| Scope {
+            kind,
+            is_nested,
+            declared: BTreeSet::new(),
+            looping: Vec::new(),
+        });
         let outer = std::mem::replace(&mut self.scope, scope);
         let result = parse(self);
         self.scope = outer;
@@ -61,7 +69,11 @@ impl Cursor<'_> {
         let has_it =
             |it: &Scope| it.declared.contains(&name.text) || it.looping.contains(&name.text);
         if !self.scope.as_ref().is_none_or(has_it) && !self.is_salvaging() {
-            let advice = "declare it first, or use setglobal";
+            let advice = if self.scope.as_ref().is_some_and(|scope| scope.is_nested) {
+                "declare it first, or use a Place for an outer local and setglobal for a global"
+            } else {
+                "declare it first, or use setglobal"
+            };
             return fail(name.span, format!("setvar found no local 'var {}'; {advice}", name.text));
         }
         Ok(())

@@ -25,6 +25,7 @@ fn scopes_are_checked() {
         &[
             ("proc p(x) { cd { var «x» } }", "declared twice"),
             ("= |a, «a»| 1", "declared twice"),
+            ("func f() { var n = 0; func g() { setvar «n» += 1 } }", "a Place for an outer local"),
             ("f() { setvar «x»[0] = 1; }", "no local 'var x'"),
             ("func f(x) { func g() { setvar «x» = 1 } }", "no local 'var x'"),
             ("proc p { «const» x = 1 }", "write var"),
