@@ -157,7 +157,7 @@ impl Decoder {
     ) -> Result<(), Fault> {
         let error = match simdutf8::compat::from_utf8(bytes) {
             Ok(text) => {
-                if self.forgives && self.utf8_characters == 0 {
+                if self.forgives && self.utf8_characters == 0 && !text.is_ascii() {
                     self.utf8_characters = count_wide(text);
                 }
                 out.push_str(text);

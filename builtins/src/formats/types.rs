@@ -1,5 +1,6 @@
 //! `types=true`: numbers and Bools, in the columns where every cell would be written back the same.
 
+use expr::value::number::parse_short_decimal;
 use expr::{Map, Str, Value};
 
 /// That of each cell of a row's Dict or List.
@@ -19,6 +20,12 @@ fn exact(text: &Str) -> Option<Value> {
     let digits = text.to_str()?;
     if let (Some(b'1'..=b'9'), Ok(int)) = (text.first(), digits.parse::<i64>()) {
         return Some(int.into());
+    }
+    // With no zero at either end, so few digits are the fewest that spell their Float.
+    if let [b'1'..=b'9', .., b'1'..=b'9'] = text.strip_prefix(b"-").unwrap_or(text)
+        && let Some(float) = parse_short_decimal(text)
+    {
+        return Some(float.into());
     }
     let value: Value = match digits {
         "true" | "false" => (digits == "true").into(),

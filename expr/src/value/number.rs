@@ -42,7 +42,31 @@ fn parse_any_int(text: &[u8]) -> Option<i64> {
 }
 
 /// The Float that YSH sees in a Str: an Int's digits, then a fraction, an exponent or neither.
+#[inline]
 pub fn parse_float(text: &[u8]) -> Option<f64> {
+    parse_short_decimal(text).or_else(|| parse_any_float(text))
+}
+
+/// A number such as `-12.50`, of at most 15 digits. A Float holds both those digits and the power
+/// of ten exactly, so their quotient is rounded rightly.
+#[inline]
+pub fn parse_short_decimal(text: &[u8]) -> Option<f64> {
+    let (sign, text) = text.strip_prefix(b"-").map_or((1.0, text), |rest| (-1.0, rest));
+    if text.len() > 16 || !matches!(text, [b'0'..=b'9', .., b'0'..=b'9']) {
+        return None;
+    }
+    let (mut digits, mut scale) = (0, 0);
+    for &byte in text {
+        match byte {
+            b'0'..=b'9' => (digits, scale) = (digits * 10 + i64::from(byte - b'0'), scale * 10),
+            b'.' if scale == 0 => scale = 1_i64,
+            _ => return None,
+        }
+    }
+    (scale > 0).then(|| sign * digits as f64 / scale as f64)
+}
+
+fn parse_any_float(text: &[u8]) -> Option<f64> {
     let text = text.trim_ascii();
     // A long text that is no number is seen to be none at its start.
     text.iter().all(|byte| byte.is_ascii_digit() || b"_.eE+-".contains(byte)).then_some(())?;
@@ -121,5 +145,37 @@ impl From<Number> for Value {
             Number::Int(int) => Value::Int(int),
             Number::Float(float) => Value::Float(float),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_decimal_is_read_to_the_same_bits_as_any_float() {
+        let (mut state, mut short) = (1_u64, 0);
+        for _ in 0..200_000 {
+            let mut below = |bound: u64| {
+                state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+                ((state >> 33) % bound) as usize
+            };
+            let mut text: Vec<u8> = (0..=below(19)).map(|_| b"01234567899"[below(11)]).collect();
+            for _ in 0..below(3) {
+                text.insert(below(text.len() as u64 + 1), b"....-_e "[below(8)]);
+            }
+            if below(2) == 0 {
+                text.insert(0, b'-');
+            }
+            short += usize::from(parse_short_decimal(&text).is_some());
+            let bits = |float: Option<f64>| float.map(f64::to_bits);
+            assert_eq!(
+                bits(parse_float(&text)),
+                bits(parse_any_float(&text)),
+                "{}",
+                text.escape_ascii()
+            );
+        }
+        assert!(short > 10_000, "{short}");
     }
 }
