@@ -173,6 +173,8 @@ fn a_container_outlives_the_drop_of_an_item_that_is_replaced() {
 
 #[test]
 fn a_script_takes_over_no_file_of_its_host() {
+    // The script redirects this process's stdout, to which the harness reports from another thread.
+    let _harness_waits = std::io::stdout().lock();
     let folder = tempfile::tempdir().unwrap();
     let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
     let mut log = std::fs::File::create(folder.path().join("log")).unwrap();
